@@ -1,0 +1,249 @@
+#include "binding.h"
+
+#include <poll.h>
+#include <uv.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "connection.h"
+#include "interrupt.h"
+
+namespace vimbridge {
+namespace {
+
+// libuv frees a handle later, on its loop.
+struct CloseHandle {
+  template <typename T>
+  void operator()(T* handle) const {
+    uv_close(reinterpret_cast<uv_handle_t*>(handle), [](uv_handle_t* closed) { delete reinterpret_cast<T*>(closed); });
+  }
+};
+template <typename T>
+using Handle = std::unique_ptr<T, CloseHandle>;
+
+template <typename T>
+uv_handle_t* Base(const Handle<T>& handle) {
+  return reinterpret_cast<uv_handle_t*>(handle.get());
+}
+
+// Runs `work`, and turns what it throws into a JavaScript error with a `code`.
+template <typename Work>
+auto Translating(Napi::Env env, Work work) {
+  const auto coded = [&](const char* code, const char* message) {
+    Napi::Error error = Napi::Error::New(env, message);
+    error.Set("code", code);
+    return error;
+  };
+  try {
+    return work();
+  } catch (const std::bad_alloc&) {
+    throw coded("ENOMEM", "out of memory");
+  } catch (const std::runtime_error& error) {
+    throw coded("EIO", error.what());
+  }
+}
+
+uint32_t ToUint(Napi::Value value) { return value.As<Napi::Number>().Uint32Value(); }
+
+std::string ToBytes(Napi::Value value) {
+  if (value.IsString()) return value.As<Napi::String>();
+  const auto array = value.As<Napi::Uint8Array>();
+  return {array.Data(), array.Data() + array.ByteLength()};
+}
+
+// ASCII reads the same in each of Vim's encodings, so it can skip the Buffer and the decoder.
+Napi::Value FromBytes(Napi::Env env, const std::string& bytes) {
+  char bits = 0;
+  for (const char byte : bytes) bits |= byte;
+  if (bits & 0x80) return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
+  napi_value text;
+  NAPI_THROW_IF_FAILED(env, napi_create_string_latin1(env, bytes.data(), bytes.size(), &text), Napi::Value());
+  return {env, text};
+}
+
+Napi::Object FromEntry(Napi::Env env, const RegistryEntry& entry) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("window", entry.window);
+  object.Set("name", entry.name);
+  object.Set("isVim", entry.is_vim);
+  return object;
+}
+
+class Binding : public Napi::ObjectWrap<Binding> {
+ public:
+  static Napi::Function Define(Napi::Env env) {
+    return DefineClass(env, "Connection",
+                       {
+                           Method<&Binding::Window>("window"),
+                           Method<&Binding::Servers>("servers"),
+                           Method<&Binding::Watch>("watch"),
+                           Method<&Binding::Stage>("stage"),
+                           Method<&Binding::Post>("post"),
+                           Method<&Binding::Listen>("listen"),
+                           Method<&Binding::Unlisten>("unlisten"),
+                           InstanceMethod<&Binding::Wait>("wait"),
+                           InstanceMethod<&Binding::Trap>("trap"),
+                           InstanceMethod<&Binding::KeepAlive>("keepAlive"),
+                           InstanceMethod<&Binding::Close>("close"),
+                       });
+  }
+
+  explicit Binding(const Napi::CallbackInfo& info)
+      : ObjectWrap(info),
+        on_event_(Napi::Persistent(info[2].As<Napi::Function>())),
+        context_(info.Env(), "vimbridge:connection") {
+    Translating(Env(), [&] { connection_.emplace(ToBytes(info[0]), ToBytes(info[1])); });
+    uv_loop_t* loop = nullptr;
+    NAPI_THROW_IF_FAILED_VOID(Env(), napi_get_uv_event_loop(Env(), &loop));
+
+    readable_.reset(new uv_poll_t);
+    uv_poll_init(loop, readable_.get(), connection_->fd());
+    uv_poll_start(readable_.get(), UV_READABLE, [](uv_poll_t* handle, int, int) { OnWake(handle->data); });
+    read_ahead_.reset(new uv_async_t);
+    uv_async_init(loop, read_ahead_.get(), [](uv_async_t* handle) { OnWake(handle->data); });
+    for (uv_handle_t* handle : {Base(readable_), Base(read_ahead_)}) {
+      handle->data = this;
+      uv_unref(handle);
+    }
+    napi_add_env_cleanup_hook(Env(), OnCleanup, this);
+  }
+
+  ~Binding() override { Release(); }
+
+ private:
+  using Body = Napi::Value (Binding::*)(const Napi::CallbackInfo&);
+
+  template <Body body>
+  static PropertyDescriptor Method(const char* name) {
+    return InstanceMethod<&Binding::Guarded<body>>(name);
+  }
+
+  // Wraps each method that talks to X. What xcb read ahead meanwhile is delivered from the event loop.
+  template <Body body>
+  Napi::Value Guarded(const Napi::CallbackInfo& info) {
+    return Translating(Env(), [&] {
+      if (!connection_) throw DisplayError("the connection is closed");
+      const Napi::Value result = (this->*body)(info);
+      connection_->Collect(false);
+      if (connection_->HasEvents()) uv_async_send(read_ahead_.get());
+      return result;
+    });
+  }
+
+  Napi::Value Window(const Napi::CallbackInfo&) { return Napi::Number::New(Env(), connection_->window()); }
+
+  Napi::Value Servers(const Napi::CallbackInfo&) {
+    Napi::Array list = Napi::Array::New(Env());
+    for (const auto& entry : connection_->Servers()) list.Set(list.Length(), FromEntry(Env(), entry));
+    return list;
+  }
+
+  Napi::Value Watch(const Napi::CallbackInfo& info) {
+    connection_->Watch(ToUint(info[0]));
+    return {};
+  }
+
+  Napi::Value Stage(const Napi::CallbackInfo& info) {
+    AppendMessage(staged_, {static_cast<Kind>(ToUint(info[0])), ToBytes(info[1]), ToBytes(info[2]), ToBytes(info[3]),
+                            connection_->window(), ToUint(info[4]), info[5].ToBoolean()});
+    return {};
+  }
+
+  Napi::Value Post(const Napi::CallbackInfo& info) {
+    std::string bytes = std::exchange(staged_, {});
+    if (bytes.empty()) bytes += '\0';
+    if (info[1].IsNumber()) {
+      return Napi::Boolean::New(Env(), connection_->PostWithin(ToUint(info[0]), bytes, ToUint(info[1])));
+    }
+    connection_->Post(ToUint(info[0]), bytes);
+    return Napi::Boolean::New(Env(), true);
+  }
+
+  Napi::Value Listen(const Napi::CallbackInfo& info) { return FromEntry(Env(), connection_->Listen(ToBytes(info[0]))); }
+
+  Napi::Value Unlisten(const Napi::CallbackInfo& info) {
+    connection_->Unlisten(ToUint(info[0]));
+    return {};
+  }
+
+  Napi::Value Wait(const Napi::CallbackInfo& info) {
+    const int timeout_ms = info[0].As<Napi::Number>().Int32Value();
+    bool interrupted = false;
+    Translating(Env(), [&] {
+      while (connection_ && !connection_->HasEvents()) {
+        pollfd watched[] = {{connection_->fd(), POLLIN, 0}, {trap_ ? trap_->fd() : -1, POLLIN, 0}};
+        if (poll(watched, 2, timeout_ms) <= 0) break;
+        if ((interrupted = watched[1].revents != 0)) break;
+        connection_->Collect(true);
+      }
+    });
+    if (connection_) Deliver();
+    return Napi::Boolean::New(Env(), interrupted);
+  }
+
+  void Trap(const Napi::CallbackInfo& info) {
+    trap_.reset();
+    if (info[0].ToBoolean()) Translating(Env(), [&] { trap_.emplace(); });
+  }
+
+  void KeepAlive(const Napi::CallbackInfo& info) {
+    if (readable_) (info[0].ToBoolean() ? uv_ref : uv_unref)(Base(readable_));
+  }
+
+  void Close(const Napi::CallbackInfo&) {
+    Release();
+    on_event_.Reset();
+  }
+
+  // Hands the events to JavaScript, which must only queue them: the call without arguments tells it to go on.
+  void Deliver() {
+    const Napi::Env env = Env();
+    const auto number = [&](auto value) { return Napi::Number::New(env, static_cast<double>(value)); };
+    for (const auto& [type, window, message] : connection_->TakeEvents()) {
+      const Napi::HandleScope scope(env);
+      on_event_.Call({number(type), number(window), number(message.kind), FromBytes(env, message.body),
+                      Napi::String::New(env, message.encoding), number(message.window), number(message.serial),
+                      Napi::Boolean::New(env, message.failed), Napi::String::New(env, message.name)});
+    }
+  }
+
+  static void OnWake(void* data) {
+    auto& self = *static_cast<Binding*>(data);
+    const Napi::Env env = self.Env();
+    const Napi::HandleScope scope(env);
+    try {
+      Translating(env, [&] { self.connection_->Collect(true); });
+      if (!self.connection_->HasEvents()) return;
+      self.Deliver();
+      self.on_event_.MakeCallback(self.Value(), {}, self.context_);
+    } catch (const Napi::Error& error) {
+      // In a worker that is being ended every call into JavaScript fails, and so does this one, harmlessly.
+      napi_fatal_exception(env, error.Value());
+    }
+  }
+
+  static void OnCleanup(void* data) { static_cast<Binding*>(data)->Release(); }
+
+  void Release() {
+    if (!readable_) return;
+    napi_remove_env_cleanup_hook(Env(), OnCleanup, this);
+    readable_.reset();
+    read_ahead_.reset();
+    connection_.reset();
+  }
+
+  Napi::FunctionReference on_event_;
+  Napi::AsyncContext context_;
+  std::optional<Connection> connection_;
+  std::optional<InterruptTrap> trap_;
+  Handle<uv_poll_t> readable_;
+  Handle<uv_async_t> read_ahead_;
+  std::string staged_;
+};
+
+}  // namespace
+
+Napi::Function DefineConnection(Napi::Env env) { return Binding::Define(env); }
+
+}  // namespace vimbridge
