@@ -1,0 +1,216 @@
+import type { VimError } from '../errors.js'
+import { Kind, type NativeConnection } from './addon.js'
+import {
+  type Done,
+  MAX_REQUEST_BYTES,
+  type Payload,
+  type Reply,
+  type Server,
+  type ServerListener,
+  type Ticket,
+} from './server.js'
+import { now, startTimer, stopTimer, type Timer } from './timers.js'
+
+// Flow control. Vim jams for good once 400,000 bytes wait for it, from whichever processes. Checking the size costs a
+// round trip, so each connection may write CREDIT bytes unchecked; a check, or a reply that proves them read, renews
+// that. Unread bytes thus stay under UNREAD_LIMIT plus CREDIT and MAX_NUDGES for each live connection.
+const UNREAD_LIMIT = 190_000
+const CREDIT = 2048
+/** What a message holds beside its name and body, at most. */
+const ENVELOPE_BYTES = 80
+
+// A terminal Vim can sleep through a message. One more NUL in `Comm` wakes it, and repeats nothing.
+const FIRST_NUDGE_MS = 10
+const SLOWEST_NUDGE_MS = 1000
+const MAX_NUDGES = 300
+/** Nothing tells us when keys were read, so they get a fixed number. */
+const NUDGES_AFTER_KEYS = 5
+
+interface Request extends Ticket {
+  sent: boolean
+  kind: number
+  payload: Payload
+  size: number
+  done: Done<Reply>
+  serial: number
+  /** The value of `written` once it was sent. */
+  end: number
+}
+
+/** What a peer needs of its display. */
+export interface Link {
+  readonly native: NativeConnection
+  readonly clientId: string
+  /** The requests that await a reply, by serial: a reply does not say who sent it. */
+  readonly awaited: Map<number, Peer>
+  nextSerial(): number
+  /** Takes an error from `native`, which ends the connection. */
+  fail(error: unknown): void
+}
+
+/** A Vim on an X display: the requests on their way to it, and the replies that it owes. */
+export class Peer implements Server {
+  name = ''
+  isVim = true
+  gone: VimError | undefined
+  listener: ServerListener | undefined
+  readonly #link: Link
+  readonly #window: number
+  readonly #unsent = new Set<Request>()
+  readonly #sent = new Map<number, Request>()
+  #full = false
+  #written = 0
+  /** Bytes up to here no longer count against the credit. A new connection starts with none. */
+  #cleared = -CREDIT
+  #nudges = 0
+  #keysUnread = false
+  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeAgain() }
+
+  constructor(link: Link, window: number) {
+    this.#link = link
+    this.#window = window
+  }
+
+  get clientId(): string {
+    return this.#link.clientId
+  }
+
+  sendKeys(keys: Payload, done: Done<void>): Ticket {
+    return this.#enqueue(Kind.keys, keys, (error) => done(error))
+  }
+
+  sendExpr(expr: Payload, done: Done<Reply>): Ticket {
+    return this.#enqueue(Kind.expr, expr, done)
+  }
+
+  onReply(serial: number, reply: Reply): void {
+    const request = this.#sent.get(serial)
+    if (!request) return
+    this.#forget(request)
+    this.#cleared = Math.max(this.#cleared, request.end)
+    this.#restartNudges()
+    request.done(undefined, reply)
+  }
+
+  onNotification(payload: Payload): void {
+    if (this.#sent.size > 0) this.#restartNudges()
+    this.listener?.onNotification(payload)
+  }
+
+  /** The server has read its `Comm`. */
+  onDrained(): void {
+    this.#full = false
+    this.#flush()
+  }
+
+  /** The server ended, or the connection to it did. */
+  end(error: VimError): void {
+    this.gone = error
+    stopTimer(this.#nudge)
+    this.listener?.onGone(error)
+    this.failPending(error)
+  }
+
+  failPending(error: VimError): void {
+    for (const request of [...this.#sent.values(), ...this.#unsent]) {
+      if (this.#forget(request)) request.done(error)
+    }
+  }
+
+  /** Gives keys that may be unread their last nudge, before the connection closes. */
+  leave(): void {
+    if (this.#keysUnread) this.#link.native.post(this.#window)
+  }
+
+  #enqueue(kind: number, payload: Payload, done: Done<Reply>): Ticket {
+    const size = Buffer.byteLength(payload.body) + Buffer.byteLength(this.name) + ENVELOPE_BYTES
+    const cancel = (): void => {
+      // A request given up may have met a jammed server. The next one checks, and so frees it.
+      if (this.#forget(request)) this.#cleared = this.#written - CREDIT
+    }
+    const request: Request = { kind, payload, size, done, cancel, sent: false, serial: 0, end: 0 }
+    if (this.gone) {
+      done(this.gone)
+    } else {
+      this.#unsent.add(request)
+      this.#flush()
+    }
+    return request
+  }
+
+  #forget(request: Request): boolean {
+    if (!this.#sent.delete(request.serial)) return this.#unsent.delete(request)
+    this.#link.awaited.delete(request.serial)
+    return true
+  }
+
+  #flush(): void {
+    while (this.#unsent.size > 0 && !this.#full && !this.gone) {
+      const requests: Request[] = []
+      let size = 0
+      for (const request of this.#unsent) {
+        if (size > 0 && size + request.size > MAX_REQUEST_BYTES) break
+        size += request.size
+        requests.push(request)
+      }
+      try {
+        this.#full = !this.#post(requests, size)
+      } catch (error) {
+        this.#link.fail(error)
+        return
+      }
+      this.#restartNudges()
+      if (!this.#full) this.#markSent(requests)
+    }
+  }
+
+  #post(requests: Request[], size: number): boolean {
+    const { native } = this.#link
+    for (const request of requests) {
+      request.serial = this.#link.nextSerial()
+      native.stage(request.kind, this.name, request.payload.encoding, request.payload.body, request.serial, false)
+    }
+    if (this.#written + size - this.#cleared <= CREDIT) return native.post(this.#window)
+    if (!native.post(this.#window, UNREAD_LIMIT)) return false
+    this.#cleared = this.#written + size
+    return true
+  }
+
+  #markSent(requests: Request[]): void {
+    for (const request of requests) {
+      this.#unsent.delete(request)
+      this.#written += request.size
+      request.end = this.#written
+      request.sent = true
+      if (request.kind === Kind.keys) continue
+      this.#sent.set(request.serial, request)
+      this.#link.awaited.set(request.serial, this)
+    }
+    // Only now, for a callback may send more.
+    for (const request of requests) {
+      if (request.kind !== Kind.keys) continue
+      this.#keysUnread = true
+      request.done(undefined)
+    }
+  }
+
+  #restartNudges(): void {
+    this.#nudges = 0
+    this.#nudge.due = now() + FIRST_NUDGE_MS
+    startTimer(this.#nudge)
+  }
+
+  #nudgeAgain(): void {
+    if (this.#nudges >= NUDGES_AFTER_KEYS) this.#keysUnread = false
+    const waiting = this.#sent.size > 0 || this.#unsent.size > 0 || this.#keysUnread
+    if (!waiting || this.#nudges >= MAX_NUDGES || this.#written - this.#cleared >= CREDIT + MAX_NUDGES) return
+    this.#written++
+    this.#nudge.due = now() + Math.min(FIRST_NUDGE_MS * 2 ** ++this.#nudges, SLOWEST_NUDGE_MS)
+    startTimer(this.#nudge)
+    try {
+      this.#link.native.post(this.#window)
+    } catch (error) {
+      this.#link.fail(error)
+    }
+  }
+}

@@ -1,0 +1,59 @@
+// Imported by name, so that a test's fake timers leave our deadlines alone.
+import { clearTimeout, setTimeout } from 'node:timers'
+
+/** The longest delay that Node's timers and poll(2) take. */
+const MAX_DELAY_MS = 2 ** 31 - 1
+
+export interface Timer {
+  /** When it fires, on the clock of `now()`. */
+  due: number
+  fire(): void
+}
+
+/** Monotonic time in ms. */
+export const now = (): number => process.uptime() * 1000
+
+// All timers share one of Node's. That keeps a call from paying for a timer that hardly ever fires, and lets a
+// blocking call run the deadlines while the event loop stands still.
+const timers = new Set<Timer>()
+let wakeAt = Infinity
+let wake: NodeJS.Timeout | undefined
+
+/** Starts a timer, or takes note of its new `due`. It does not keep Node alive. */
+export function startTimer(timer: Timer): void {
+  if (timer.due === Infinity) return
+  timers.add(timer)
+  if (timer.due < wakeAt) arm(timer.due)
+}
+
+export function stopTimer(timer: Timer): void {
+  timers.delete(timer)
+}
+
+/** How long a blocking wait may last before `runTimers` has work. */
+export function untilNextTimer(): number {
+  return Math.min(Math.max(Math.ceil(wakeAt - now()), 0), MAX_DELAY_MS)
+}
+
+/** Fires the timers that are due. */
+export function runTimers(): void {
+  if (now() >= wakeAt) sweep()
+}
+
+function sweep(): void {
+  const time = now()
+  const due: Timer[] = []
+  let next = Infinity
+  for (const timer of timers) {
+    if (timer.due <= time) due.push(timer)
+    else next = Math.min(next, timer.due)
+  }
+  arm(next)
+  for (const timer of due) if (timers.delete(timer)) timer.fire()
+}
+
+function arm(time: number): void {
+  clearTimeout(wake)
+  wakeAt = time
+  wake = time === Infinity ? undefined : setTimeout(sweep, untilNextTimer()).unref()
+}
