@@ -1,0 +1,129 @@
+import { TimeoutError } from '../errors.js'
+import type { Display } from '../transport/display.js'
+import type { Done } from '../transport/server.js'
+import { now, startTimer, stopTimer, type Timer } from '../transport/timers.js'
+
+/** The last argument of every call that waits. */
+export interface CallOptions {
+  /** How long to wait; `Infinity` for ever. The client's `timeoutMs` by default. */
+  timeoutMs?: number | undefined
+  /** Ends the wait: the call rejects with the signal's reason. */
+  signal?: AbortSignal | undefined
+}
+
+export interface Cancellable {
+  cancel(): void
+}
+
+export function checkTimeout(timeoutMs: unknown): number {
+  if (typeof timeoutMs === 'number' && timeoutMs >= 0) return timeoutMs
+  throw new TypeError(`timeoutMs must be a number, 0 or more, not ${String(timeoutMs)}`)
+}
+
+export function checkOptions(options: CallOptions | undefined): void {
+  if (options === undefined) return
+  if (typeof options !== 'object' || options === null) throw new TypeError('options must be an object')
+  if (options.timeoutMs !== undefined) checkTimeout(options.timeoutMs)
+  if (options.signal === undefined) return
+  if (typeof options.signal?.throwIfAborted !== 'function') throw new TypeError('signal must be an AbortSignal')
+  options.signal.throwIfAborted()
+}
+
+// One listener for each signal: Node warns past ten, and takes time by their number to add one.
+const callsBySignal = new WeakMap<AbortSignal, Set<Call<never>>>()
+
+function callsOf(signal: AbortSignal): Set<Call<never>> {
+  const known = callsBySignal.get(signal)
+  if (known) return known
+  const calls = new Set<Call<never>>()
+  callsBySignal.set(signal, calls)
+  signal.addEventListener('abort', () => abortAll(calls, signal.reason), { once: true })
+  return calls
+}
+
+/** Aborts the newest first, so that no call's end lets a later one through to Vim. */
+export function abortAll(calls: Set<Call<never>>, reason: unknown): void {
+  for (const call of [...calls].reverse()) call.abort(reason)
+}
+
+/** Whoever makes calls, and can end them all. */
+export interface Caller {
+  readonly display: Display
+  readonly calls: Set<Call<never>>
+}
+
+/** One wait of a user's: it ends once, by its work, its deadline or its signal, and keeps Node alive until then. */
+export class Call<T> implements Timer {
+  readonly due: number
+  readonly timeoutMs: number
+  settled = false
+  readonly #caller: Caller
+  readonly #display: Display
+  readonly #awaited: string
+  readonly #sharingSignal: Set<Call<never>> | undefined
+  readonly #resolve: (value: never) => void
+  readonly #reject: (error: unknown) => void
+  #work: Cancellable | undefined
+  #aborted = false
+
+  /** `awaited` names the server, for the timeout's message. */
+  constructor(
+    caller: Caller,
+    awaited: string,
+    timeoutMs: number,
+    signal: AbortSignal | undefined,
+    resolve: (value: T) => void,
+    reject: (error: unknown) => void,
+  ) {
+    this.#caller = caller
+    this.#display = caller.display
+    this.#awaited = awaited
+    this.#resolve = resolve
+    this.#reject = reject
+    this.timeoutMs = timeoutMs
+    this.due = now() + timeoutMs
+    this.#sharingSignal = signal && callsOf(signal).add(this)
+    caller.calls.add(this)
+    this.#display.hold()
+    startTimer(this)
+  }
+
+  /** Sets what to cancel if the call is given up. */
+  attach(work: Cancellable | undefined): void {
+    if (this.#aborted) work?.cancel()
+    else this.#work = work
+  }
+
+  settle(error: Error | undefined, value?: T): void {
+    if (!this.#end()) return
+    if (error) this.#reject(error)
+    else this.#resolve(value as never)
+  }
+
+  /** `settle` as a callback. */
+  get done(): Done<T> {
+    return (error, value) => this.settle(error, value)
+  }
+
+  abort(reason: unknown): void {
+    if (!this.#end()) return
+    this.#aborted = true
+    this.#reject(reason)
+    this.#work?.cancel()
+  }
+
+  fire(): void {
+    const hint = 'It may be busy, stopped or showing a dialog'
+    this.abort(new TimeoutError(`Nothing came from ${this.#awaited} in ${this.timeoutMs} ms. ${hint}`))
+  }
+
+  #end(): boolean {
+    if (this.settled) return false
+    this.settled = true
+    stopTimer(this)
+    this.#sharingSignal?.delete(this)
+    this.#caller.calls.delete(this)
+    this.#display.release()
+    return true
+  }
+}

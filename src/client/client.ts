@@ -1,0 +1,251 @@
+import { now } from '../transport/timers.js'
+import type { Handle } from './attachment.js'
+import { findBuffer, type VimBuffer } from './buffer.js'
+import { type CallOptions, checkOptions, checkTimeout } from './call.js'
+import { Channel } from './channel.js'
+import { checkArray, checkString } from './check.js'
+import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
+import { exprStep, finishText } from './expr.js'
+import { define, type VimFunction } from './functions.js'
+import { keysStep, sendKeysStep } from './keys.js'
+import { batchStep, invocation, type Step } from './lane.js'
+import { peek, read, whenClosed } from './listen.js'
+import { joinContinuations } from './script.js'
+import { type EncodedText, mark } from './text/marked.js'
+import type { VimValue } from './values/decode.js'
+
+const DEFAULT_TIMEOUT_MS = 60_000
+
+export interface ClientOptions {
+  /** The server to talk to. Letter case does not matter, and `GVIM` also finds `GVIM1`. */
+  serverName?: string | undefined
+  /** How long a call waits, unless it says otherwise. Default 60,000. */
+  timeoutMs?: number | undefined
+  /** The X display. Default `$DISPLAY`. */
+  display?: string | undefined
+}
+
+export interface ExprOptions extends CallOptions {
+  /** Give the reply's bytes and their encoding, and not a string. */
+  raw?: boolean | undefined
+}
+
+export interface TypeOptions extends CallOptions {
+  /** Apply mappings. Default true. */
+  remap?: boolean | undefined
+  /**
+   * Have Vim count every key as the user's own: `q` records it, it opens folds, and each command is an undo step. Vim
+   * then goes on after a key that fails, so there is no `KeysError`. Default false.
+   */
+  typed?: boolean | undefined
+}
+
+/** A function's name and its arguments. */
+export type BatchCall = readonly [name: string, args?: readonly unknown[]]
+
+type Text = string | EncodedText
+type Raw = CallOptions & { raw: true }
+type Decoded = CallOptions & { raw?: false | undefined }
+
+let channelOfClient: (client: VimClient) => Channel
+
+/** The inside of a client, for this package's own layers. */
+export function channelOf(client: VimClient): Channel {
+  if (!(client instanceof VimClient)) throw new TypeError('The first argument must be a VimClient')
+  return channelOfClient(client)
+}
+
+function keys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
+  const job = { keys: mark(keys, 'keys'), expr: expr === undefined ? undefined : mark(expr, 'expr') }
+  const step = keysStep({ ...job, remap: false, typed: false })
+  return (session, done) => step(session, finishText(options?.raw === true, done))
+}
+
+function checkedInvocation(name: unknown, args: unknown = []): ReturnType<typeof invocation> {
+  checkString(name, "A function's name")
+  checkArray(args, 'args')
+  return invocation(name, args)
+}
+
+/** A client of one Vim server. It connects at its first call, and finds a restarted Vim again by its name. */
+export class VimClient implements Disposable, AsyncDisposable {
+  readonly #channel: Channel
+
+  static {
+    channelOfClient = (client) => client.#channel
+  }
+
+  constructor(options: ClientOptions = {}) {
+    if (typeof options !== 'object' || options === null) throw new TypeError('options must be an object')
+    const { serverName, timeoutMs = DEFAULT_TIMEOUT_MS, display } = options
+    if (serverName !== undefined) checkString(serverName, 'serverName')
+    if (display !== undefined) checkString(display, 'display')
+    this.#channel = new Channel(serverName, checkTimeout(timeoutMs), display)
+  }
+
+  /** The server that the next call goes to. */
+  get serverName(): string | undefined {
+    return this.#channel.serverName
+  }
+
+  set serverName(name: string | undefined) {
+    if (name !== undefined) checkString(name, 'serverName')
+    this.#channel.serverName = name
+  }
+
+  /** How long the next call waits, unless it says otherwise. */
+  get timeoutMs(): number {
+    return this.#channel.timeoutMs
+  }
+
+  set timeoutMs(timeoutMs: number) {
+    this.#channel.timeoutMs = checkTimeout(timeoutMs)
+  }
+
+  /** Sends keys, like `remote_send()`: without mappings, and without waiting for Vim. */
+  async sendKeys(keys: Text, options?: CallOptions): Promise<void> {
+    return this.#channel.start(sendKeysStep(mark(keys, 'keys')), options)
+  }
+
+  /** `sendKeys`, blocking. Null if SIGINT ended the wait. */
+  sendKeysSync(keys: Text, options?: CallOptions): undefined | null {
+    return this.#channel.block(sendKeysStep(mark(keys, 'keys')), options) === null ? null : undefined
+  }
+
+  /** Evaluates an expression to text, like `remote_expr()`. It may overtake keys sent before it. */
+  sendExpr(expr: Text, options?: Decoded): Promise<string>
+  sendExpr(expr: Text, options: Raw): Promise<EncodedText>
+  sendExpr(expr: Text, options?: ExprOptions): Promise<Text>
+  async sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
+    return await this.#channel.start(exprStep(mark(expr, 'expr'), options?.raw === true), options)
+  }
+
+  /** `sendExpr`, blocking. Null if SIGINT ended the wait. */
+  sendExprSync(expr: Text, options?: Decoded): string | null
+  sendExprSync(expr: Text, options: Raw): EncodedText | null
+  sendExprSync(expr: Text, options?: ExprOptions): Text | null
+  sendExprSync(expr: Text, options?: ExprOptions): Text | null {
+    return this.#channel.block(exprStep(mark(expr, 'expr'), options?.raw === true), options)
+  }
+
+  /** Sends keys without mappings, waits until Vim is done with them, and then evaluates `expr` to text. */
+  sendKeys2(keys: Text, expr?: Text, options?: Decoded): Promise<string>
+  sendKeys2(keys: Text, expr: Text | undefined, options: Raw): Promise<EncodedText>
+  sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text>
+  async sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text> {
+    return this.#channel.start(keys2Step(keys, expr, options), options)
+  }
+
+  /** `sendKeys2`, blocking. Null if SIGINT ended the wait. */
+  sendKeys2Sync(keys: Text, expr?: Text, options?: Decoded): string | null
+  sendKeys2Sync(keys: Text, expr: Text | undefined, options: Raw): EncodedText | null
+  sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null
+  sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null {
+    return this.#channel.block(keys2Step(keys, expr, options), options)
+  }
+
+  /** The exact value of an expression. `T` is what you expect, and is not checked. */
+  async eval<T = VimValue>(expr: string, options?: CallOptions): Promise<T> {
+    checkString(expr, 'expr')
+    return await this.#channel.ordered<T>(invocation('eval', [expr]), options)
+  }
+
+  /** Calls a Vim function. The arguments are data. */
+  async call<T = VimValue>(name: string, args?: readonly unknown[], options?: CallOptions): Promise<T> {
+    return await this.#channel.ordered<T>(checkedInvocation(name, args), options)
+  }
+
+  /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */
+  async command(commands: string | readonly string[], options?: CallOptions): Promise<string> {
+    const list: readonly unknown[] = Array.isArray(commands) ? commands : [commands]
+    const lines = list.flatMap((command) => {
+      checkString(command, 'A command')
+      return command.split(/\r?\n/)
+    })
+    const output = await this.#channel.ordered<string>(invocation('execute', [joinContinuations(lines)]), options)
+    return output.replace(/^\n/, '')
+  }
+
+  /** Feeds keys as if typed, and resolves when Vim is done with them. */
+  async type(keys: string, options?: TypeOptions): Promise<void> {
+    checkString(keys, 'keys')
+    const job = { keys: mark(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
+    await this.#channel.ordered(keysStep(job), options)
+  }
+
+  /** Calls functions with nothing in between. It stops at the first error, whose `results` has those before it. */
+  async batch<T extends unknown[] = VimValue[]>(calls: readonly BatchCall[], options?: CallOptions): Promise<T> {
+    checkArray(calls, 'calls')
+    const invocations = calls.map((call) => {
+      checkArray(call, 'Each call')
+      return checkedInvocation(call[0], call[1])
+    })
+    checkOptions(options)
+    return (invocations.length === 0 ? [] : await this.#channel.ordered(batchStep(invocations), options)) as T
+  }
+
+  /** The time of one round trip, in ms. It does not queue behind other calls. */
+  async ping(options?: CallOptions): Promise<number> {
+    return this.#channel.start(({ server }, done) => {
+      const start = now()
+      return server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error, now() - start))
+    }, options)
+  }
+
+  /** The current buffer, or the one with that number or name. */
+  async buffer(which?: number | string | CallOptions, options?: CallOptions): Promise<VimBuffer> {
+    if (typeof which === 'object' && which !== null) return findBuffer(this.#channel, undefined, which)
+    return findBuffer(this.#channel, which, options)
+  }
+
+  /** What Vim passes to `server2client()` to reach this client. It changes when the display is opened again. */
+  get clientId(): string {
+    return this.#channel.display.connect().clientId
+  }
+
+  /** Takes the next text that the server sent with `server2client()`, like `remote_read()`. */
+  async read(options?: CallOptions): Promise<string> {
+    return read(this.#channel, options)
+  }
+
+  /** The text that `read` would give, if one has come, like `remote_peek()`. */
+  peek(): string | undefined {
+    return peek(this.#channel)
+  }
+
+  /** Calls `handler` for autocommand events, in order. Vim does not wait for it. */
+  async subscribe<T = VimValue>(
+    events: string | readonly string[],
+    handler: (event: VimEvent<T>) => unknown,
+    options?: SubscribeOptions,
+  ): Promise<Handle> {
+    return subscribe(this.#channel, events, handler, options)
+  }
+
+  /** Defines a global Vim function that Node implements. `timeoutMs` is also how long Vim waits for each call. */
+  async define<Args extends unknown[] = VimValue[]>(
+    name: string,
+    implementation: VimFunction<Args>,
+    options?: CallOptions,
+  ): Promise<Handle> {
+    return define(this.#channel, name, implementation as unknown as VimFunction<never[]>, options)
+  }
+
+  /** Resolves when the server ends or the client is closed; at once if there is no server. It keeps Node alive. */
+  get closed(): Promise<void> {
+    return whenClosed(this.#channel)
+  }
+
+  /** Rejects the pending calls, and ends the subscriptions and functions. Vim goes on. */
+  close(): void {
+    this.#channel.close()
+  }
+
+  [Symbol.dispose](): void {
+    this.close()
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.close()
+  }
+}

@@ -1,0 +1,211 @@
+" Runs a client's requests, and gets their results to it whole.
+"
+" A function has its own scope, where `foo` is not `g:foo`. So the caller's code runs in lines that a request hands to
+" execute() at the top level: Finish(execute(Prepare(...))). Those lines start with :legacy, because Vim also serves
+" requests while a Vim9 script waits for a key.
+
+" As in limits.ts.
+let s:max_bytes = 256 * 1024 * 1024
+let s:max_depth = 100
+
+" Sending
+
+" One X request holds less than 16 MiB. Pieces this small also let the client read while we write.
+let s:piece_bytes = 256 * 1024
+
+" The marks that start a reply, and the header of a notification, are read in envelope.ts.
+function s:Pack(client, text) abort
+  if strlen(a:text) <= s:piece_bytes
+    return "\x02" . a:text
+  elseif strlen(a:text) > s:max_bytes
+    return "\x15" . s:TooLarge()
+  endif
+  call s:Notify(a:client, 0, "\x0e")
+  call s:SendPieces(a:client, a:text)
+  return "\x03"
+endfunction
+
+" Each use of a String copies it, so it is cut in few steps, of a few parts each.
+function s:SendPieces(client, text) abort
+  let size = strlen(a:text)
+  if size <= s:piece_bytes
+    return s:Notify(a:client, 0, "\x0f" . a:text)
+  endif
+  let part = size / 4 + 1
+  for start in range(0, size - 1, part)
+    call s:SendPieces(a:client, strpart(a:text, start, part))
+  endfor
+endfunction
+
+" Throws when the client has ended.
+function s:Notify(client, token, packed) abort
+  call server2client(a:client, "\x01vimbridge" . a:token . ':' . a:packed)
+endfunction
+
+" Returns whether the client is still there.
+function s:Deliver(client, token, text) abort
+  try
+    call s:Notify(a:client, a:token, s:Pack(a:client, a:text))
+    return 1
+  catch /:E258:/
+    return 0
+  endtry
+endfunction
+
+function s:Alive(client) abort
+  return s:Deliver(a:client, 0, '')
+endfunction
+
+function s:TooLarge() abort
+  return printf('vimbridge(TOO_LARGE): The result is larger than the limit of %d MiB', s:max_bytes / 1024 / 1024)
+endfunction
+
+" Receiving a request in pieces
+
+let s:uploads = {}
+let s:upload_patience = 600
+
+function s:Put(key, index, piece) abort
+  if !has_key(s:uploads, a:key)
+    " What a client left when it was killed.
+    call filter(s:uploads, 'localtime() - v:val.touched < s:upload_patience')
+    let s:uploads[a:key] = {'pieces': {}}
+  endif
+  let s:uploads[a:key].pieces[a:index] = a:piece
+  let s:uploads[a:key].touched = localtime()
+  return "\x02"
+endfunction
+
+" The whole request, or one that tells the client to start again.
+function s:Take(key, count) abort
+  let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key).pieces : {}
+  return len(pieces) == a:count ? join(map(range(a:count), 'remove(pieces, v:val)'), '') : '"\x18"'
+endfunction
+
+" Text, for sendExpr()
+
+let s:text_lines = [
+      \ 'try',
+      \ 'legacy let s:value = [eval(s:value)]',
+      \ 'catch',
+      \ 'legacy let s:value = v:exception',
+      \ 'endtry']
+
+function s:PrepareText(expr)
+  let s:value = a:expr
+  return s:text_lines
+endfunction
+
+function s:FinishText(output, client)
+  let [value, s:value] = [s:value, 0]
+  return type(value) == v:t_string ? "\x15" . value
+        \ : type(value[0]) == v:t_number ? "\x02" . value[0]
+        \ : s:Pack(a:client, type(value[0]) == v:t_string ? value[0]
+        \   : type(value[0]) == v:t_list ? join(value[0], "\n") : string(value[0]))
+endfunction
+
+" Values
+
+" string() rounds a Float, and json_encode() loses more. decode.ts reads this.
+let s:encode_item = 'type(v:val) == v:t_string ? "s" . strlen(v:val) . ":" . v:val'
+      \ . ' : type(v:val) == v:t_number ? "n" . v:val . ":" : s:Encode(v:val, path)'
+
+" `path` is the Lists and Dicts that hold the value.
+function s:Encode(value, path) abort
+  let type = type(a:value)
+  if type <= v:t_string
+    return type ? 's' . strlen(a:value) . ':' . a:value : 'n' . a:value . ':'
+  endif
+  return type == v:t_list || type == v:t_dict ? s:EncodeItems(a:value, a:path + [a:value]) : s:EncodeRare(a:value)
+endfunction
+
+function s:EncodeItems(value, path) abort
+  let path = a:path
+  if len(path) > s:max_depth
+    call s:RefuseDepth(path)
+  endif
+  " Each level takes two function calls, and the default 'maxfuncdepth' allows 100.
+  let depth = &maxfuncdepth
+  try
+    if len(path) == 10
+      noautocmd let &maxfuncdepth += 2 * s:max_depth
+    endif
+    if type(a:value) == v:t_list
+      return 'l' . len(a:value) . ':' . join(map(copy(a:value), s:encode_item), '')
+    endif
+    let items = map(values(a:value), s:encode_item)
+    return 'd' . len(items) . ':' . join(map(keys(a:value), '"s" . strlen(v:val) . ":" . v:val . items[v:key]'), '')
+  finally
+    if len(path) == 10
+      noautocmd let &maxfuncdepth = depth
+    endif
+  endtry
+endfunction
+
+function s:RefuseDepth(path) abort
+  for holder in a:path
+    if len(filter(copy(a:path), 'v:val is holder')) > 1
+      throw 'A value that holds itself has no JavaScript form'
+    endif
+  endfor
+  throw printf('vimbridge(TOO_LARGE): The result nests deeper than the limit of %d levels', s:max_depth)
+endfunction
+
+function s:EncodeRare(value) abort
+  let type = type(a:value)
+  if type == v:t_float
+    return printf('f%.16e:', a:value)
+  elseif type == v:t_bool
+    return a:value ? 't1:' : 't0:'
+  elseif type == v:t_none
+    return 'z:'
+  elseif type == v:t_blob
+    return 'b' . string(a:value) . ':'
+  endif
+  let names = {v:t_func: 'Funcref', v:t_job: 'Job', v:t_channel: 'Channel'}
+  throw 'A ' . get(names, type, 'value of type ' . type) . ' has no JavaScript form'
+endfunction
+
+function s:EncodeError(exception) abort
+  return 'e' . strlen(a:exception) . ':' . a:exception
+endfunction
+
+" Calls
+
+" One frame for each run under way: Vim serves other requests while a call sleeps.
+let s:frames = []
+let s:call_lines = [
+      \ 'try',
+      \ 'for [s:function, s:args] in s:frames[-1].calls',
+      \ 'call add(s:frames[-1].results, s:Encode(call(s:function, s:args), []))',
+      \ 'if reltimefloat(reltime(s:frames[-1].start)) > s:frames[-1].seconds',
+      \ 'break',
+      \ 'endif',
+      \ 'endfor',
+      \ 'catch',
+      \ 'call add(s:frames[-1].results, s:EncodeError(v:exception))',
+      \ 'endtry']
+
+" Runs [function, args] pairs until one fails, or they have taken `seconds`.
+function s:PrepareCalls(calls, seconds) abort
+  call add(s:frames, {'calls': a:calls, 'results': [], 'start': reltime(), 'seconds': a:seconds})
+  return 'legacy call execute(s:call_lines)'
+endfunction
+
+function s:Results(output) abort
+  let s:args = 0
+  let results = remove(s:frames, -1).results
+  let text = join(results, '')
+  " Only the last can be to blame: a result of such a size uses up the time.
+  return strlen(text) <= s:max_bytes ? text : join(results[:-2], '') . s:EncodeError(s:TooLarge())
+endfunction
+
+let s:redraw_timer = -1
+
+function s:FinishCalls(output, client) abort
+  " Vim shows no change that a request made until the next key, but it redraws after a timer, as suits its mode.
+  if empty(timer_info(s:redraw_timer))
+    let s:redraw_timer = timer_start(30, function('abs'))
+  endif
+  return s:Pack(a:client, s:Results(''))
+endfunction

@@ -1,0 +1,65 @@
+" Autocommands that tell a client, without waiting for it.
+
+" By autocommand group: one for each subscription.
+let s:subscriptions = {}
+
+function s:Group(client, token) abort
+  return 'vimbridge_' . a:client . '_' . a:token
+endfunction
+
+" The caller has checked that an event is a word, and that the pattern is one line that ends in no backslash.
+function s:Attach(client, token, events, pattern, expr) abort
+  for event in a:events
+    if !exists('##' . event)
+      throw 'E216: No such event: ' . event
+    endif
+  endfor
+  for old in values(s:subscriptions)
+    if !core#Alive(old.client)
+      call s:Detach(old.client, old.token)
+    endif
+  endfor
+
+  let group = s:Group(a:client, a:token)
+  let s:subscriptions[group] = {'client': a:client, 'token': a:token, 'calls': [['eval', [a:expr]]]}
+  execute 'augroup' group
+  augroup END
+  " A blank would end the pattern, and a leading bar the command.
+  let pattern = substitute(substitute(a:pattern, '\\\@<!\s', '\\&', 'g'), '^|', '[|]', '')
+  let value = a:expr ==# '' ? '""' : 'core#Results(execute(core#PrepareCalls(s:subscriptions.' . group . '.calls, 0)))'
+  " The user may have removed our variables. Then there is nobody to tell.
+  let command = printf('if exists("s:subscriptions.%s") | call s:Fire("%s", "%%s", %s) | endif', group, group, value)
+  for event in a:events
+    execute 'autocmd' group event pattern printf(command, event)
+  endfor
+endfunction
+
+function s:Detach(client, token) abort
+  let group = s:Group(a:client, a:token)
+  if has_key(s:subscriptions, group)
+    unlet s:subscriptions[group]
+  endif
+  if exists('#' . group)
+    execute 'autocmd!' group
+    execute 'augroup!' group
+  endif
+endfunction
+
+" `value` is already encoded.
+function s:Fire(group, event, value) abort
+  " Any autocommand for this event replaces Vim's warning, unless it asks for it.
+  if a:event ==? 'FileChangedShell' && v:fcs_choice ==# ''
+    let v:fcs_choice = 'ask'
+  endif
+  let subscription = get(s:subscriptions, a:group, {})
+  let buffer = str2nr(expand('<abuf>'))
+  let buffer = buffer ? buffer : bufnr('%')
+  let file = expand('<afile>', 1)
+  if file !=# '' && file ==# bufname(buffer)
+    let file = expand('#' . buffer . ':p', 1)
+  endif
+  let text = core#Encode([a:event, file, buffer, expand('<amatch>', 1)], []) . a:value
+  if !empty(subscription) && !core#Deliver(subscription.client, subscription.token, text)
+    call s:Detach(subscription.client, subscription.token)
+  endif
+endfunction

@@ -1,0 +1,147 @@
+import { VimError } from '../errors.js'
+import { type Done, MAX_REQUEST_BYTES, type Payload, type Reply, type Ticket } from '../transport/server.js'
+import { Mark, markOf } from './envelope.js'
+import { MAX_BYTES, tooLarge } from './limits.js'
+import { coreScript, type VimScript } from './script.js'
+import { newToken, type Session } from './session.js'
+import { declaredCharset, utf8 } from './text/charset.js'
+import { splitText } from './text/split.js'
+import { spell, stringLiteral } from './values/encode.js'
+
+/** A first try, one after learning the encoding, and one after loading the scripts again. */
+const MAX_TRIES = 3
+/** Leaves room for the guard around a request, and for the call and the doubled quotes around a piece. */
+const MAX_SOURCE_BYTES = MAX_REQUEST_BYTES - 2000
+
+export interface Request {
+  /** An expression whose value is packed by core.vim. Only its literals may hold anything but ASCII. */
+  source: string
+  /** The scripts that it calls. */
+  scripts: readonly VimScript[]
+  /** If set, `source` has one character for each byte of this encoding, and Vim converts them. */
+  declared?: string | undefined
+}
+
+const guards = new WeakMap<VimScript, string>()
+
+function guardOf(script: VimScript): string {
+  let guard = guards.get(script)
+  if (!guard) {
+    guard = [...script.uses.map(guardOf), script.loaded].join(' && ')
+    guards.set(script, guard)
+  }
+  return guard
+}
+
+/**
+ * One request to our scripts, of any size, and its result.
+ *
+ * A guard in front of it checks what it relies on: the scripts, and the encoding that its text is spelled for. A request
+ * that the guard turns back has not run, and is the only kind that is ever sent again.
+ */
+export class Exchange implements Ticket {
+  readonly #session: Session
+  readonly #request: Request
+  readonly #done: Done<Payload>
+  #tries = 0
+  #ticket: Ticket | undefined
+  #upload: { key: string; tickets: Ticket[] } | undefined
+
+  constructor(session: Session, request: Request, done: Done<Payload>) {
+    this.#session = session
+    this.#request = request
+    this.#done = done
+    this.#try()
+  }
+
+  get sent(): boolean {
+    return this.#ticket?.sent === true
+  }
+
+  cancel(): void {
+    this.#ticket?.cancel()
+    if (!this.#upload) return
+    for (const ticket of this.#upload.tickets) ticket.cancel()
+    this.#send(coreScript.loaded, `len(${coreScript.global('Take')}(${this.#upload.key}, 0))`, () => {})
+    this.#upload = undefined
+  }
+
+  #try(): void {
+    const session = this.#session
+    const { scripts, declared } = this.#request
+    let { source } = this.#request
+    let guard = scripts.map(guardOf).join(' && ')
+    let size = declared ? source.length : Buffer.byteLength(source)
+    this.#ticket = undefined
+    try {
+      if (size !== source.length) {
+        guard += ` && &encoding ==# ${stringLiteral(session.encoding)}`
+        const charset = declaredCharset(session.encoding)
+        if (charset !== utf8) source = spell(source, charset)
+        size = Buffer.byteLength(source)
+      }
+      if (size > MAX_BYTES) throw tooLarge('The request')
+    } catch (error) {
+      this.#done(error as Error)
+      return
+    }
+    for (const script of scripts) session.load(script)
+    if (size <= MAX_SOURCE_BYTES) this.#run(guard, source)
+    else this.#sendPieces(guard, source)
+  }
+
+  #sendPieces(guard: string, source: string): void {
+    const key = `"${this.#session.server.clientId} ${newToken()}"`
+    const pieces = splitText(source, MAX_SOURCE_BYTES)
+    const upload = { key, tickets: [] as Ticket[] }
+    this.#upload = upload
+    let left = pieces.length
+    const onStored: Done<Reply> = (error) => {
+      if (this.#upload !== upload) return
+      if (error) {
+        this.cancel()
+        this.#done(error)
+      } else if (--left === 0) {
+        this.#run(guard, `eval(${coreScript.global('Take')}(${key}, ${pieces.length}))`)
+      }
+    }
+    for (const [index, piece] of pieces.entries()) {
+      const put = `${coreScript.global('Put')}(${key}, ${index}, '${piece.replaceAll("'", "''")}')`
+      upload.tickets.push(this.#send(coreScript.loaded, put, onStored))
+    }
+  }
+
+  #run(guard: string, source: string): void {
+    const session = this.#session
+    const { generation, encoding } = session
+    this.#ticket = this.#send(guard, source, (error, reply) => {
+      if (!reply) return this.#done(error)
+      session.encoding = reply.encoding || 'utf-8'
+      if (markOf(reply.body) !== Mark.stale) {
+        const result = session.opener.open(reply)
+        return result instanceof Error ? this.#done(result) : this.#done(undefined, result)
+      }
+      this.cancel()
+      if (++this.#tries === MAX_TRIES) return this.#done(unsupported(session))
+      if (session.encoding === encoding) session.forgetScripts(generation)
+      this.#try()
+    })
+  }
+
+  #send(guard: string, source: string, done: Done<Reply>): Ticket {
+    const { declared } = this.#request
+    const text = `${guard} ? ${source} : "${String.fromCharCode(Mark.stale)}"`
+    const payload = declared
+      ? { body: Buffer.from(text, 'latin1'), encoding: declared }
+      : { body: text, encoding: 'utf-8' }
+    return this.#session.server.sendExpr(payload, done)
+  }
+}
+
+function unsupported({ server, loadFailure }: Session): VimError {
+  const reason = loadFailure ? `: ${loadFailure}` : ''
+  return new VimError(
+    `The server ${server.name} did not load vimbridge's Vim script, which needs Vim 8.2.2805 or later${reason}`,
+    'ERR_VIM_UNSUPPORTED',
+  )
+}

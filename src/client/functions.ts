@@ -1,0 +1,79 @@
+import type { Payload } from '../transport/server.js'
+import { attachScript, type Handle } from './attachment.js'
+import { type CallOptions, checkOptions } from './call.js'
+import { type Channel, whileVimWaits } from './channel.js'
+import { Exchange } from './exchange.js'
+import { callHandler, describe, runSoon, warn } from './handlers.js'
+import { coreScript, VimScript } from './script.js'
+import type { Session } from './session.js'
+import { decodeValues } from './values/decode.js'
+import { literal } from './values/encode.js'
+
+const functionsScript = new VimScript('client/functions.vim', [coreScript])
+
+/** Its arguments are whatever Vim passes: annotate them as you expect them. */
+export type VimFunction<Args extends unknown[]> = (...args: Args) => unknown
+
+function answer(session: Session, call: number, outcome: string, onRefused: (error: Error) => void): void {
+  const source = `${functionsScript.global('Answer')}(${call}, ${outcome})`
+  new Exchange(session, { source, scripts: [functionsScript] }, (error) => {
+    if (error && !session.server.gone) onRefused(error)
+  })
+}
+
+function fail(session: Session, call: number, error: unknown): void {
+  const message = describe(error).replace(/\0|\p{Surrogate}/gu, '?')
+  // The server's encoding may lack some of it.
+  const inAscii = message.slice(0, 1000).replace(/[^ -~]/gu, '?')
+  answer(session, call, literal([0, message]), () => answer(session, call, literal([0, inAscii]), () => {}))
+}
+
+function serveCall(session: Session, message: Payload, implementation: VimFunction<never[]>): void {
+  const [call, ...args] = decodeValues(message) as [number, ...never[]]
+  whileVimWaits((leave) =>
+    callHandler(
+      () => implementation(...args),
+      (value) => {
+        answer(session, call, `[1, ${literal(value ?? null, 'result')}]`, (error) => fail(session, call, error))
+        leave()
+      },
+      (error) => {
+        fail(session, call, error)
+        leave()
+      },
+    ),
+  )
+}
+
+export function define(
+  channel: Channel,
+  name: string,
+  implementation: VimFunction<never[]>,
+  options?: CallOptions,
+): Promise<Handle> {
+  if (typeof name !== 'string' || !/^[A-Z]\w*$/.test(name)) {
+    throw new TypeError(`The name of a Vim function is a word that starts with a capital, not ${JSON.stringify(name)}`)
+  }
+  if (typeof implementation !== 'function') throw new TypeError('The implementation must be a function')
+  checkOptions(options)
+  const seconds = (options?.timeoutMs ?? channel.timeoutMs) / 1000
+  return attachScript(
+    channel,
+    functionsScript,
+    [name, seconds],
+    (session) => (message) => {
+      const serve = (): void => {
+        if (message instanceof Error) throw message
+        serveCall(session, message, implementation)
+      }
+      runSoon(() =>
+        callHandler(
+          serve,
+          () => {},
+          (error) => warn(`The call of ${name}()`, error),
+        ),
+      )
+    },
+    options,
+  )
+}

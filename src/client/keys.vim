@@ -1,0 +1,169 @@
+" Feeds keys, and finds out when they are done and whether they failed.
+"
+" Behind the keys goes a marker, which is mapped to tell us. When a key fails, Vim drops the marker with the rest. A
+" command such as `f`, CTRL-V or a prompt reads its key without mappings, and would take a callback for its argument;
+" so the marker is a kind of <Ignore>, which all of them skip. When it is gone unseen, more markers are sent as probes:
+" if those are seen, the first was dropped; if not, Vim is waiting for the rest of a command.
+
+let s:marker_name = '<M-C-S-Ignore>'
+let s:marker = eval('"\' . s:marker_name . '"')
+let s:probes = 2
+let s:first_wait = 4
+let s:longest_wait = 40
+
+" The jobs of all clients, one at a time. The first is the one under way.
+let s:jobs = []
+let s:timer = -1
+
+" A job has `client`, `token`, `keys`, `remap` and `typed`, and may have `expr`.
+function s:Add(job) abort
+  call add(s:jobs, a:job)
+  if len(s:jobs) == 1
+    call s:Check(0)
+  elseif empty(timer_info(s:timer))
+    call s:CheckIn(0)
+  endif
+  return "\x02"
+endfunction
+
+" Keys in the typeahead cannot be taken back, but the others never follow, and nothing is evaluated.
+function s:Cancel(client, token) abort
+  for job in filter(copy(s:jobs), 'v:val.client ==# a:client && v:val.token == a:token')
+    call extend(job, {'keys': '', 'parts': [], 'expr': ''})
+  endfor
+  return "\x02"
+endfunction
+
+function s:CheckIn(ms) abort
+  call timer_stop(s:timer)
+  let s:timer = timer_start(a:ms, function('s:Check'))
+endfunction
+
+function s:Seen() abort
+  if !empty(s:jobs) && has_key(s:jobs[0], 'unseen')
+    let s:jobs[0].unseen -= 1
+    call s:CheckIn(0)
+  endif
+  " <Ignore> makes Vim go round its loop, which triggers TextChangedI and the like. It would also end a count.
+  return v:count && mode() =~# "^[nvV\<C-V>]" ? '' : "\<Ignore>"
+endfunction
+
+" Timers run only while Vim waits: for a key, or in a command that sleeps.
+function s:Check(timer) abort
+  if empty(s:jobs)
+    return
+  endif
+  let job = s:jobs[0]
+  if !empty(state('m')) || mode(1) ==# 'rm'
+    " The more-prompt reads no typeahead. Go to the end of the message, where the hit-enter prompt does.
+    if mode(1) ==# 'rm'
+      call feedkeys('G', 'L')
+    endif
+    let job.wait = min([get(job, 'wait', 1) * 2, s:longest_wait])
+    call s:CheckIn(job.wait)
+  elseif !has_key(job, 'unseen')
+    call s:Start(job)
+  elseif job.unseen > 0 && job.probes < s:probes
+    let job.probes += 1
+    let job.unseen += 1
+    call feedkeys(s:marker, 'm')
+    call s:CheckIn(s:first_wait)
+  elseif job.unseen > 0 && s:Failed(job)
+    call s:Finish(job, 1)
+  elseif !empty(job.parts)
+    call s:Feed(job)
+  else
+    call s:Finish(job, 0)
+  endif
+endfunction
+
+function s:Failed(job) abort
+  if a:job.typed
+    return 0
+  elseif a:job.unseen > 1
+    " The probes went unseen too. An error message can end in a prompt.
+    return mode() ==# 'r' && v:errmsg !=# ''
+  endif
+  " Around input(), inputsave() puts the marker aside.
+  return mode() !=# 'c' || v:errmsg !=# ''
+endfunction
+
+function s:Start(job) abort
+  for command in ['nnoremap', 'xnoremap', 'snoremap', 'onoremap', 'noremap!', 'tnoremap']
+    execute command '<special> <expr>' s:marker_name 's:Seen()'
+  endfor
+  " Vim starts a new undo step for typed keys only.
+  if mode(1) ==# 'n' || mode() =~# "[vV\<C-V>]"
+    noautocmd let &g:undolevels = &g:undolevels
+  endif
+  let [a:job.errmsg, v:errmsg] = [v:errmsg, '']
+  let a:job.parts = a:job.typed ? [a:job.keys] : split(a:job.keys, '\c\ze\%(<Esc>\|<Tab>\|[\e\t]\)')
+  call s:Feed(a:job)
+endfunction
+
+" Keys must count as mapped, or a failure would not drop them. But on the command line a mapped <Esc> runs the command
+" and a mapped <Tab> does not complete. So the keys are cut before those two, wherever a command line may be open.
+function s:Feed(job) abort
+  let [parts, typed] = [a:job.parts, a:job.typed]
+  let keys = mode() ==# 'c' && !typed ? matchstr(get(parts, 0, ''), '\c^\%(<Esc>\|<Tab>\|[\e\t]\)') : ''
+  if keys !=# ''
+    let typed = 1
+    let parts[0] = parts[0][len(keys):]
+    call filter(parts, 'v:val !=# ""')
+  else
+    let taken = []
+    while !empty(parts)
+      call add(taken, remove(parts, 0))
+      if mode() ==# 'c' || taken[-1] =~# '[:/?]' && taken[-1] !~? '<CR>$'
+        break
+      endif
+    endwhile
+    let keys = join(taken, '')
+  endif
+  call extend(a:job, {'unseen': 1, 'probes': 0, 'wait': 1})
+  call feedkeys(s:Translate(keys), (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
+  " After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A plain
+  " <Ignore> keeps them apart, except after a count, which it would end.
+  let spacer = keys[-2:] =~# '^[^fFtTr]\=\d$' || keys ==# '' ? '' : "\<Ignore>"
+  call feedkeys(spacer . s:marker, typed ? 'mt' : 'm')
+  call s:CheckIn(s:first_wait)
+endfunction
+
+function s:Translate(keys) abort
+  return substitute(a:keys, '<\%(\%(\w-\)\+.\|[-[:alnum:]_]\+\)>', '\=s:Key(submatch(0))', 'g')
+endfunction
+
+function s:Key(name) abort
+  if a:name ==? '<Leader>' || a:name ==? '<LocalLeader>'
+    let leader = get(g:, 'map' . tolower(a:name[1:-2]), '')
+    return leader ==# '' ? '\' : leader
+  endif
+  " The name holds one free character at most, after a modifier. What is no key stays as it is.
+  let key = a:name =~# '["\\]' ? escape(a:name, '"\') : a:name
+  return eval('"\' . key . '"')
+endfunction
+
+function s:Finish(job, failed) abort
+  call timer_stop(s:timer)
+  let reason = v:errmsg
+  for command in ['unmap', 'unmap!', 'tunmap']
+    execute 'silent!' command '<special>' s:marker_name
+  endfor
+  let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason
+  try
+    if a:failed
+      let result = "\x15vimbridge(KEYS): " . reason
+    elseif get(a:job, 'expr', '') ==# ''
+      let result = "\x02"
+    else
+      " A request to ourselves needs no X, and has the global scope that this function lacks.
+      let result = remote_expr(v:servername, 'core#FinishText(execute(core#PrepareText(s:jobs[0].expr)), s:jobs[0].client)')
+    endif
+    call core#Notify(a:job.client, a:job.token, result)
+  catch /:E258:/
+    " The client has ended.
+  finally
+    call remove(s:jobs, 0)
+    call s:Check(0)
+  endtry
+endfunction
