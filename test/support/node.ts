@@ -1,0 +1,35 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { createInterface } from 'node:readline'
+import { fileURLToPath } from 'node:url'
+import { onTestFinished } from 'vitest'
+
+export const root = fileURLToPath(new URL('../..', import.meta.url))
+
+/** Runs Node in the package's directory, where `import 'vimbridge'` gives the build. It is killed with the test. */
+export function spawnNode(args: string[], env: Record<string, string | undefined> = {}) {
+  const child = spawn(process.execPath, args, { cwd: root, env: { ...process.env, ...env } })
+  onTestFinished(() => void child.kill('SIGKILL'))
+  const output = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text
+    })
+  }
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]()
+  const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }))
+  return {
+    child,
+    ended,
+    /** The next line that it prints. */
+    async line(): Promise<string> {
+      const { done, value } = await lines.next()
+      if (done) throw new Error(`The process ended early: ${(await ended).stderr}`)
+      return value
+    },
+  }
+}
+
+/** Runs the source of an ES module in another process. */
+export const spawnScript = (source: string, env: Record<string, string | undefined> = {}) =>
+  spawnNode(['--input-type=module', '-e', source], env)
