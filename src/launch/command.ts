@@ -1,0 +1,70 @@
+import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import type { Settings } from './options.js'
+import { type Command, type Environment, shipped } from './process.js'
+
+/** One attempt to start a Vim. */
+export interface Plan {
+  settings: Settings
+  executable: string
+  serverName: string
+  /** The environment, with the display in it. */
+  env: Environment
+  /** The path of `script`, for a terminal Vim. */
+  terminal: string | undefined
+}
+
+/** A path that Vim takes as it is. It expands patterns and variables in 'runtimepath', so such a one gets a link. */
+export function plainPath(path: string, directory: string): string {
+  if (!/[\\,*?[\]{}$`'"\n]/.test(path)) return path
+  const link = join(mkdtempSync(join(directory, 'link-')), 'target')
+  symlinkSync(path, link)
+  return link
+}
+
+function vimrcPath({ vimrc }: Settings, directory: string): string {
+  if (typeof vimrc !== 'object') return vimrc ?? ''
+  const path = join(directory, 'vimrc')
+  writeFileSync(path, `${vimrc.join('\n')}\n`)
+  return path
+}
+
+/** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
+export function vimCommand({ settings, executable, serverName, env, terminal }: Plan, directory: string): Command {
+  const temporary = join(directory, 'tmp')
+  mkdirSync(temporary)
+  const choseLocale = ['LC_ALL', 'LC_CTYPE', 'LANG'].some((name) => settings.env[name])
+  return {
+    argv: [
+      executable,
+      ...(settings.gui ? ['-g', '-f'] : ['-v']),
+      ...['--clean', '-N', '-u', shipped('vimrc.vim'), '-U', shipped('gvimrc.vim')],
+      // As root, and in a terminal, Vim registers only a name that it was given.
+      ...['--servername', serverName],
+      ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
+      ...settings.args,
+    ],
+    cwd: settings.cwd,
+    terminal,
+    env: {
+      ...env,
+      // What a killed Vim leaves of its temporary files goes with the directory.
+      TMPDIR: settings.env.TMPDIR ?? temporary,
+      // GTK would start a session bus for accessibility, which outlives Vim.
+      NO_AT_BRIDGE: env.NO_AT_BRIDGE ?? '1',
+      // A Wayland window has no X properties to talk through.
+      GDK_BACKEND: 'x11',
+      // Node's own terminal is not Vim's.
+      ...(terminal && {
+        TERM: settings.env.TERM ?? 'xterm',
+        LINES: settings.env.LINES,
+        COLUMNS: settings.env.COLUMNS,
+      }),
+      VIMBRIDGE_STARTUP: shipped('startup.vim'),
+      VIMBRIDGE_DIRECTORY: directory,
+      VIMBRIDGE_VIMRC: vimrcPath(settings, directory),
+      VIMBRIDGE_PLUGINS: settings.plugins.map((plugin) => plainPath(plugin, directory)).join('\n'),
+      VIMBRIDGE_ENCODING: choseLocale ? '' : 'utf-8',
+    },
+  }
+}

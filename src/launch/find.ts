@@ -1,0 +1,77 @@
+import { execFile } from 'node:child_process'
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs'
+import { delimiter, resolve } from 'node:path'
+import { VimError } from '../errors.js'
+import type { Settings } from './options.js'
+import type { Environment } from './process.js'
+
+const GUI_NAMES = ['gvim', 'vim', 'vim.gtk3', 'vimx']
+const TERMINAL_NAMES = ['vim', 'vimx', 'vim.gtk3', 'gvim']
+const VERSION_TIMEOUT_MS = 5000
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK)
+    return statSync(path).isFile()
+  } catch {
+    return false
+  }
+}
+
+function onPath(names: readonly string[], path = ''): string[] {
+  const directories = path.split(delimiter).filter(Boolean)
+  return directories.flatMap((directory) => names.map((name) => resolve(directory, name))).filter(isExecutable)
+}
+
+/** A program that the launcher itself needs. `advice` says what for, and how to get it. */
+export function findTool(name: string, env: Environment, advice: string): string {
+  const [found] = onPath([name], [env.PATH, process.env.PATH].join(delimiter))
+  if (!found) throw new VimError(`There is no ${name} on PATH. ${advice}`, 'ERR_VIM_TOOL_NOT_FOUND')
+  return found
+}
+
+/** The Vims to try, in order, each program once. There is at least one. */
+export function findCandidates({ executable, gui }: Settings, env: Environment): string[] {
+  if (executable?.includes('/')) {
+    const path = resolve(executable)
+    if (isExecutable(path)) return [path]
+    throw noSuitableVim([`${path}: ${existsSync(path) ? 'not an executable file' : 'no such file'}`], gui)
+  }
+  const names = executable ? [executable] : gui ? GUI_NAMES : TERMINAL_NAMES
+  const paths = onPath(names, env.PATH)
+  if (paths.length === 0) throw noSuitableVim([`${names.join(', ')}: not on PATH (${env.PATH ?? ''})`], gui)
+  const programs = paths.map((path) => realpathSync(path))
+  return executable ? paths.slice(0, 1) : paths.filter((_, at) => programs.indexOf(programs[at] as string) === at)
+}
+
+function judge(version: string, gui: boolean): string | undefined {
+  if (version.startsWith('NVIM')) return 'it is Neovim, which has no +clientserver'
+  if (!version.includes('VIM - Vi IMproved')) return 'its --version is not that of a Vim'
+  const features = new Set(version.split(/\s+/))
+  const needed = gui ? ['+clientserver'] : ['+clientserver', '+xterm_clipboard']
+  const missing = needed.filter((feature) => !features.has(feature))
+  if (missing.length > 0) return `built without ${missing.join(' and ')}`
+  return gui && version.includes('without GUI') ? 'built without a GUI; it would do with gui: false' : undefined
+}
+
+/** Why a program cannot be our Vim, going by its `--version`. Nothing if it can. */
+export function whyUnsuitable(path: string, gui: boolean, env: Environment): Promise<string | undefined> {
+  const options = { env: { ...env, LC_ALL: 'C' }, timeout: VERSION_TIMEOUT_MS, killSignal: 'SIGKILL' } as const
+  return new Promise((resolve) => {
+    execFile(path, ['--version'], options, (error, stdout, stderr) => {
+      const how = stderr.trim().split('\n')[0] || (error?.killed ? 'no answer' : `code ${error?.code}`)
+      resolve(error && !stdout ? `its --version failed: ${how}` : judge(stdout, gui))
+    }).stdin?.end()
+  })
+}
+
+/** Each of `rejected` is a candidate and its fault. */
+export function noSuitableVim(rejected: readonly string[], gui: boolean): VimError {
+  const lines = [
+    `Found no Vim with +clientserver and ${gui ? 'a GUI' : '+xterm_clipboard'}:`,
+    ...rejected.map((line) => `  ${line}`),
+    'Install one (Debian, Ubuntu: apt install vim-gtk3; Fedora: dnf install vim-X11; Arch: pacman -S gvim), ' +
+      'or give its path as `executable`.',
+  ]
+  return new VimError(lines.join('\n'), 'ERR_VIM_EXECUTABLE')
+}

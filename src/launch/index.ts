@@ -1,0 +1,13 @@
+import type { LaunchedVim } from './launched.js'
+import type { LaunchOptions } from './options.js'
+
+/** Starts a clean Vim, and resolves with its client once it has finished starting. */
+export async function launch(options: LaunchOptions = {}): Promise<LaunchedVim> {
+  // On demand, so that those who only talk to a Vim do not wait for node:child_process to load.
+  const [{ checkLaunchOptions }, { startVim }, { LaunchedVim }] = await Promise.all([
+    import('./options.js'),
+    import('./start.js'),
+    import('./launched.js'),
+  ])
+  return new LaunchedVim(await startVim(checkLaunchOptions(options)))
+}

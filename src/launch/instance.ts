@@ -1,0 +1,63 @@
+import { channelOf, VimClient } from '../client/client.js'
+import type { KeptProcess } from './process.js'
+import type { Started } from './ready.js'
+import type { DisplayEnv, XServer } from './xvfb.js'
+
+/** How long Vim has to quit by itself, before it gets a signal. */
+const QUIT_TIMEOUT_MS = 1000
+
+/** A running Vim that we started, with its display. Any number of clients can come and go. */
+export class Instance {
+  readonly serverName: string
+  readonly pid: number
+  readonly env: DisplayEnv
+  /** Removed when the instance is stopped, or Node ends. */
+  readonly directory: string
+  /** How Vim ended, once it has. */
+  ending: string | undefined
+  readonly #process: KeptProcess
+  readonly #server: XServer
+  /** Keeps the display's connection open between clients. */
+  readonly #client: VimClient
+  #stopped: Promise<void> | undefined
+
+  constructor(process: KeptProcess, server: XServer, { serverName, pid }: Started) {
+    this.serverName = serverName
+    this.pid = pid
+    this.env = Object.freeze(server.env)
+    this.directory = process.directory
+    this.#process = process
+    this.#server = server
+    this.#client = new VimClient({ serverName, display: server.env.DISPLAY, timeoutMs: QUIT_TIMEOUT_MS })
+    this.#session = channelOf(this.#client).session()
+    void process.ended.then((how) => {
+      this.ending = how
+    })
+  }
+
+  readonly #session
+
+  /** False once Vim has left the display, or is being stopped. Its name may then be another Vim's. */
+  get running(): boolean {
+    return !this.#stopped && !this.ending && !this.#session.server.gone
+  }
+
+  /** Ends Vim and its Xvfb. Unless Vim is known to be `stuck`, it is first asked to quit. */
+  stop(stuck = false): Promise<void> {
+    this.#stopped ??= this.#stop(this.running && !stuck)
+    return this.#stopped
+  }
+
+  async #stop(ask: boolean): Promise<void> {
+    // A signal would leave swap files, if the vimrc turned them on.
+    const quit = { body: 'execute("qall!")', encoding: 'utf-8' }
+    if (ask) {
+      await channelOf(this.#client)
+        .start(({ server }, done) => server.sendExpr(quit, done), undefined, this.#session)
+        .catch(() => {})
+    }
+    await this.#process.stop()
+    this.#client.close()
+    await this.#server.stop()
+  }
+}

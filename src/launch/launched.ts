@@ -1,0 +1,37 @@
+import type { CallOptions } from '../client/call.js'
+import { channelOf, VimClient } from '../client/client.js'
+import { coreScript, VimScript } from '../client/script.js'
+import type { Instance } from './instance.js'
+
+const screenScript = new VimScript('launch/screen.vim', [coreScript])
+
+/** A client that owns its Vim. Vim ends with `close()`, or with Node at the latest. */
+export class LaunchedVim extends VimClient {
+  /** Vim's process id. */
+  readonly pid: number
+  /** The X display that Vim is on. */
+  readonly display: string
+  /** What another process needs in its environment to reach that display. */
+  readonly env: { readonly DISPLAY: string; readonly XAUTHORITY: string }
+  readonly #instance: Instance
+
+  /** @internal */
+  constructor(instance: Instance) {
+    super({ serverName: instance.serverName, display: instance.env.DISPLAY })
+    this.pid = instance.pid
+    this.display = instance.env.DISPLAY
+    this.env = instance.env
+    this.#instance = instance
+  }
+
+  /** The text on the screen: a string for each row, without trailing blanks. */
+  async screen(options?: CallOptions): Promise<string[]> {
+    return channelOf(this).callScript(screenScript, 'Lines', [], options)
+  }
+
+  /** Ends Vim without saving, and its Xvfb if it has one. Resolves when nothing of them is left. */
+  override async close(): Promise<void> {
+    super.close()
+    await this.#instance.stop()
+  }
+}

@@ -1,0 +1,108 @@
+import { type Stats, statSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { type CallOptions, checkOptions } from '../client/call.js'
+import { checkArray, checkString } from '../client/check.js'
+import { VimError } from '../errors.js'
+
+/** How to start a Vim. Relative paths start from Node's working directory. */
+export interface LaunchOptions extends CallOptions {
+  /** The Vim to run: a path, or a name on `PATH`. By default the first suitable one on `PATH`. */
+  executable?: string | undefined
+  /** Start gvim, or with false a terminal Vim on a pseudo-terminal. Default true. */
+  gui?: boolean | undefined
+  /** The path of a vimrc, or its lines as an array. By default there is none. */
+  vimrc?: string | URL | readonly string[] | undefined
+  /** Directories of plugins, loaded as at any start-up, with their `after/`. */
+  plugins?: readonly (string | URL)[] | undefined
+  /** Further arguments for Vim, such as files to edit. */
+  args?: readonly string[] | undefined
+  /** Vim's working directory. By default Node's. */
+  cwd?: string | URL | undefined
+  /** Changes to Node's environment for Vim. `undefined` removes a variable. */
+  env?: Readonly<Record<string, string | undefined>> | undefined
+  /** The name to register, to which Vim adds a number if it is taken. By default a unique one. */
+  serverName?: string | undefined
+  /** The X display. Default `$DISPLAY`, and without that a private Xvfb. */
+  display?: string | undefined
+  /** Use a private Xvfb even if there is a display. */
+  headless?: boolean | undefined
+  /** How long Vim may take to start. Default 60,000. */
+  timeoutMs?: number | undefined
+}
+
+/** Options that have been checked, with full paths. */
+export interface Settings extends LaunchOptions {
+  gui: boolean
+  vimrc: string | readonly string[] | undefined
+  plugins: readonly string[]
+  args: readonly string[]
+  cwd: string | undefined
+  env: Readonly<Record<string, string | undefined>>
+}
+
+const invalid = (message: string): VimError => new VimError(message, 'ERR_VIM_LAUNCH_OPTION')
+
+function checkText(value: unknown, name: string): asserts value is string {
+  checkString(value, name)
+  if (value.includes('\0')) throw invalid(`${name} cannot hold a NUL`)
+}
+
+/** The full path of something that must exist. */
+export function existingPath(value: unknown, name: string, kind: 'file' | 'directory', base = '.'): string {
+  const given = value instanceof URL ? fileURLToPath(value) : value
+  checkString(given, name)
+  const path = resolve(base, given)
+  let stats: Stats
+  try {
+    stats = statSync(path)
+  } catch (cause) {
+    const hint = name === 'vimrc' ? '. A string is a path; give lines as an array' : ''
+    const { code } = cause as NodeJS.ErrnoException
+    const problem = code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`
+    throw new VimError(`${name} must be a ${kind}, but ${path} ${problem}${hint}`, 'ERR_VIM_PATH', { cause })
+  }
+  if (stats.isDirectory() !== (kind === 'directory')) {
+    throw new VimError(`${name} must be a ${kind}, but ${path} is not one`, 'ERR_VIM_PATH')
+  }
+  return path
+}
+
+function checkVimrc(vimrc: unknown): Settings['vimrc'] {
+  if (vimrc === undefined) return undefined
+  if (!Array.isArray(vimrc)) return existingPath(vimrc, 'vimrc', 'file')
+  for (const line of vimrc) checkText(line, 'Each line of vimrc')
+  return [...vimrc]
+}
+
+export function checkLaunchOptions(options: LaunchOptions): Settings {
+  checkOptions(options)
+  const { gui = true, plugins = [], args = [], env = {}, cwd } = options
+  for (const name of ['executable', 'serverName', 'display'] as const) {
+    if (options[name] === undefined) continue
+    checkText(options[name], name)
+    if (options[name] === '') throw invalid(`${name} cannot be empty`)
+  }
+  for (const name of ['gui', 'headless'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'boolean') {
+      throw new TypeError(`${name} must be a boolean`)
+    }
+  }
+  if (options.headless && options.display) throw invalid('Give either display or headless: true, not both')
+  checkArray(plugins, 'plugins')
+  checkArray(args, 'args')
+  for (const arg of args) checkText(arg, 'Each of args')
+  const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args
+  if (flags.some((arg) => /^--servername$/i.test(arg))) throw invalid('Give the name as serverName, not in args')
+  if (typeof env !== 'object' || env === null || Array.isArray(env)) throw new TypeError('env must be an object')
+  for (const [name, value] of Object.entries(env)) if (value !== undefined) checkText(value, `env.${name}`)
+  return {
+    ...options,
+    gui,
+    args: [...args],
+    env: { ...env },
+    vimrc: checkVimrc(options.vimrc),
+    plugins: [...new Set(plugins.map((plugin) => existingPath(plugin, 'A plugin', 'directory')))],
+    cwd: cwd === undefined ? undefined : existingPath(cwd, 'cwd', 'directory'),
+  }
+}

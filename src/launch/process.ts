@@ -1,0 +1,125 @@
+import { type ChildProcess, spawn } from 'node:child_process'
+import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
+import type { Socket } from 'node:net'
+import { constants, tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { VimError } from '../errors.js'
+import { packageRoot } from '../root.js'
+
+const SHELL = '/bin/sh'
+
+export type Environment = Record<string, string | undefined>
+
+export interface Command {
+  argv: readonly string[]
+  env: Environment
+  cwd?: string | undefined
+  /** The path of util-linux `script`, to run the command on a pseudo-terminal. */
+  terminal?: string | undefined
+  /** Give the command a descriptor 4 to write to. */
+  pipe?: boolean
+}
+
+/** The path of a file that ships beside this module's source. */
+export const shipped = (name: string): string => fileURLToPath(new URL(`src/launch/${name}`, packageRoot))
+
+/** `script` takes only a shell line. The arguments travel in the environment, so the line holds just their numbers. */
+function onTerminal(script: string, argv: readonly string[], env: Environment): [string[], Environment] {
+  const names = argv.map((_, index) => `VIMBRIDGE_ARG${index}`)
+  const line = [
+    'SHELL=$VIMBRIDGE_SHELL',
+    `set -- ${names.map((name) => `"$${name}"`).join(' ')}`,
+    `unset VIMBRIDGE_SHELL ${names.join(' ')}`,
+    'exec "$@"',
+  ].join('; ')
+  const values = Object.fromEntries(names.map((name, index) => [name, argv[index]]))
+  return [[script, '-qec', line, '/dev/null'], { ...env, ...values, SHELL, VIMBRIDGE_SHELL: env.SHELL || SHELL }]
+}
+
+function describeStatus(status: number): string {
+  const signal = Object.entries(constants.signals).find(([, number]) => number === status - 128)
+  return signal ? `was killed by ${signal[0]}` : `exited with code ${status}`
+}
+
+function makeDirectory(): string {
+  try {
+    return realpathSync(mkdtempSync(join(tmpdir(), 'vimbridge-')))
+  } catch (cause) {
+    throw new VimError(`Cannot make a temporary directory: ${(cause as Error).message}`, 'ERR_VIM_LAUNCH', { cause })
+  }
+}
+
+/** A process and its private directory. Neither outlasts Node, and neither keeps it alive. See keeper.sh. */
+export class KeptProcess {
+  readonly directory: string = makeDirectory()
+  /** Resolves when the command has ended, with how: "exited with code 1". */
+  readonly ended: Promise<string>
+  readonly #keeper: ChildProcess
+  readonly #gone: Promise<string>
+
+  /** `prepare` fills the directory, and says what to run. */
+  constructor(prepare: (directory: string) => Command) {
+    try {
+      const command = prepare(this.directory)
+      const kept = [SHELL, shipped('keeper.sh'), this.directory, ...command.argv]
+      const [[file, ...args], env] = command.terminal
+        ? onTerminal(command.terminal, kept, command.env)
+        : [kept, command.env]
+      // `script` copies the terminal's output to /dev/null, so it is drained even while Node blocks. It would type
+      // CTRL-D at the end of its input. Detached, so that CTRL-C in Node's own terminal is for Node to handle.
+      this.#keeper = spawn(file as string, args, {
+        cwd: command.cwd,
+        env,
+        detached: true,
+        stdio: [command.terminal ? 'pipe' : 'ignore', 'ignore', 'ignore', 'pipe', command.pipe ? 'pipe' : 'ignore'],
+      })
+    } catch (cause) {
+      this.#removeDirectory()
+      throw new VimError(`Cannot start a process: ${(cause as Error).message}`, 'ERR_VIM_LAUNCH', { cause })
+    }
+    this.#gone = new Promise((resolve) => {
+      this.#keeper.on('error', (error) => resolve(`could not be started (${error.message})`))
+      this.#keeper.on('exit', (code, signal) => resolve(signal ? `was killed by ${signal}` : describeStatus(code ?? 0)))
+    })
+    const reported = new Promise<string>((resolve) => {
+      this.#sockets[3]?.once('data', (status) => resolve(describeStatus(Number(String(status)))))
+    })
+    this.ended = Promise.race([reported, this.#gone])
+    this.#keeper.unref()
+    for (const socket of this.#sockets) socket?.on('error', () => {}).unref()
+  }
+
+  /** What the command writes to descriptor 4. */
+  get pipe(): Socket | undefined {
+    return this.#sockets[4] ?? undefined
+  }
+
+  /** The text of a file in the directory, or nothing. The command's standard error is `stderr`. */
+  read(name: string): string {
+    try {
+      return readFileSync(join(this.directory, name), 'utf8').trim()
+    } catch {
+      return ''
+    }
+  }
+
+  /** Ends the command with SIGTERM, or SIGKILL a second later. Resolves when nothing of it is left. */
+  async stop(): Promise<void> {
+    this.#keeper.ref()
+    this.#sockets[3]?.end()
+    await this.#gone
+    for (const socket of this.#sockets) socket?.destroy()
+    // The keeper has done that, unless it never ran.
+    this.#removeDirectory()
+  }
+
+  get #sockets(): (Socket | null)[] {
+    // There are none when Node is out of descriptors.
+    return (this.#keeper.stdio ?? []) as (Socket | null)[]
+  }
+
+  #removeDirectory(): void {
+    rmSync(this.directory, { recursive: true, force: true })
+  }
+}

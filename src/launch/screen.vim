@@ -1,0 +1,15 @@
+" Reads the screen.
+
+function s:Lines() abort
+  " Vim puts off drawing what a request changed. But a redraw would wipe the message above a prompt.
+  if mode() !~# '^[rc!]'
+    unsilent redraw
+  endif
+  " The second cell of a wide character is empty, and composing characters come with their base.
+  let cells = range(1, &columns)
+  let lines = []
+  for row in range(1, &lines)
+    call add(lines, substitute(join(map(copy(cells), 'screenstring(row, v:val)'), ''), ' \+$', '', ''))
+  endfor
+  return lines
+endfunction

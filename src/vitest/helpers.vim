@@ -1,0 +1,26 @@
+" What would be clumsy to write in a test, because a path has to be escaped.
+
+function s:Edit(path) abort
+  execute 'edit!' fnameescape(fnamemodify(a:path, ':.'))
+endfunction
+
+function s:AddPlugin(directory) abort
+  let after = isdirectory(a:directory . '/after') ? [a:directory . '/after'] : []
+  let &runtimepath = join([a:directory, &runtimepath] + after, ',')
+  let roots = join([a:directory] + after, ',')
+  augroup filetypedetect
+  try
+    for script in globpath(roots, 'ftdetect/*.vim', 1, 1)
+      call s:Source(script)
+    endfor
+  finally
+    augroup END
+  endtry
+  for script in globpath(roots, 'plugin/**/*.vim', 1, 1)
+    call s:Source(script)
+  endfor
+endfunction
+
+function s:Source(path) abort
+  execute 'source' fnameescape(a:path)
+endfunction
