@@ -6,6 +6,7 @@ import { Channel } from './channel.js'
 import { checkArray, checkString } from './check.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
 import { exprStep, finishText } from './expr.js'
+import { type Opened, type OpenOptions, open } from './files/open.js'
 import { define, type VimFunction } from './functions.js'
 import { keysStep, sendKeysStep } from './keys.js'
 import { batchStep, invocation, type Step } from './lane.js'
@@ -196,6 +197,16 @@ export class VimClient implements Disposable, AsyncDisposable {
   async buffer(which?: number | string | CallOptions, options?: CallOptions): Promise<VimBuffer> {
     if (typeof which === 'object' && which !== null) return findBuffer(this.#channel, undefined, which)
     return findBuffer(this.#channel, which, options)
+  }
+
+  /** Opens files, from any mode, and raises the window. Relative names are from this process's directory. */
+  async open(files: string | readonly string[], options?: OpenOptions): Promise<Opened> {
+    return open(this.#channel, files, options)
+  }
+
+  /** Raises gvim's window, if the window manager allows it. It does nothing to a terminal Vim. */
+  async foreground(options?: CallOptions): Promise<void> {
+    await this.#channel.ordered(invocation('foreground', []), options)
   }
 
   /** What Vim passes to `server2client()` to reach this client. It changes when the display is opened again. */

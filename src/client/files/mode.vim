@@ -1,0 +1,47 @@
+" Gets Vim to where it can change windows and buffers, and wakes it afterwards.
+
+" Throws the keys that lead there, unless it is there. With `strict`, half a command or waiting keys count too.
+function s:Require(strict) abort
+  let mode = mode(1)
+  if win_gettype() ==# 'popup'
+    " A terminal in a popup cannot be left. Its job goes on in a hidden buffer.
+    call popup_close(win_getid())
+  endif
+  " Keys would freeze a terminal, and are not read before a shell command ends, which may be waiting for us.
+  if mode ==# 't' || mode ==# '!'
+    return
+  endif
+  let keys = "\<C-\>\<C-N>"
+  if mode ==# 'r?' || mode ==# 'rm'
+    " These prompts take only some keys, and not all read the typeahead.
+    call feedkeys("\<Esc>", 'L')
+  elseif mode ==# 'cv' || mode ==# 'ce'
+    let keys = '<C-U>visual<CR>'
+  elseif getcmdwintype() !=# ''
+    let keys .= '<Cmd>quit<CR>'
+  elseif (mode ==# 'n' || mode ==# 'nt') && v:vim_did_enter && !(a:strict && state('moS') !=# '')
+    return
+  endif
+  throw 'vimbridge(MODE): ' . keys
+endfunction
+
+" Vim is still waiting for a key on behalf of the old window. A command sends it round its main loop, which redraws,
+" leaves a terminal's loop and acts on :startinsert.
+function s:Wake(warning) abort
+  let s:warning = a:warning
+  call feedkeys("\<Cmd>call s:Awake()\<CR>", 'n')
+endfunction
+
+function s:Awake() abort
+  if &insertmode
+    startinsert
+  endif
+  if s:warning !=# ''
+    redraw
+    echohl WarningMsg
+    " A longer message would end in a prompt.
+    echomsg strcharpart(strtrans(s:warning), 0, v:echospace)
+    echohl None
+    let s:warning = ''
+  endif
+endfunction

@@ -1,0 +1,63 @@
+import { TimeoutError, VimError } from '../../errors.js'
+import { now } from '../../transport/timers.js'
+import { type CallOptions, checkOptions } from '../call.js'
+import type { Channel } from '../channel.js'
+import { pathForVim } from './paths.js'
+import { show } from './show.js'
+
+const LAYOUTS = ['current', 'tab', 'split', 'vsplit', 'diff'] as const
+
+/** How `open` shows files, and whether it waits. */
+export interface OpenOptions extends CallOptions {
+  /** Where the files go. Default `'current'`, which is like `:drop`. */
+  layout?: 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | undefined
+  /** The cursor's line in the first file, from 1. */
+  line?: number | undefined
+  /** The cursor's column in that line, in bytes, from 1. */
+  column?: number | undefined
+  /** Resolve when the user is done with every file. Only a `timeoutMs` given here limits that. */
+  wait?: boolean | undefined
+}
+
+/** What `open` did. */
+export interface Opened {
+  /** The number of each file's buffer. */
+  buffers: number[]
+  /** What the user should know, such as that a swap file made a buffer read-only. For people to read. */
+  warnings: string[]
+  /** What `:cquit` gave, if that ended the wait. Otherwise 0. */
+  exitCode: number
+}
+
+function checkPosition(value: unknown, name: string): number {
+  if (value === undefined) return 0
+  if (Number.isSafeInteger(value) && (value as number) >= 1) return value as number
+  throw new TypeError(`${name} must be a whole number, from 1, not ${String(value)}`)
+}
+
+export async function open(
+  channel: Channel,
+  files: string | readonly string[],
+  options: OpenOptions = {},
+): Promise<Opened> {
+  checkOptions(options)
+  const { layout = 'current', wait = false, signal, timeoutMs = Infinity } = options
+  if (!LAYOUTS.includes(layout)) throw new TypeError(`layout must be one of ${LAYOUTS.join(', ')}, not ${layout}`)
+  if (typeof wait !== 'boolean') throw new TypeError('wait must be a boolean')
+  const column = checkPosition(options.column, 'column')
+  const line = checkPosition(options.line, 'line') || (column && 1)
+  const names: readonly unknown[] = Array.isArray(files) ? files : [files]
+  if (names.length === 0) throw new VimError('There must be at least one file to open', 'ERR_VIM_VALUE')
+  const targets = names.map((name, index) => ({
+    path: pathForVim(name),
+    ...(index === 0 ? { line, column } : { line: 0, column: 0 }),
+  }))
+
+  const due = now() + timeoutMs
+  const { buffers, warnings, finished } = await show(channel, { files: targets, layout, wait }, options)
+  const exitCode = await finished({ signal, timeoutMs: Math.max(due - now(), 0) }).catch((error) => {
+    const ours = error instanceof TimeoutError && !signal?.aborted
+    throw ours ? new TimeoutError(`The files were still open in ${channel.serverName} after ${timeoutMs} ms`) : error
+  })
+  return { buffers, warnings, exitCode }
+}

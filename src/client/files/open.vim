@@ -1,0 +1,269 @@
+" Shows files in windows.
+"
+" :drop itself takes patterns, obeys 'wildignore' and can stop at a dialog. So this does what it does, by buffer number.
+
+" What :buffer and its like must tell the user about.
+let s:warnings = []
+let s:group = 's:warnings'[2:]
+
+" A job has `files`, `layout`, `fresh` and `watch`, and may have `errors` or `tag`. A file has `path` or `buffer`, and
+" `line` and `column`, which are 0 if not given. Returns the buffers and the warnings.
+function s:Open(job) abort
+  " A file that the user has just left must not count as theirs again.
+  call wait#Check(0)
+  let [s:warnings, errmsg] = [[], v:errmsg]
+  let files = map(copy(a:job.files), 'extend({"others": []}, v:val)')
+  execute 'augroup' s:group
+  augroup END
+  execute 'autocmd!' s:group 'SwapExists * call s:OnSwap()'
+  try
+    if !empty(files)
+      call s:Arrange(files, a:job.layout, a:job.fresh)
+    endif
+    if has_key(a:job, 'errors')
+      let files += s:Errors(a:job.errors)
+    endif
+    if has_key(a:job, 'tag')
+      let files += s:Tag(a:job.tag)
+    endif
+  finally
+    execute 'autocmd!' s:group
+    execute 'silent! augroup!' s:group
+    let v:errmsg = errmsg
+  endtry
+  if !empty(a:job.watch)
+    call call('wait#Attach', a:job.watch.key + [a:job.watch.files ? files : []])
+  endif
+  if !empty(files)
+    call foreground()
+    call mode#Wake(get(s:warnings, 0, ''))
+  endif
+  return [map(copy(files), 'v:val.buffer'), s:warnings]
+endfunction
+
+" A `fresh` Vim was started for these files, and has no window worth keeping.
+function s:Arrange(files, layout, fresh) abort
+  if a:layout ==# 'current'
+    call s:Drop(a:files[0])
+    for file in a:files[1:]
+      call s:Add(file)
+      if file.line
+        execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:Place(%d, %d)', file.buffer, file.line, file.column)
+      endif
+    endfor
+    call s:SetArguments(a:files)
+  elseif a:layout ==# 'tab'
+    for file in a:files
+      if !s:Visit(file) && !s:Blank()
+        tabnew
+      endif
+      call s:Show(file)
+    endfor
+    call s:Visit(a:files[0])
+    call s:SetArguments(a:files)
+  else
+    call s:Split(a:files, a:layout, a:fresh)
+  endif
+endfunction
+
+function s:Drop(file) abort
+  if !s:Visit(a:file) && !s:Replaceable()
+    call s:NewWindow('new')
+  endif
+  call s:Show(a:file)
+endfunction
+
+function s:Split(files, layout, fresh) abort
+  let diff = a:layout =~# 'diff'
+  let new = a:layout ==# 'vsplit' || a:layout ==# 'diff' ? 'vnew' : 'new'
+  for file in a:files
+    let file.others = win_findbuf(s:Find(file))
+  endfor
+  let windows = []
+  for file in a:files
+    if !empty(windows)
+      " Half a diff in another tab page would be of no use.
+      call s:NewWindow('rightbelow ' . new, !diff)
+    elseif !(a:fresh && s:Blank())
+      call s:NewWindow(diff ? 'tabnew' : new)
+    endif
+    call s:Show(file)
+    call add(windows, win_getid())
+  endfor
+  for window in diff ? windows : []
+    call win_execute(window, 'diffthis')
+  endfor
+endfunction
+
+function s:NewWindow(command, may_use_tab = 1) abort
+  try
+    execute a:command
+  catch /:E36:/
+    if !a:may_use_tab
+      throw 'vimbridge(OPEN): Vim has no room for another window'
+    endif
+    tabnew
+  endtry
+endfunction
+
+function s:Previous() abort
+  silent! wincmd p
+endfunction
+
+" Whether the current window holds an empty buffer that nobody will miss.
+function s:Blank() abort
+  return bufname() ==# '' && &buftype ==# '' && !&modified && line('$') == 1 && getline(1) ==# ''
+        \ && len(win_findbuf(bufnr())) == 1 && !wait#Awaited(bufnr())
+endfunction
+
+" Whether another buffer may take the current window.
+function s:Replaceable() abort
+  if &buftype ==# 'terminal' || exists('+winfixbuf') && eval('&winfixbuf')
+    return 0
+  elseif len(win_findbuf(bufnr())) > 1
+    return 1
+  endif
+  " To unload a buffer would end the wait for it.
+  return !wait#Awaited(bufnr()) && (!&modified || (&bufhidden ==# '' ? &hidden : &bufhidden ==# 'hide'))
+endfunction
+
+" The file's buffer, or -1. bufnr() would take the name for a pattern.
+function s:Find(file) abort
+  return has_key(a:file, 'buffer') ? a:file.buffer : bufexists(a:file.path) ? bufadd(a:file.path) : -1
+endfunction
+
+" Goes to a window that shows the file, the nearest first. Returns whether there is one.
+function s:Visit(file) abort
+  let buffer = s:Find(a:file)
+  if buffer < 0 || buffer == bufnr()
+    return buffer > 0
+  endif
+  let windows = filter([bufwinid(buffer)] + win_findbuf(buffer), 'win_id2tabwin(v:val)[0]')
+  return !empty(windows) && win_gotoid(windows[0])
+endfunction
+
+" The name as the user would have typed it.
+function s:Short(path) abort
+  let name = a:path[0] ==# '/' ? fnamemodify(a:path, ':p:.') : ''
+  return name =~# '^\%($\|[~[:space:]]\)' ? a:path : name
+endfunction
+
+function s:Add(file) abort
+  if !has_key(a:file, 'buffer')
+    let a:file.buffer = bufadd(s:Short(a:file.path))
+  endif
+  call setbufvar(a:file.buffer, '&buflisted', 1)
+endfunction
+
+" Puts the file in the current window. Under :silent!, a plugin's error cannot stop that half way.
+function s:Show(file) abort
+  let blank = s:Blank() ? bufnr() : 0
+  let s:name = s:Find(a:file) < 0 ? s:Short(a:file.path) : ''
+  let v:errmsg = ''
+  " Only :edit takes over an empty buffer. Its argument is an expression, which is exact but for newlines and 'wildignore'.
+  if blank && s:name !=# '' && expand('`=s:name`', 0, 1) ==# [s:name]
+    silent! keepalt edit `=s:name`
+  else
+    call s:Add(a:file)
+    call s:Enter(a:file.buffer, blank)
+  endif
+  " A file browser shows a directory in a buffer of its own.
+  if isdirectory(get(a:file, 'path', '')) || s:Find(a:file) == bufnr()
+    let a:file.buffer = bufnr()
+  else
+    throw printf('vimbridge(OPEN): Vim did not open %s: %s', get(a:file, 'path', 'the buffer'),
+          \ v:errmsg ==# '' ? 'an autocommand went elsewhere' : v:errmsg)
+  endif
+  if blank && blank != bufnr() && bufexists(blank) && empty(win_findbuf(blank))
+    execute 'silent! bwipeout' blank
+  endif
+  call s:Place(a:file.line, a:file.column)
+endfunction
+
+function s:Enter(buffer, from_blank) abort
+  let stale = bufloaded(a:buffer) && !getbufvar(a:buffer, '&modified') && getbufvar(a:buffer, '&buftype') ==# ''
+        \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
+  " The dialog for a file that has appeared since its buffer was made has no autocommand to answer it.
+  if stale && empty(win_findbuf(a:buffer))
+    execute 'silent! noautocmd bunload' a:buffer
+  elseif stale
+    call win_execute(win_findbuf(a:buffer)[0], 'edit', 'silent!')
+  endif
+  execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
+  if a:buffer != bufnr()
+    execute 'silent!' a:from_blank ? 'keepalt' : '' 'buffer' a:buffer
+  endif
+  if a:buffer == bufnr()
+    execute 'silent! checktime' a:buffer
+  endif
+endfunction
+
+function s:Place(line, column) abort
+  if a:line
+    let line = min([a:line, line('$')])
+    call cursor(line, a:column ? a:column : max([match(getline(line), '\S') + 1, 1]))
+    normal! zv
+  endif
+endfunction
+
+" As :drop does, so that :next leads to the other files.
+function s:SetArguments(files) abort
+  let s:names = filter(map(copy(a:files), 'has_key(v:val, "path") ? bufname(v:val.buffer) : ""'), 'v:val =~# ''^\S'' && v:val !~# "[\n\r]"')
+  if empty(s:names)
+    return
+  endif
+  let saved = [&wildignore, &suffixes, &wildignorecase]
+  try
+    noautocmd set wildignore= suffixes= nowildignorecase
+    silent! %argdelete
+    silent! argadd `=s:names`
+  finally
+    noautocmd let [&wildignore, &suffixes, &wildignorecase] = saved
+  endtry
+  " Vim counts a file as seen (E173), and knows which is next, only after a command of the argument list.
+  if bufname() ==# s:names[0] && argidx() != 0
+    silent! noautocmd keepalt keepjumps hide argument 1
+  endif
+endfunction
+
+" The user's own autocommands have had their say by now.
+function s:OnSwap() abort
+  if v:swapchoice ==# ''
+    let v:swapchoice = 'o'
+    call add(s:warnings, printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
+  endif
+endfunction
+
+function s:OnChange() abort
+  if v:fcs_reason ==# 'conflict'
+    let v:fcs_choice = ''
+    call add(s:warnings, printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
+  else
+    let v:fcs_choice = 'reload'
+  endif
+endfunction
+
+" Makes a quickfix list of `lines`, whose file names are relative to `directory`, and goes to its first error.
+function s:Errors(errors) abort
+  noautocmd let previous = chdir(a:errors.directory)
+  try
+    call setqflist([], ' ', {'lines': a:errors.lines, 'title': a:errors.title})
+  finally
+    noautocmd call chdir(previous)
+  endtry
+  let first = get(filter(getqflist(), 'v:val.valid && v:val.bufnr'), 0, {})
+  if empty(first)
+    call add(s:warnings, a:errors.title . " has no line that 'errorformat' takes for an error")
+    return []
+  endif
+  let file = {'buffer': first.bufnr, 'line': 0, 'column': 0, 'others': []}
+  call s:Drop(file)
+  cc
+  return [file]
+endfunction
+
+" No function jumps to a tag. The name has no control character, so with these two escaped it cannot end the command.
+function s:Tag(name) abort
+  execute s:Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
+  return [{'buffer': bufnr(), 'others': []}]
+endfunction

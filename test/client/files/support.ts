@@ -1,0 +1,81 @@
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { expect, onTestFinished } from 'vitest'
+import { type LaunchOptions, launch, type VimClient } from '../../../src/index.js'
+import { startXvfb } from '../../support/xvfb.js'
+
+/** Names that other tools have taken for something else. */
+export const ODD_NAMES = [
+  'a b.txt',
+  ' lead',
+  `it's "q".txt`,
+  '100%.txt',
+  '#1',
+  'a|b',
+  '$HOME',
+  '*.txt',
+  '[ab].txt',
+  '{a,b}',
+  '`id`',
+  'back\\slash',
+  'two\nlines',
+  '-dash',
+  '+plus',
+  '~',
+  '<CR>',
+  '<cword>',
+  'héllo 日本語 😀',
+]
+
+/** A directory that goes with the test. */
+export function scratch(): string {
+  const dir = realpathSync(mkdtempSync(join(tmpdir(), 'vimbridge-files-')))
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true }))
+  return dir
+}
+
+/** Writes a file, by default with its own name as the text, and gives its path. */
+export function write(dir: string, name: string, text: string | Uint8Array = `${name}\n`): string {
+  const path = join(dir, name)
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, text)
+  return path
+}
+
+/** A Vim that the test may end. */
+export async function ownVim(options: LaunchOptions = {}) {
+  const vim = await launch({ cwd: scratch(), ...options })
+  onTestFinished(() => vim.close())
+  return vim
+}
+
+/** A display with none of the other tests' Vims. */
+export async function ownDisplay(): Promise<string> {
+  const xvfb = await startXvfb()
+  onTestFinished(() => xvfb.stop())
+  return xvfb.display
+}
+
+export const currentFile = (vim: VimClient) => vim.eval<string>('getbufinfo("%")[0].name')
+
+export const listed = (vim: VimClient) => vim.eval<string[]>('map(getbufinfo({"buflisted": 1}), "v:val.name")')
+
+/** The last part of the name in each window of each tab page. */
+export const windows = (vim: VimClient) =>
+  vim.eval<string[][]>(
+    `map(range(1, tabpagenr('$')), {_, tab -> map(tabpagebuflist(tab), {_, b -> fnamemodify(bufname(b), ':t')})})`,
+  )
+
+/** Resolves when the current file is that one. */
+export const untilShown = (vim: VimClient, path: string) =>
+  expect.poll(() => currentFile(vim), { timeout: 30_000 }).toBe(path)
+
+/** Resolves when Vim has run the timers that are due, and so has sent what it had to say about a wait. */
+export const settled = (vim: VimClient) => vim.type('').then(() => vim.type(''))
+
+/** How many autocommands and timers Vim holds for waits. */
+export const waitHooks = (vim: VimClient) =>
+  vim.eval<number>(
+    `len(filter(autocmd_get({'event': 'QuitPre'}), 'v:val.group =~# "_waits$"')) + len(filter(timer_info(), 'string(v:val.callback) =~# "Sweep"'))`,
+  )
