@@ -1,0 +1,82 @@
+import { inspect } from 'node:util'
+import { attachScript, type Handle, handle } from '../client/attachment.js'
+import { type CallOptions, checkOptions } from '../client/call.js'
+import { channelOf, type VimClient } from '../client/client.js'
+import { TimeoutError } from '../errors.js'
+import { type Adviser, createAdviser, newFunctionName, threadId } from './adviser.js'
+import type { Rules } from './rules.js'
+import { attachmentScript } from './scripts.js'
+
+/** How long a key waits for Node before it leaves the paste plain. */
+const PATIENCE_MS = 1000
+/** The same after Node has once failed to answer, so that a macro of many pastes does not crawl. */
+const SHORT_PATIENCE_MS = 100
+const MAX_TRIES = 20
+
+const KEY_NAMES: Record<string, string> = { ' ': '<Space>', '|': '<Bar>', '\\': '<Bslash>' }
+
+/** Which keys `attach` maps, and by which rules they paste. */
+export interface AttachOptions extends CallOptions {
+  /** The keys that paste above the cursor, as `:map` writes them; `false` for none. Default `P`. */
+  before?: string | false | undefined
+  /** The keys that paste below the cursor; `false` for none. Default `p`. */
+  after?: string | false | undefined
+  /** Replaces the default rules and those in the user's Vim variables. */
+  rules?: Rules | undefined
+}
+
+/** Keys as the left side of a `:map` command, where nothing in them can end it or pass for one of its options. */
+function leftSide(keys: unknown, name: string): string {
+  if (keys === false) return ''
+  if (typeof keys !== 'string' || keys === '' || keys.includes('\0')) {
+    throw new TypeError(`${name} must be keys, such as '<Leader>p', or false, not ${inspect(keys)}`)
+  }
+  return keys
+    .replace(/[^!-~\u0080-\uffff]|[|\\]/g, (character) => KEY_NAMES[character] ?? `<Char-${character.charCodeAt(0)}>`)
+    .replace(/^<(?=(?:buffer|nowait|silent|special|script|expr|unique)>)/, '<lt>')
+}
+
+/** The time that Vim may wait for a function also limits the call that defines it, which a busy machine can miss. */
+async function defineAdviser(
+  vim: VimClient,
+  name: string,
+  answer: Adviser['answer'],
+  patienceMs: number,
+  options: CallOptions,
+): Promise<Handle> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await vim.define(name, answer, { timeoutMs: patienceMs, signal: options.signal })
+    } catch (error) {
+      if (!(error instanceof TimeoutError) || tries === MAX_TRIES) throw error
+      await vim.eval('0', options)
+    }
+  }
+}
+
+/** Makes the user's own paste keys adjust blank lines, in Normal and Visual mode, until the handle is closed. */
+export async function attach(vim: VimClient, options: AttachOptions = {}): Promise<Handle> {
+  const channel = channelOf(vim)
+  checkOptions(options)
+  const { before = 'P', after = 'p' } = options
+  const keys = { P: leftSide(before, 'before'), p: leftSide(after, 'after') }
+  if (keys.P !== '' && keys.P === keys.p) throw new TypeError(`before and after are both ${inspect(before)}`)
+  const { briefing, answer } = createAdviser(options.rules)
+  const names = { patient: newFunctionName(), impatient: newFunctionName() }
+
+  const parts: Handle[] = []
+  const close = async (closeOptions?: CallOptions): Promise<void> => {
+    await Promise.all(parts.toReversed().map((part) => part.close(closeOptions)))
+  }
+  try {
+    await channel.callScript(attachmentScript, 'Sweep', [vim.clientId, threadId], options)
+    parts.push(await defineAdviser(vim, names.patient, answer, PATIENCE_MS, options))
+    parts.push(await defineAdviser(vim, names.impatient, answer, SHORT_PATIENCE_MS, options))
+    const settings = { ...briefing, ...names, keys, thread: threadId }
+    parts.push(await attachScript(channel, attachmentScript, [settings], () => () => {}, options))
+  } catch (error) {
+    close().catch(() => {})
+    throw error
+  }
+  return handle(close, {})
+}

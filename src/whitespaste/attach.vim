@@ -1,0 +1,114 @@
+" The user's own keys. Whatever becomes of Node, they paste.
+
+" By number. Each is also the adviser of its pastes: see adjust.vim.
+let s:attachments = {}
+let s:last_number = 0
+
+" Takes down what ended processes have left, so that close() does not bring their mappings back.
+function s:Sweep(client, thread) abort
+  for attachment in values(s:attachments)
+    if attachment.client ==# a:client ? attachment.thread !=# a:thread : !core#Alive(attachment.client)
+      call s:Detach(attachment.client, attachment.token)
+    endif
+  endfor
+endfunction
+
+function s:Attach(client, token, settings) abort
+  let attachment = extend({'client': a:client, 'token': a:token, 'name': a:settings.patient}, a:settings)
+  call adjust#Rules(attachment)
+  let s:last_number += 1
+  let s:attachments[s:last_number] = attachment
+  let wanted = [['n', '<Plug>WhitespasteBefore', 'P'], ['n', '<Plug>WhitespasteAfter', 'p'], ['x', '<Plug>WhitespasteVisual', 'p']]
+  for [key, keys] in items(filter(copy(attachment.keys), 'v:val !=# ""'))
+    let wanted += [['n', keys, key], ['x', keys, key]]
+  endfor
+  call map(wanted, '[v:val[0], v:val[1], printf("s:Keys(%d, ''%s'')", s:last_number, v:val[2])]')
+  call mappings#Claim(string(s:last_number), wanted)
+endfunction
+
+function s:Detach(client, token) abort
+  for number in keys(filter(copy(s:attachments), 'v:val.client ==# a:client && v:val.token == a:token'))
+    unlet s:attachments[number]
+    call mappings#Release(number)
+  endfor
+endfunction
+
+function s:Disabled() abort
+  return !&modifiable || !empty(get(b:, 'whitespaste_disable'))
+endfunction
+
+" What a key stands for. A paste that is not ours stays Vim's own command, with the register and count typed before it.
+function s:Keys(number, key) abort
+  if s:Disabled() || v:register ==# '=' || getregtype(v:register) !=# 'V' && !(put#UsesPasta() && getreg(v:register) !=# '')
+    return a:key
+  elseif mode() ==# 'n'
+    return repeat#Keys('s:Paste', [a:number, a:key, []])
+  endif
+  " Vim forgets what a function did for `.`, so the operator runs outside one.
+  return printf("\<Cmd>execute s:PasteSelected(%d, '%s')\<CR>", a:number, a:key)
+endfunction
+
+" Pastes, and returns a command that only teaches `.` to do so over as much text again.
+function s:PasteSelected(number, key) abort
+  let [register, times] = [v:register, v:count1]
+  let [start, end] = line('v') > line('.') ? ['.', 'v'] : ['v', '.']
+  let [mode, lines] = [index(s:visual_modes, mode()), line(end) - line(start)]
+  let columns = mode == 0 && lines > 0 ? virtcol(end) : abs(virtcol(end) - virtcol(start))
+  call s:Run(a:number, {'key': a:key, 'visual': 1, 'register': register, 'count': times})
+  let s:teaching = 1
+  return 'lockmarks normal! "' . register . times . repeat#Keys('s:Paste', [a:number, a:key, [mode, lines, columns]])
+endfunction
+
+let s:visual_modes = ['v', 'V', "\<C-V>"]
+let s:teaching = 0
+
+function s:Paste(number, key, selection, register, count) abort
+  if s:teaching
+    let s:teaching = 0
+    return
+  elseif !empty(a:selection)
+    call call('s:Select', a:selection)
+  endif
+  call s:Run(a:number, {'key': a:key, 'visual': !empty(a:selection), 'register': a:register, 'count': a:count})
+endfunction
+
+" As Vim repeats a Visual command: only a characterwise selection of several lines ends in a fixed column.
+function s:Select(mode, lines, columns) abort
+  let column = a:mode == 0 && a:lines > 0 ? a:columns : virtcol('.') + a:columns
+  execute 'normal!' s:visual_modes[a:mode] . (&selectmode =~# 'cmd' ? "\<C-G>" : '')
+  call cursor(line('.') + a:lines, 1)
+  execute 'normal!' column . '|'
+endfunction
+
+function s:Run(number, job) abort
+  let range = put#Put(a:job)
+  " `.` still gets here after close(), and in a disabled buffer.
+  if empty(range) || !has_key(s:attachments, a:number) || s:Disabled()
+    return
+  endif
+  let attachment = s:attachments[a:number]
+  try
+    call adjust#Adjust(attachment, adjust#Rules(attachment), range)
+    let attachment.name = attachment.patient
+  catch /^vimbridge(RULE): /
+    call s:Warn(matchstr(v:exception, ': \zs.*'))
+  catch /^vimbridge: .* timed out: /
+    if attachment.name ==# attachment.patient
+      call s:Warn('Node does not answer')
+    endif
+    let attachment.name = attachment.impatient
+  catch /^vimbridge\|^Vim\%((\a*)\)\=:E117:/
+    " Node has ended, or is closing the attachment.
+  endtry
+endfunction
+
+" An error would drop the keys that follow, and a second line of text would wait for one.
+function s:Warn(reason) abort
+  let shortmess = &shortmess
+  noautocmd set shortmess+=T
+  redraw
+  echohl WarningMsg
+  execute 'normal! :echomsg "whitespaste: " . a:reason' . "\<CR>"
+  echohl None
+  noautocmd let &shortmess = shortmess
+endfunction

@@ -1,0 +1,90 @@
+import { inspect } from 'node:util'
+import { type CallOptions, checkOptions } from '../client/call.js'
+import { checkString } from '../client/check.js'
+import { channelOf, type VimClient } from '../client/client.js'
+import { VimError } from '../errors.js'
+import { createAdviser, newFunctionName } from './adviser.js'
+import type { Rules } from './rules.js'
+import { pasteScript } from './scripts.js'
+
+/** Vim cuts a longer count short. */
+const MAX_COUNT = 999_999_999
+const PLACES: readonly unknown[] = ['after', 'before', 'visual']
+
+/** What `paste` pastes, where, and by which rules. */
+export interface PasteOptions extends CallOptions {
+  /** Below the cursor (the default), above it, or over the Visual selection: the current one, else the last. */
+  where?: 'after' | 'before' | 'visual' | undefined
+  /** The register's name. By default the one that `p` would use. */
+  register?: string | undefined
+  /** Lines to paste in place of a register, with LF or CRLF line ends. No register changes. */
+  text?: string | readonly string[] | undefined
+  /** How many times to repeat the text. Default 1. */
+  count?: number | undefined
+  /** An Ex command that does the paste, such as `normal! ]p`. It finds `register` or `text` in the unnamed register. */
+  command?: string | undefined
+  /** Replaces the default rules and those in the user's Vim variables. */
+  rules?: Rules | undefined
+}
+
+/** What became of a paste. */
+export interface PasteResult {
+  /** False if it stayed as Vim made it: it was not linewise, it was all blank, or something else changed the buffer. */
+  adjusted: boolean
+}
+
+function linesOf(text: unknown): string[] {
+  if (typeof text !== 'string' && !Array.isArray(text))
+    throw new TypeError('text must be a string or an array of lines')
+  if (text.length === 0) throw new VimError('There is nothing to paste: the text is empty', 'ERR_VIM_NOTHING_TO_PASTE')
+  if (typeof text === 'string') return text.replace(/\r?\n$/, '').split(/\r?\n/)
+  return Array.from(text).flatMap((line, index) => {
+    checkString(line, `text[${index}]`)
+    return line.replace(/\r?\n$|\r$/, '').split(/\r?\n/)
+  })
+}
+
+/** The job for put.vim. `where`, `register` and `count` become keys there, so nothing else may pass for them. */
+function jobOf({ where = 'after', register, text, count = 1, command }: PasteOptions): Record<string, unknown> {
+  if (!PLACES.includes(where)) throw new TypeError(`where must be 'after', 'before' or 'visual', not ${inspect(where)}`)
+  if (!Number.isInteger(count) || count < 1 || count > MAX_COUNT) {
+    throw new TypeError(`count must be a whole number from 1 to ${MAX_COUNT}, not ${inspect(count)}`)
+  }
+  if (register !== undefined && (typeof register !== 'string' || !/^[\w"*+.:%#/=~-]$/.test(register))) {
+    throw new TypeError(`register must be the one-character name of a register, not ${inspect(register)}`)
+  }
+  if (register !== undefined && text !== undefined) throw new TypeError('Give either register or text, not both')
+  if (command !== undefined) {
+    checkString(command, 'command')
+    if (command.trim() === '') throw new TypeError('command must not be empty')
+    if (count !== 1) throw new TypeError('count does not apply to a command: write it there, as in "normal! 3]p"')
+  }
+  return {
+    key: where === 'before' ? 'P' : 'p',
+    visual: where === 'visual',
+    register: register ?? '',
+    count,
+    ...(text !== undefined && { lines: linesOf(text) }),
+    ...(command !== undefined && { command }),
+  }
+}
+
+/** Pastes into the current buffer, and leaves the right number of blank lines around pasted lines. One undo step. */
+export async function paste(vim: VimClient, options: PasteOptions = {}): Promise<PasteResult> {
+  const channel = channelOf(vim)
+  checkOptions(options)
+  const job = jobOf(options)
+  const { briefing, answer } = createAdviser(options.rules)
+  const name = newFunctionName()
+  // Vim asks us in the middle of one call, so no key of the user's comes between the paste and its adjustment. Both
+  // calls are queued at once, which keeps the paste in order with the client's other calls.
+  const defined = vim.define(name, answer, options)
+  const pasted = channel.callScript<number>(pasteScript, 'Paste', [job, { ...briefing, name }], options)
+  try {
+    const [, adjusted] = await Promise.all([defined, pasted])
+    return { adjusted: adjusted === 1 }
+  } finally {
+    // Not awaited: after a timeout Vim may never answer.
+    defined.then((definition) => definition.close()).catch(() => {})
+  }
+}

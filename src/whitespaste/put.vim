@@ -1,0 +1,153 @@
+" Does the paste itself, and finds the lines that it put.
+"
+" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines` and `command`.
+
+let s:scratch_register = 'z'
+
+function s:DefaultRegister() abort
+  let flags = split(&clipboard, ',')
+  return index(flags, 'unnamedplus') >= 0 ? '+' : index(flags, 'unnamed') >= 0 ? '*' : '"'
+endfunction
+
+function s:LeaveVisual() abort
+  if mode() =~# "^[vVsS\<C-V>\<C-S>]"
+    execute "normal! \<Esc>"
+  endif
+endfunction
+
+function s:UsesPasta() abort
+  if !exists('g:loaded_pasta') || &filetype ==# '' || empty(get(g:, 'whitespaste_pasta_enabled', 1))
+    return 0
+  endif
+  return exists('g:pasta_enabled_filetypes') ? index(g:pasta_enabled_filetypes, &filetype) >= 0
+        \ : index(get(g:, 'pasta_disabled_filetypes', []), &filetype) < 0
+endfunction
+
+" Returns the first and the last line of a linewise paste, and [] for any other.
+function s:Put(job) abort
+  call s:LeaveVisual()
+  if has_key(a:job, 'lines')
+    return s:PutLines(a:job)
+  elseif has_key(a:job, 'command')
+    return a:job.register ==# '' ? s:RunCommand(a:job) : s:RunCommandOn(a:job, a:job.register)
+  endif
+  return s:PutRegister(a:job, a:job.register, s:UsesPasta())
+endfunction
+
+function s:PutLines(job) abort
+  let saved = getreginfo(s:scratch_register)
+  call setreg(s:scratch_register, a:job.lines, 'V')
+  try
+    if has_key(a:job, 'command')
+      return s:RunCommandOn(a:job, s:scratch_register)
+    elseif a:job.visual
+      " Only P keeps the selected text out of the registers.
+      return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, 0)
+    endif
+    return s:PutRegister(a:job, s:scratch_register, s:UsesPasta())
+  finally
+    call setreg(s:scratch_register, saved)
+  endtry
+endfunction
+
+function s:PutRegister(job, register, pasta) abort
+  let default = s:DefaultRegister()
+  let register = a:register ==# '' ? default : a:register
+  let linewise = getregtype(register) ==# 'V'
+  let prefix = (register ==# default ? '' : '"' . register) . (register ==# '=' ? "\<CR>" : '')
+        \ . (a:job.count > 1 ? a:job.count : '')
+  let plug = "\<Plug>" . (a:job.visual ? 'Visual' : a:job.key ==# 'P' ? 'Before' : 'After') . 'Pasta'
+  if a:pasta && maparg(plug, a:job.visual ? 'x' : 'n') !=# ''
+    let range = s:RunPlug(a:job, prefix, plug)
+  else
+    call s:Reselect(a:job)
+    execute 'normal!' prefix . a:job.key
+    let range = [line("'["), line("']")]
+  endif
+  return linewise ? range : []
+endfunction
+
+function s:Reselect(job) abort
+  if a:job.visual
+    normal! gv
+    " With "cmd" in 'selectmode', where the next key would replace the text.
+    if mode() =~# "^[sS\<C-S>]"
+      execute "normal! \<C-G>"
+    endif
+  endif
+endfunction
+
+" A <Plug> needs mappings to be on. The register and the count go in one of ours, in case the user has mapped " or a digit.
+function s:RunPlug(job, prefix, plug) abort
+  let s:prefix = a:prefix
+  noremap <special> <expr> <Plug>(vimbridge-prefix) s:prefix
+  try
+    return s:RunCommand({'visual': a:job.visual, 'command': "normal \<Plug>(vimbridge-prefix)" . a:plug})
+  finally
+    unmap <special> <Plug>(vimbridge-prefix)
+  endtry
+endfunction
+
+" Makes the register the one that a bare `p` takes. With only `points_to`, setreg() writes to no register.
+function s:RunCommandOn(job, register) abort
+  let [unnamed, clipboard] = [get(getreginfo('"'), 'points_to', '0'), &clipboard]
+  noautocmd set clipboard-=unnamed clipboard-=unnamedplus
+  call setreg('"', {'points_to': a:register})
+  try
+    return s:RunCommand(a:job)
+  finally
+    if get(getreginfo('"'), 'points_to', '') ==? a:register
+      call setreg('"', {'points_to': unnamed})
+    endif
+    noautocmd let &clipboard = clipboard
+  endtry
+endfunction
+
+" Somebody else's command may take any register, and may leave '[ and '] anywhere. So watch what it does.
+function s:RunCommand(job) abort
+  let [buffer, changes] = [bufnr('%'), []]
+  call listener_flush()
+  let listener = listener_add(function('s:Collect', [changes]))
+  try
+    call s:Reselect(a:job)
+    call s:Execute(a:job.command)
+    if bufnr('%') != buffer
+      return []
+    endif
+    call listener_flush()
+  finally
+    call listener_remove(listener)
+  endtry
+  call s:LeaveVisual()
+  let range = s:InsertedLines(changes)
+  " Lines put into the middle of a line split it, and Vim reports its second half as one of them.
+  let split = !empty(range) && visualmode() ==# 'v' && [line("'<"), line("'>") + 1] == range
+        \ && [line("'["), line("']") + 1] == range
+  return split ? [range[0], range[1] - 1] : range
+endfunction
+
+function s:Execute(command) abort
+  execute a:command
+endfunction
+
+function s:Collect(all, buffer, start, end, added, changes) abort
+  call extend(a:all, deepcopy(a:changes))
+endfunction
+
+" Where the first whole lines that were inserted are after all the changes, with any that were inserted next to them.
+function s:InsertedLines(changes) abort
+  let [first, last] = [0, -1]
+  for change in a:changes
+    let inserts = change.end == change.lnum && change.added > 0
+    if first > last
+      let [first, last] = inserts ? [change.lnum, change.lnum + change.added - 1] : [first, last]
+    elseif inserts && change.lnum >= first && change.lnum <= last + 1
+      let last += change.added
+    elseif change.end <= first
+      let [first, last] = [first + change.added, last + change.added]
+    elseif change.lnum <= last
+      let last += change.added
+    endif
+  endfor
+  return first > last ? [] : [first, min([last, line('$')])]
+endfunction

@@ -1,0 +1,28 @@
+" Lets `.` repeat a function, with the register and the count, and with no plugin.
+"
+" `.` repeats g@ together with its motion. The motion here is a command that moves nothing: it borrows 'operatorfunc'
+" until the operator has been called, so that neither we nor the user's operators depend on what the other left there.
+
+" Keys that call the function with [register, count] after `args`. Its name and `args` must be plain text.
+function s:Keys(function, args) abort
+  return printf("g@\<Cmd>call s:Motion('%s', %s)\<CR>", a:function, string(a:args))
+endfunction
+
+function s:Motion(function, args) abort
+  " A lambda lives only as long as something refers to it.
+  let lambda = matchstr(&operatorfunc, '<lambda>\d\+')
+  let s:pending = {
+        \ 'call': function(a:function, a:args + [v:register, v:count1]),
+        \ 'view': winsaveview(),
+        \ 'operatorfunc': &operatorfunc,
+        \ 'lambda': lambda !=# '' && exists('*' . lambda) ? funcref(lambda) : 0}
+  noautocmd let &operatorfunc = 's:Operator'
+endfunction
+
+function s:Operator(type) abort
+  let [pending, s:pending] = [s:pending, {}]
+  silent! noautocmd let &operatorfunc = pending.operatorfunc
+  " In a closed fold, the operator has gone to its first line.
+  call winrestview(pending.view)
+  call pending.call()
+endfunction

@@ -1,0 +1,18 @@
+import { coreScript, VimScript } from '../client/script.js'
+
+const put = new VimScript('whitespaste/put.vim')
+const adjust = new VimScript('whitespaste/adjust.vim')
+const mappings = new VimScript('whitespaste/mappings.vim')
+const repeat = new VimScript('whitespaste/repeat.vim')
+
+/** The Vim side of `paste`. */
+export const pasteScript: VimScript = new VimScript('whitespaste/paste.vim', [coreScript, put, adjust])
+
+/** The Vim side of `attach`. */
+export const attachmentScript: VimScript = new VimScript('whitespaste/attach.vim', [
+  coreScript,
+  put,
+  adjust,
+  mappings,
+  repeat,
+])
