@@ -118,7 +118,7 @@ void AppendMessage(std::string& out, const Message& message) {
   const bool request = message.kind == Kind::Expr || message.kind == Kind::Keys;
   out += {'\0', static_cast<char>(message.kind), '\0'};
   if (request) AppendOption(out, 'n', message.name);
-  AppendOption(out, 'E', message.encoding);
+  if (!message.encoding.empty()) AppendOption(out, 'E', message.encoding);
   if (request) {
     AppendOption(out, 's', message.body);
     AppendOption(out, 'r', FormatNumber(message.window, 16) + ' ' + FormatNumber(message.serial, 10));

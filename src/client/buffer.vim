@@ -30,16 +30,12 @@ function s:OutOfRange(buffer, first, last, size) abort
   return printf('vimbridge(RANGE): Buffer %d has %d lines, so not lines %d to %d', a:buffer, a:size, a:first, a:last)
 endfunction
 
-" JSON where that is exact, for json_encode() is many times quicker than a walk in script. Otherwise the List.
+" JSON where that is exact, which spares the encoder a look at each line's type. Otherwise the List.
 function s:GetLines(buffer, first, last) abort
   call s:Load(a:buffer)
   let lines = getbufline(a:buffer, a:first, a:last is v:null ? '$' : a:last)
-  if &encoding !=# 'utf-8'
-    return lines
-  endif
-  let json = json_encode(lines)
-  " That is what an invalid byte has become.
-  return stridx(json, "\ufffd") < 0 ? json : lines
+  let json = core#ExactJson(lines)
+  return json ==# '' ? lines : json
 endfunction
 
 function s:SetLines(buffer, lines, first, last) abort

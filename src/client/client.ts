@@ -10,8 +10,8 @@ import { type Opened, type OpenOptions, open } from './files/open.js'
 import { define, type VimFunction } from './functions.js'
 import { keysStep, sendKeysStep } from './keys.js'
 import { batchStep, invocation, type Step } from './lane.js'
+import { commandLines } from './lines.js'
 import { peek, read, whenClosed } from './listen.js'
-import { joinContinuations } from './script.js'
 import { type EncodedText, mark } from './text/marked.js'
 import type { VimValue } from './values/decode.js'
 
@@ -158,12 +158,7 @@ export class VimClient implements Disposable, AsyncDisposable {
 
   /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */
   async command(commands: string | readonly string[], options?: CallOptions): Promise<string> {
-    const list: readonly unknown[] = Array.isArray(commands) ? commands : [commands]
-    const lines = list.flatMap((command) => {
-      checkString(command, 'A command')
-      return command.split(/\r?\n/)
-    })
-    const output = await this.#channel.ordered<string>(invocation('execute', [joinContinuations(lines)]), options)
+    const output = await this.#channel.ordered<string>(invocation('execute', [commandLines(commands)]), options)
     return output.replace(/^\n/, '')
   }
 

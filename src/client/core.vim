@@ -1,12 +1,18 @@
-" Runs a client's requests, and gets their results to it whole.
+" Gets the results of a client's requests to it, exact and whole.
 "
-" A function has its own scope, where `foo` is not `g:foo`. So the caller's code runs in lines that a request hands to
-" execute() at the top level: Finish(execute(Prepare(...))). Those lines start with :legacy, because Vim also serves
-" requests while a Vim9 script waits for a key.
+" A function has its own scope, where `foo` is not `g:foo`. So the caller's code never runs in one of ours, but in lines
+" that the request hands to execute() at the top level; see evaluate.ts. Vim parses a line each time it runs, which is
+" most of what a call costs: the functions on that path return early, and leave rare cases to others.
 
 " As in limits.ts.
 let s:max_bytes = 256 * 1024 * 1024
-let s:max_depth = 100
+let s:max_depth = 99
+
+" Evaluates a request at the top level, as legacy script. Vim also serves requests while a Vim9 script waits, and
+" would read them by its rules. A request to ourselves needs no X.
+function s:AsLegacy(request)
+  return remote_expr(v:servername, a:request)
+endfunction
 
 " Sending
 
@@ -82,28 +88,6 @@ function s:Take(key, count) abort
   return len(pieces) == a:count ? join(map(range(a:count), 'remove(pieces, v:val)'), '') : '"\x18"'
 endfunction
 
-" Text, for sendExpr()
-
-let s:text_lines = [
-      \ 'try',
-      \ 'legacy let s:value = [eval(s:value)]',
-      \ 'catch',
-      \ 'legacy let s:value = v:exception',
-      \ 'endtry']
-
-function s:PrepareText(expr)
-  let s:value = a:expr
-  return s:text_lines
-endfunction
-
-function s:FinishText(output, client)
-  let [value, s:value] = [s:value, 0]
-  return type(value) == v:t_string ? "\x15" . value
-        \ : type(value[0]) == v:t_number ? "\x02" . value[0]
-        \ : s:Pack(a:client, type(value[0]) == v:t_string ? value[0]
-        \   : type(value[0]) == v:t_list ? join(value[0], "\n") : string(value[0]))
-endfunction
-
 " Values
 
 " string() rounds a Float, and json_encode() loses more. decode.ts reads this.
@@ -113,8 +97,10 @@ let s:encode_item = 'type(v:val) == v:t_string ? "s" . strlen(v:val) . ":" . v:v
 " `path` is the Lists and Dicts that hold the value.
 function s:Encode(value, path) abort
   let type = type(a:value)
-  if type <= v:t_string
-    return type ? 's' . strlen(a:value) . ':' . a:value : 'n' . a:value . ':'
+  if type == v:t_number
+    return 'n' . a:value . ':'
+  elseif type == v:t_string
+    return 's' . strlen(a:value) . ':' . a:value
   endif
   return type == v:t_list || type == v:t_dict ? s:EncodeItems(a:value, a:path + [a:value]) : s:EncodeRare(a:value)
 endfunction
@@ -124,14 +110,14 @@ function s:EncodeItems(value, path) abort
   if len(path) > s:max_depth
     call s:RefuseDepth(path)
   endif
-  " Each level takes two function calls, and the default 'maxfuncdepth' allows 100.
+  " Each level takes three function calls, and the default 'maxfuncdepth' allows 100.
   let depth = &maxfuncdepth
   try
     if len(path) == 10
-      noautocmd let &maxfuncdepth += 2 * s:max_depth
+      noautocmd let &maxfuncdepth += 3 * s:max_depth
     endif
     if type(a:value) == v:t_list
-      return 'l' . len(a:value) . ':' . join(map(copy(a:value), s:encode_item), '')
+      return s:EncodeList(a:value, path)
     endif
     let items = map(values(a:value), s:encode_item)
     return 'd' . len(items) . ':' . join(map(keys(a:value), '"s" . strlen(v:val) . ":" . v:val . items[v:key]'), '')
@@ -142,13 +128,34 @@ function s:EncodeItems(value, path) abort
   endtry
 endfunction
 
+" A long List of one simple type is left to a built-in function, which is many times quicker than a walk in script.
+function s:EncodeList(list, path) abort
+  let path = a:path
+  let types = len(a:list) > 8 ? uniq(map(copy(a:list), 'type(v:val)')) : []
+  if types == [v:t_number]
+    return 'N' . join(a:list, ',') . ':'
+  endif
+  let json = types == [v:t_string] ? s:ExactJson(a:list) : ''
+  return json !=# '' ? 'j' . strlen(json) . ':' . json : 'l' . len(a:list) . ':' . join(map(copy(a:list), s:encode_item), '')
+endfunction
+
+" The JSON for a List of Strings, or '' where that would not be exact. json_encode() makes U+FFFD of an invalid byte.
+function s:ExactJson(strings) abort
+  let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
+  return stridx(json, "\ufffd") < 0 ? json : ''
+endfunction
+
 function s:RefuseDepth(path) abort
   for holder in a:path
     if len(filter(copy(a:path), 'v:val is holder')) > 1
       throw 'A value that holds itself has no JavaScript form'
     endif
   endfor
-  throw printf('vimbridge(TOO_LARGE): The result nests deeper than the limit of %d levels', s:max_depth)
+  throw s:TooDeep()
+endfunction
+
+function s:TooDeep() abort
+  return printf('vimbridge(TOO_LARGE): The result nests deeper than the limit of %d levels', s:max_depth)
 endfunction
 
 function s:EncodeRare(value) abort
@@ -170,42 +177,43 @@ function s:EncodeError(exception) abort
   return 'e' . strlen(a:exception) . ':' . a:exception
 endfunction
 
-" Calls
+" Replies. These take the value of the caller's code.
 
-" One frame for each run under way: Vim serves other requests while a call sleeps.
-let s:frames = []
-let s:call_lines = [
-      \ 'try',
-      \ 'for [s:function, s:args] in s:frames[-1].calls',
-      \ 'call add(s:frames[-1].results, s:Encode(call(s:function, s:args), []))',
-      \ 'if reltimefloat(reltime(s:frames[-1].start)) > s:frames[-1].seconds',
-      \ 'break',
-      \ 'endif',
-      \ 'endfor',
-      \ 'catch',
-      \ 'call add(s:frames[-1].results, s:EncodeError(v:exception))',
-      \ 'endtry']
-
-" Runs [function, args] pairs until one fails, or they have taken `seconds`.
-function s:PrepareCalls(calls, seconds) abort
-  call add(s:frames, {'calls': a:calls, 'results': [], 'start': reltime(), 'seconds': a:seconds})
-  return 'legacy call execute(s:call_lines)'
+" For sendExpr().
+function s:Text(value, client) abort
+  if !type(a:value)
+    return "\x02" . a:value
+  endif
+  return s:Pack(a:client, type(a:value) == v:t_string ? a:value
+        \ : type(a:value) == v:t_list ? join(a:value, "\n") : string(a:value))
 endfunction
 
-function s:Results(output) abort
-  let s:args = 0
-  let results = remove(s:frames, -1).results
-  let text = join(results, '')
-  " Only the last can be to blame: a result of such a size uses up the time.
-  return strlen(text) <= s:max_bytes ? text : join(results[:-2], '') . s:EncodeError(s:TooLarge())
+function s:Value(value, client) abort
+  if empty(timer_info(s:redraw_timer))
+    call s:RedrawSoon()
+  endif
+  if !type(a:value)
+    return "\x02n" . a:value . ':'
+  endif
+  return s:Pack(a:client, s:Encode(a:value, []))
+endfunction
+
+function s:Failure() abort
+  call s:RedrawSoon()
+  return "\x15" . v:exception
 endfunction
 
 let s:redraw_timer = -1
 
-function s:FinishCalls(output, client) abort
-  " Vim shows no change that a request made until the next key, but it redraws after a timer, as suits its mode.
+" Vim shows no change that a request made until the next key. But it redraws after any timer, as suits its mode.
+function s:RedrawSoon() abort
   if empty(timer_info(s:redraw_timer))
-    let s:redraw_timer = timer_start(30, function('abs'))
+    let s:redraw_timer = timer_start(30, function('s:Nothing'))
   endif
-  return s:Pack(a:client, s:Results(''))
 endfunction
+
+function s:Nothing(timer) abort
+endfunction
+
+" One frame for each run of several calls that is under way: Vim serves other requests while a call sleeps.
+let s:frames = []

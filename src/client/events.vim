@@ -21,17 +21,23 @@ function s:Attach(client, token, events, pattern, expr) abort
   endfor
 
   let group = s:Group(a:client, a:token)
-  let s:subscriptions[group] = {'client': a:client, 'token': a:token, 'calls': [['eval', [a:expr]]]}
+  let s:subscriptions[group] = {'client': a:client, 'token': a:token, 'expr': a:expr}
   execute 'augroup' group
   augroup END
   " A blank would end the pattern, and a leading bar the command.
   let pattern = substitute(substitute(a:pattern, '\\\@<!\s', '\\&', 'g'), '^|', '[|]', '')
-  let value = a:expr ==# '' ? '""' : 'core#Results(execute(core#PrepareCalls(s:subscriptions.' . group . '.calls, 0)))'
+  let value = a:expr ==# '' ? '""' : '[execute(s:Evaluation("' . group . '")), s:value][1]'
   " The user may have removed our variables. Then there is nobody to tell.
   let command = printf('if exists("s:subscriptions.%s") | call s:Fire("%s", "%%s", %s) | endif', group, group, value)
   for event in a:events
     execute 'autocmd' group event pattern printf(command, event)
   endfor
+endfunction
+
+" Lines for the autocommand to run itself, where the expression has global scope.
+function s:Evaluation(group) abort
+  return ['try', 'let s:value = core#Encode(eval(s:subscriptions.' . a:group . '.expr), [])',
+        \ 'catch', 'let s:value = core#EncodeError(v:exception)', 'endtry']
 endfunction
 
 function s:Detach(client, token) abort

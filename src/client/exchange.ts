@@ -6,10 +6,10 @@ import { coreScript, type VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
 import { declaredCharset, utf8 } from './text/charset.js'
 import { splitText } from './text/split.js'
-import { spell, stringLiteral } from './values/encode.js'
+import { quote, spell, stringLiteral } from './values/encode.js'
 
-/** A first try, one after learning the encoding, and one after loading the scripts again. */
-const MAX_TRIES = 3
+/** A first try, one as legacy script, one after loading the scripts again, and one after learning the encoding. */
+const MAX_TRIES = 4
 /** Leaves room for the guard around a request, and for the call and the doubled quotes around a piece. */
 const MAX_SOURCE_BYTES = MAX_REQUEST_BYTES - 2000
 
@@ -24,19 +24,24 @@ export interface Request {
 
 const guards = new WeakMap<VimScript, string>()
 
+/** Without `g:` it is false where a Vim9 script waits, so one look checks that too. */
 function guardOf(script: VimScript): string {
   let guard = guards.get(script)
   if (!guard) {
-    guard = [...script.uses.map(guardOf), script.loaded].join(' && ')
+    guard = [...script.uses.map(guardOf), script.loaded.replace('g:', '')].join(' && ')
     guards.set(script, guard)
   }
   return guard
 }
 
+const STALE = `"${String.fromCharCode(Mark.stale)}"`
+
+const guarded = (guard: string, source: string): string => `${guard} ? ${source} : ${STALE}`
+
 /**
  * One request to our scripts, of any size, and its result.
  *
- * A guard in front of it checks what it relies on: the scripts, and the encoding that its text is spelled for. A request
+ * A guard in front of it checks what it relies on: the scripts, legacy syntax, and the server's encoding. A request
  * that the guard turns back has not run, and is the only kind that is ever sent again.
  */
 export class Exchange implements Ticket {
@@ -62,7 +67,7 @@ export class Exchange implements Ticket {
     this.#ticket?.cancel()
     if (!this.#upload) return
     for (const ticket of this.#upload.tickets) ticket.cancel()
-    this.#send(coreScript.loaded, `len(${coreScript.global('Take')}(${this.#upload.key}, 0))`, () => {})
+    this.#send(guarded(coreScript.loaded, `len(${coreScript.global('Take')}(${this.#upload.key}, 0))`), () => {})
     this.#upload = undefined
   }
 
@@ -86,7 +91,7 @@ export class Exchange implements Ticket {
       return
     }
     for (const script of scripts) session.load(script)
-    if (size <= MAX_SOURCE_BYTES) this.#run(guard, source)
+    if (size <= (this.#tries === 0 ? MAX_SOURCE_BYTES : MAX_SOURCE_BYTES / 2)) this.#run(guard, source)
     else this.#sendPieces(guard, source)
   }
 
@@ -106,15 +111,17 @@ export class Exchange implements Ticket {
       }
     }
     for (const [index, piece] of pieces.entries()) {
-      const put = `${coreScript.global('Put')}(${key}, ${index}, '${piece.replaceAll("'", "''")}')`
-      upload.tickets.push(this.#send(coreScript.loaded, put, onStored))
+      const put = `${coreScript.global('Put')}(${key}, ${index}, ${quote(piece)})`
+      upload.tickets.push(this.#send(guarded(coreScript.loaded, put), onStored))
     }
   }
 
   #run(guard: string, source: string): void {
     const session = this.#session
     const { generation, encoding } = session
-    this.#ticket = this.#send(guard, source, (error, reply) => {
+    const asLegacy = (): string => `${coreScript.global('AsLegacy')}(${quote(guarded(guard, source))})`
+    const text = this.#tries === 0 ? guarded(guard, source) : guarded(coreScript.loaded, asLegacy())
+    this.#ticket = this.#send(text, (error, reply) => {
       if (!reply) return this.#done(error)
       session.encoding = reply.encoding || 'utf-8'
       if (markOf(reply.body) !== Mark.stale) {
@@ -123,17 +130,16 @@ export class Exchange implements Ticket {
       }
       this.cancel()
       if (++this.#tries === MAX_TRIES) return this.#done(unsupported(session))
-      if (session.encoding === encoding) session.forgetScripts(generation)
+      if (this.#tries > 1 && session.encoding === encoding) session.forgetScripts(generation)
       this.#try()
     })
   }
 
-  #send(guard: string, source: string, done: Done<Reply>): Ticket {
+  #send(text: string, done: Done<Reply>): Ticket {
     const { declared } = this.#request
-    const text = `${guard} ? ${source} : "${String.fromCharCode(Mark.stale)}"`
     const payload = declared
       ? { body: Buffer.from(text, 'latin1'), encoding: declared }
-      : { body: text, encoding: 'utf-8' }
+      : { body: text, encoding: this.#session.declared }
     return this.#session.server.sendExpr(payload, done)
   }
 }

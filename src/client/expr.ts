@@ -1,18 +1,14 @@
 import { ExprError, TooLargeError } from '../errors.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload } from '../transport/server.js'
 import { textOf } from './envelope.js'
+import { evaluation } from './evaluate.js'
 import { Exchange } from './exchange.js'
 import type { Step } from './lane.js'
 import { coreScript } from './script.js'
 import { type EncodedText, type Marked, toEncodedText } from './text/marked.js'
-import { stringLiteral } from './values/encode.js'
+import { quote, stringLiteral } from './values/encode.js'
 
 const scripts = [coreScript]
-
-/** Bytes go in single quotes: the second byte of a character may be a backslash, but is never a quote. */
-export function markedLiteral({ text, bytes }: Marked): string {
-  return bytes ? `'${bytes.toString('latin1').replaceAll("'", "''")}'` : stringLiteral(text)
-}
 
 /** Hands a reply to `done` as text, or as it is. */
 export function finishText(raw: boolean, done: Done<string | EncodedText>): Done<Payload> {
@@ -21,13 +17,13 @@ export function finishText(raw: boolean, done: Done<string | EncodedText>): Done
 
 /** Evaluates an expression to text. */
 export function exprStep(expr: Marked, raw: boolean): Step<string | EncodedText> {
-  const quoted = markedLiteral(expr)
+  // Bytes go in single quotes: the second byte of a character may be a backslash, but is never a quote.
+  const quoted = expr.bytes ? quote(expr.bytes.toString('latin1')).replaceAll("'", "''") : stringLiteral(expr.text)
   return (session, done) => {
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const prepare = `${coreScript.global('PrepareText')}(${quoted})`
-      const source = `${coreScript.global('FinishText')}(execute(${prepare}), "${server.clientId}")`
+      const source = evaluation(`eval(${quoted})`, 'Text', server.clientId)
       return new Exchange(session, { source, scripts, declared: expr.bytes && expr.encoding }, finish)
     }
     if (Buffer.byteLength(expr.text) > MAX_REQUEST_BYTES) {

@@ -2,13 +2,13 @@ import { KeysError, VimError } from '../errors.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload, type Ticket } from '../transport/server.js'
 import { notVim } from './channel.js'
 import { Exchange, type Request } from './exchange.js'
-import { markedLiteral } from './expr.js'
 import type { Step } from './lane.js'
 import { MAX_BYTES, tooLarge } from './limits.js'
+import { partsLiteral } from './notation.js'
 import { coreScript, VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
 import { escapedByte } from './text/charset.js'
-import { isAscii, type Marked } from './text/marked.js'
+import type { Marked } from './text/marked.js'
 import { splitText } from './text/split.js'
 import { stringLiteral } from './values/encode.js'
 
@@ -31,20 +31,15 @@ const pending = new WeakMap<Session, Set<number>>()
 function prepare({ keys, expr, remap, typed }: KeysJob): (clientId: string, token: number) => Request {
   if (keys.encoding && expr?.encoding && keys.encoding !== expr.encoding) {
     throw new VimError(
-      `The keys are in ${keys.encoding} and the expression is in ${expr.encoding}: a request has one encoding`,
+      `The keys are in ${keys.encoding} and the expression is in ${expr.encoding}: use one for both`,
       'ERR_VIM_ENCODING',
     )
   }
-  const texts = expr ? [keys, expr] : [keys]
-  const asBytes = texts.every(
-    ({ bytes, text }) => bytes || (isAscii(text) && !/[\\"']/.test(text) && text.length < 1000),
-  )
-  const quote = (marked: Marked): string => (asBytes ? markedLiteral(marked) : stringLiteral(marked.text))
-  const fields = `"keys": ${quote(keys)}, "expr": ${expr ? quote(expr) : '""'}, "remap": ${+remap}, "typed": ${+typed}`
+  const parts = partsLiteral(keys.text, typed, keysScript.global('Leader'))
+  const fields = `"parts": ${parts}, "expr": ${stringLiteral(expr?.text ?? '')}, "remap": ${+remap}, "typed": ${+typed}`
   return (clientId, token) => ({
     source: `${keysScript.global('Add')}({"client": "${clientId}", "token": ${token}, ${fields}})`,
     scripts,
-    declared: asBytes ? texts.find(({ bytes }) => bytes)?.encoding : undefined,
   })
 }
 

@@ -7,6 +7,9 @@
 
 let s:marker_name = '<M-C-S-Ignore>'
 let s:marker = eval('"\' . s:marker_name . '"')
+let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'], 'v:val . " <special> <expr> " . s:marker_name . " s:Seen()"')
+let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
+let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
 let s:probes = 2
 let s:first_wait = 4
 let s:longest_wait = 40
@@ -15,7 +18,10 @@ let s:longest_wait = 40
 let s:jobs = []
 let s:timer = -1
 
-" A job has `client`, `token`, `keys`, `remap` and `typed`, and may have `expr`.
+let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:jobs[0].client)',
+      \ 'catch', 'let s:result = core#Failure()', 'endtry']
+
+" A job has `client`, `token`, `parts`, `expr`, `remap` and `typed`.
 function s:Add(job) abort
   call add(s:jobs, a:job)
   if len(s:jobs) == 1
@@ -29,7 +35,7 @@ endfunction
 " Keys in the typeahead cannot be taken back, but the others never follow, and nothing is evaluated.
 function s:Cancel(client, token) abort
   for job in filter(copy(s:jobs), 'v:val.client ==# a:client && v:val.token == a:token')
-    call extend(job, {'keys': '', 'parts': [], 'expr': ''})
+    call extend(job, {'parts': [], 'expr': ''})
   endfor
   return "\x02"
 endfunction
@@ -89,81 +95,63 @@ function s:Failed(job) abort
 endfunction
 
 function s:Start(job) abort
-  for command in ['nnoremap', 'xnoremap', 'snoremap', 'onoremap', 'noremap!', 'tnoremap']
-    execute command '<special> <expr>' s:marker_name 's:Seen()'
-  endfor
+  call execute(s:map_lines)
   " Vim starts a new undo step for typed keys only.
-  if mode(1) ==# 'n' || mode() =~# "[vV\<C-V>]"
+  if has_key(s:between_commands, mode(1))
     noautocmd let &g:undolevels = &g:undolevels
   endif
   let [a:job.errmsg, v:errmsg] = [v:errmsg, '']
-  let a:job.parts = a:job.typed ? [a:job.keys] : split(a:job.keys, '\c\ze\%(<Esc>\|<Tab>\|[\e\t]\)')
   call s:Feed(a:job)
 endfunction
 
 " Keys must count as mapped, or a failure would not drop them. But on the command line a mapped <Esc> runs the command
-" and a mapped <Tab> does not complete. So the keys are cut before those two, wherever a command line may be open.
+" and a mapped <Tab> does not complete. So the keys come in parts that start at those two, and wherever a command line
+" may be open we stop and look. notation.ts describes a part.
 function s:Feed(job) abort
-  let [parts, typed] = [a:job.parts, a:job.typed]
-  let keys = mode() ==# 'c' && !typed ? matchstr(get(parts, 0, ''), '\c^\%(<Esc>\|<Tab>\|[\e\t]\)') : ''
-  if keys !=# ''
-    let typed = 1
-    let parts[0] = parts[0][len(keys):]
-    call filter(parts, 'v:val !=# ""')
+  let [parts, typed, keys, spacer, stop] = [a:job.parts, a:job.typed, '', 1, mode() ==# 'c']
+  if stop && !empty(parts) && parts[0][0] !=# ''
+    let [keys, parts[0][0], typed] = [parts[0][0], '', 1]
   else
-    let taken = []
     while !empty(parts)
-      call add(taken, remove(parts, 0))
-      if mode() ==# 'c' || taken[-1] =~# '[:/?]' && taken[-1] !~? '<CR>$'
+      let [first, rest, opens, spacer] = remove(parts, 0)
+      let keys .= first . rest
+      if stop || opens
         break
       endif
     endwhile
-    let keys = join(taken, '')
   endif
   call extend(a:job, {'unseen': 1, 'probes': 0, 'wait': 1})
-  call feedkeys(s:Translate(keys), (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
+  call feedkeys(keys, (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
   " After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A plain
-  " <Ignore> keeps them apart, except after a count, which it would end.
-  let spacer = keys[-2:] =~# '^[^fFtTr]\=\d$' || keys ==# '' ? '' : "\<Ignore>"
-  call feedkeys(spacer . s:marker, typed ? 'mt' : 'm')
+  " <Ignore> keeps them apart.
+  call feedkeys(spacer ? "\<Ignore>" . s:marker : s:marker, typed ? 'mt' : 'm')
   call s:CheckIn(s:first_wait)
 endfunction
 
-function s:Translate(keys) abort
-  return substitute(a:keys, '<\%(\%(\w-\)\+.\|[-[:alnum:]_]\+\)>', '\=s:Key(submatch(0))', 'g')
-endfunction
-
-function s:Key(name) abort
-  if a:name ==? '<Leader>' || a:name ==? '<LocalLeader>'
-    let leader = get(g:, 'map' . tolower(a:name[1:-2]), '')
-    return leader ==# '' ? '\' : leader
-  endif
-  " The name holds one free character at most, after a modifier. What is no key stays as it is.
-  let key = a:name =~# '["\\]' ? escape(a:name, '"\') : a:name
-  return eval('"\' . key . '"')
+function s:Leader(variable) abort
+  return get(g:, a:variable, '') ==# '' ? '\' : g:[a:variable]
 endfunction
 
 function s:Finish(job, failed) abort
   call timer_stop(s:timer)
   let reason = v:errmsg
-  for command in ['unmap', 'unmap!', 'tunmap']
-    execute 'silent!' command '<special>' s:marker_name
-  endfor
+  call execute(s:unmap_lines, 'silent!')
   let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason
   try
     if a:failed
       let result = "\x15vimbridge(KEYS): " . reason
-    elseif get(a:job, 'expr', '') ==# ''
+    elseif a:job.expr ==# ''
       let result = "\x02"
     else
-      " A request to ourselves needs no X, and has the global scope that this function lacks.
-      let result = remote_expr(v:servername, 'core#FinishText(execute(core#PrepareText(s:jobs[0].expr)), s:jobs[0].client)')
+      let result = core#AsLegacy('[execute(s:expr_lines), s:result][1]')
     endif
     call core#Notify(a:job.client, a:job.token, result)
   catch /:E258:/
     " The client has ended.
   finally
     call remove(s:jobs, 0)
-    call s:Check(0)
+    if !empty(s:jobs)
+      call s:Check(0)
+    endif
   endtry
 endfunction

@@ -1,69 +1,17 @@
-import { VimError } from '../errors.js'
-import { type Done, MAX_REQUEST_BYTES, type Payload } from '../transport/server.js'
+import type { VimError } from '../errors.js'
+import { MAX_REQUEST_BYTES } from '../transport/server.js'
 import { now } from '../transport/timers.js'
 import type { Call, Cancellable } from './call.js'
 import { Exchange } from './exchange.js'
-import { paceOf } from './pace.js'
-import { coreScript, type VimScript } from './script.js'
+import { type Invocation, invoke, type Outcome, type Step } from './invoke.js'
 import type { Session } from './session.js'
-import { decodeValues, type VimValue } from './values/decode.js'
-import { argumentsLiteral, stringLiteral } from './values/encode.js'
 
-/** Vim returns what it has after this long. So a call that waits behind a slow one can still be given up. */
-const SLICE_SECONDS = 0.02
-const MAX_GATHERED = 1000
+export { batchStep, type Invocation, invocation, invoke, type Step } from './invoke.js'
+
+const MAX_GATHERED = 2000
 const MAX_GATHERED_CHARACTERS = MAX_REQUEST_BYTES - 4000
 /** With fewer calls waiting, those that may take long go one by one: gathering them would save little. */
 const LONG_QUEUE = 32
-
-/** A call of a Vim function, ready to send. */
-export interface Invocation {
-  /** `[name, args]` as a literal. */
-  source: string
-  pace: string
-  script: VimScript
-}
-
-export function invocation(name: string, args: readonly unknown[], script: VimScript = coreScript): Invocation {
-  return { source: `[${stringLiteral(name)}, ${argumentsLiteral(args)}]`, pace: paceOf(name, args), script }
-}
-
-/** Work on a server that reports to `done`. */
-export type Step<T> = (session: Session, done: Done<T>) => Cancellable | undefined
-
-/** Runs invocations until one fails or `seconds` have passed. There is a result for each that ran. */
-export function invoke(
-  session: Session,
-  invocations: readonly Invocation[],
-  seconds: number,
-  done: Done<(VimValue | VimError)[]>,
-): Exchange {
-  const calls = `[${invocations.map((each) => each.source).join(', ')}]`
-  const prepare = `${coreScript.global('PrepareCalls')}(${calls}, ${seconds})`
-  const source = `${coreScript.global('FinishCalls')}(execute(${prepare}), "${session.server.clientId}")`
-  const scripts = [...new Set(invocations.map((each) => each.script))]
-  return new Exchange(session, { source, scripts }, (error, payload) => {
-    let results: (VimValue | VimError)[]
-    try {
-      if (error) throw error
-      results = decodeValues(payload as Payload)
-      if (results.length === 0) throw new VimError('The server sent no result', 'ERR_VIM_PROTOCOL')
-    } catch (failure) {
-      return done(failure as Error)
-    }
-    done(undefined, results)
-  })
-}
-
-/** All the invocations, with nothing between them. The first error ends it, and carries the results so far. */
-export function batchStep(invocations: readonly Invocation[]): Step<VimValue[]> {
-  return (session, done) =>
-    invoke(session, invocations, Number.MAX_SAFE_INTEGER, (error, results = []) => {
-      const last = results.at(-1)
-      if (last instanceof Error) done(Object.assign(last, { results: results.slice(0, -1) }))
-      else done(error, results as VimValue[])
-    })
-}
 
 interface Entry extends Cancellable {
   call: Call<never>
@@ -135,7 +83,7 @@ export class Lane {
         if (at === this.#next) this.#next++
         continue
       }
-      size += typeof entry.work === 'object' ? entry.work.source.length + 2 : Infinity
+      size += typeof entry.work === 'object' ? entry.work.name.length + entry.work.args.length + 8 : Infinity
       const previous = entries.at(-1)
       if (previous && (size > MAX_GATHERED_CHARACTERS || !this.#mayFollow(previous, entry))) break
       entries.push(entry)
@@ -167,7 +115,7 @@ export class Lane {
       return
     }
     const invocations = entries.map((entry) => entry.work as Invocation)
-    flight.ticket = invoke(session, invocations, SLICE_SECONDS, (error, results) => {
+    flight.ticket = invoke(session, invocations, 0, (error, results) => {
       if (results) this.#share(entries, results)
       // Nothing was sent. Smaller groups will single out the call whose text the server cannot hold.
       else if ((error as VimError).code === 'ERR_VIM_ENCODING' && entries.length > 1) this.#room = entries.length >> 1
@@ -176,7 +124,7 @@ export class Lane {
     })
   }
 
-  #share(entries: Entry[], results: (VimValue | VimError)[]): void {
+  #share(entries: Entry[], results: Outcome[]): void {
     for (const [index, result] of results.entries()) {
       const call = entries[index]?.call
       if (result instanceof Error) call?.settle(result)

@@ -1,27 +1,22 @@
 import { readFileSync } from 'node:fs'
 import { packageRoot } from '../root.js'
+import { joinContinuations } from './lines.js'
 import { literal } from './values/encode.js'
 
-/** Joins continuation lines, which `execute()` does not take. The body of a here-document stays as it is. */
-export function joinContinuations(lines: readonly string[]): string[] {
-  const joined: string[] = []
-  let endMarker: string | undefined
-  for (const line of lines) {
-    const rest = /^\s*\\(.*)/s.exec(line)?.[1]
-    if (endMarker !== undefined) {
-      joined.push(line)
-      if (line.trim() === endMarker) endMarker = undefined
-    } else if (rest !== undefined && joined.length > 0) {
-      joined[joined.length - 1] += rest
-    } else if (!/^\s*"\\ /.test(line)) {
-      joined.push(line)
-      endMarker = /^\s*(?:(?:let|const?)\s.*=|(?:py|lua|perl|ruby|tcl)\w*\s*)<<\s*(?:(?:trim|eval)\s+)*(\S+)\s*$/.exec(
-        line,
-      )?.[1]
-    }
-  }
-  return joined
-}
+/**
+ * Runs `g:vimbridge_lines`. If a Vim9 script is waiting just then, functions would take on its stricter syntax, so the
+ * lines go through a file. `count` is a variable in legacy script only.
+ */
+const LOAD = [
+  'if exists("count")',
+  'call execute(remove(g:, "vimbridge_lines"))',
+  'else',
+  'legacy let g:vimbridge_file = tempname()',
+  'call writefile(remove(g:, "vimbridge_lines"), g:vimbridge_file)',
+  'noautocmd execute "source" fnameescape(g:vimbridge_file)',
+  'call delete(remove(g:, "vimbridge_file"))',
+  'endif',
+]
 
 /** FNV-1a. Loading `node:crypto` would take longer than a first call. */
 function hash(text: string): string {
@@ -40,6 +35,7 @@ function hash(text: string): string {
 export class VimScript {
   readonly uses: readonly VimScript[]
   readonly #path: string
+  readonly #globals = new Map<string, string>()
   #compiled: { id: string; source: string } | undefined
 
   /** `path` is relative to `src/`. */
@@ -50,7 +46,12 @@ export class VimScript {
 
   /** The global name of the script's `s:name`. */
   global(name: string): string {
-    return `g:${name < '[' ? 'V' : 'v'}imbridge_${this.#compile().id}_${name}`
+    let global = this.#globals.get(name)
+    if (!global) {
+      global = `g:${name < '[' ? 'V' : 'v'}imbridge_${this.#compile().id}_${name}`
+      this.#globals.set(name, global)
+    }
+    return global
   }
 
   /** An expression that is true once the script is loaded. */
@@ -61,9 +62,8 @@ export class VimScript {
   /** An expression that loads the script, unless it is loaded. */
   get loader(): string {
     const source = this.#compile().source.replace(/(?<![\w\\])s:(\w+)/g, (_, name) => this.global(name))
-    const lines = source.split('\n').map((line) => line.replace(/^function /, 'function! '))
-    const legacy = lines.map((line) => (/^(?:\s|end)/.test(line) ? line.trim() : `legacy ${line}`))
-    return `${this.loaded} ? "" : execute(${literal(legacy)})`
+    const lines = source.split('\n').map((line) => line.replace(/^function /, 'function! ').trim())
+    return `${this.loaded} ? "" : execute([extend(g:, {"vimbridge_lines": ${literal(lines)}}), ${literal(LOAD)}][1])`
   }
 
   #compile(): { id: string; source: string } {

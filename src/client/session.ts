@@ -4,6 +4,7 @@ import type { Payload, Server, ServerListener } from '../transport/server.js'
 import { Opener, readHeader, textOf } from './envelope.js'
 import { Inbox } from './inbox.js'
 import type { VimScript } from './script.js'
+import { declaredCharset, utf8 } from './text/charset.js'
 
 /** Takes what a script sends with one token. */
 export type Route = (message: Payload | VimError) => void
@@ -38,12 +39,17 @@ export class Session implements ServerListener {
     this.server = server
   }
 
+  /** What our own requests declare. For a server that is not Unicode they are ASCII, which iconv can only damage. */
+  get declared(): string {
+    return declaredCharset(this.encoding) === utf8 ? 'utf-8' : ''
+  }
+
   /** Sends the script unless that was done. Requests follow in order, so nothing has to wait for it. */
   load(script: VimScript): void {
     if (this.#loaded.has(script)) return
     for (const used of script.uses) this.load(used)
     this.#loaded.add(script)
-    this.server.sendExpr({ body: script.loader, encoding: 'utf-8' }, (_, reply) => {
+    this.server.sendExpr({ body: script.loader, encoding: this.declared }, (_, reply) => {
       if (reply?.body.length) this.loadFailure = textOf(reply).trim()
     })
   }

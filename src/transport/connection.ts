@@ -18,6 +18,8 @@ import { now, runTimers, untilNextTimer } from './timers.js'
 const MAX_SERIAL = 2 ** 31 - 1
 /** After this long without a look at the events, the cached window may be that of a Vim which has ended. */
 const STALE_AFTER_MS = 2
+/** A worker cannot be terminated while it is in native code. */
+const LONGEST_BLOCK_MS = 200
 /** A Vim that is our client reads its `Comm` with the same limit of 400,000 bytes as a server. */
 const CLIENT_UNREAD_LIMIT = 399_000
 
@@ -114,7 +116,7 @@ export class Connection implements Link {
     try {
       this.#dispatch()
       while (!interrupted && !this.ended && !finished()) {
-        interrupted = this.#wait(untilNextTimer())
+        interrupted = this.#wait(Math.min(untilNextTimer(), LONGEST_BLOCK_MS))
         runTimers()
       }
     } finally {

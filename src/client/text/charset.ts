@@ -83,7 +83,10 @@ function create(name: string): Charset | undefined {
   )
 }
 
-const charsets = new Map<string, Charset>([['', utf8]])
+const charsets = new Map<string, Charset>([
+  ['', utf8],
+  ['utf-8', utf8],
+])
 
 /** The charset of a name that Vim knows, or undefined. */
 export function findCharset(name: string): Charset | undefined {

@@ -18,10 +18,10 @@ export interface Marked {
   bytes?: Buffer
 }
 
-/** Leaves room for quoting, and for keys and an expression in one request. */
-const MAX_DECLARED_BYTES = MAX_REQUEST_BYTES / 5
+/** Fits one request even if each byte is a quote, which is doubled three times over. */
+const MAX_DECLARED_BYTES = MAX_REQUEST_BYTES / 10
 
-export const isAscii = (text: string): boolean => Buffer.byteLength(text) === text.length
+const isAscii = (text: string): boolean => Buffer.byteLength(text) === text.length
 
 /** Checks a `string | EncodedText` argument. */
 export function mark(input: string | EncodedText, what: string): Marked {

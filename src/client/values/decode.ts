@@ -16,7 +16,7 @@ export function errorFrom(exception: string): VimError {
 
 /**
  * Reads what `Encode()` in core.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
- * An exception that took a value's place comes as an error.
+ * After a leading `*`, a List stands for its items. An exception that took a value's place comes as an error.
  */
 export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)[] {
   const bytes = typeof body === 'string' ? undefined : asBuffer(body)
@@ -26,6 +26,12 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
   let at = 0
 
   const malformed = (): VimError => new VimError(`The server sent a malformed value, at byte ${at}`, 'ERR_VIM_PROTOCOL')
+
+  function integer(digits: string): number | bigint {
+    const number = Number(digits)
+    if (Number.isNaN(number)) throw malformed()
+    return Number.isSafeInteger(number) ? number : BigInt(digits)
+  }
 
   function string(length: number): string {
     const start = at
@@ -49,7 +55,11 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
     at = colon + 1
     switch (tag) {
       case 'n':
-        return Number.isSafeInteger(Number(head)) ? Number(head) : BigInt(head)
+        return integer(head)
+      case 'N':
+        return head.split(',').map(integer)
+      case 'j':
+        return JSON.parse(string(Number(head)))
       case 's':
       case 'e':
         return string(Number(head))
@@ -73,7 +83,8 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
     }
   }
 
-  const values: (VimValue | VimError)[] = []
+  if (text[0] === '*') at++
+  const values: (VimValue | VimError)[] = at > 0 ? (value() as VimValue[]) : []
   while (at < text.length) values.push(text[at] === 'e' ? errorFrom(value() as string) : value())
   return values
 }

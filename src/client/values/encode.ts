@@ -26,6 +26,9 @@ export function stringLiteral(text: string): string {
   return `"${MAY_NEED_ESCAPE.test(text) ? text.replace(NEEDS_ESCAPE, escapeCharacter) : text}"`
 }
 
+/** A literal in single quotes, for Vim script of our own, and for bytes that Vim is to convert. */
+export const quote = (source: string): string => `'${source.replaceAll("'", "''")}'`
+
 /** Rewrites the non-ASCII text in literals as the bytes that a server of another encoding holds. */
 export function spell(source: string, charset: Charset): string {
   return source.replace(/[\u0080-\uffff]+/g, (text) =>
@@ -36,7 +39,8 @@ export function spell(source: string, charset: Charset): string {
 function numberLiteral(value: number): string {
   if (Number.isSafeInteger(value)) return String(value)
   if (Number.isFinite(value)) return value.toExponential(16)
-  return `str2float("${Number.isNaN(value) ? 'nan' : value > 0 ? 'inf' : '-inf'}")`
+  // Not str2float(): each function call makes Vim measure the whole rest of the expression.
+  return `(${Math.sign(value) || 0}.0 / 0)`
 }
 
 function bigintLiteral(value: bigint): string {
