@@ -1,0 +1,43 @@
+import { join } from 'node:path'
+import { expect } from 'vitest'
+import { test } from '../../src/vitest/index.js'
+import { spawnNode } from '../support/node.js'
+import { startVim, uniqueName } from '../support/vim.js'
+
+test('the demo runs without a display', async () => {
+  const { code, stdout } = await spawnNode(['examples/demo.mjs'], { DISPLAY: undefined }).ended
+  expect(code).toBe(0)
+  expect(stdout).toMatch(/→ 4\n.*\n.*→ 3\n/)
+  expect(stdout).toMatch(/3 │ }\n +4 │ \n +5 │ function two\(\) {\n.*\n +7 │ }\n +8 │ \n +9 │ function three/)
+  expect(stdout).toMatch(/Round trip: \d+ µs/)
+})
+
+test("the demo leaves a named Vim's unsaved text alone", async ({ vim }) => {
+  await vim.type('iunsaved')
+  const buffer = await vim.buffer()
+  expect((await spawnNode(['examples/demo.mjs', '--servername', vim.serverName], vim.env).ended).code).toBe(0)
+  expect([await buffer.getLines(), await vim.eval('&buftype')]).toEqual([['unsaved'], 'nofile'])
+})
+
+test('the daemon fills the quickfix list on save, and comes back when Vim restarts', async ({ vim: other }) => {
+  const dir = await other.call('getcwd')
+  const name = uniqueName()
+  const daemon = spawnNode(['examples/check-on-save.mjs', name])
+  for (const [file, broken] of [
+    ['a b.json', ['{', '  "a": 1,', '}']],
+    ['a.mjs', ['', '', 'let = = 1']],
+  ]) {
+    expect(await daemon.line()).toBe(`Waiting for ${name}`)
+    const { vim, kill } = await startVim({ name, args: [join(dir, file)] })
+    expect(await daemon.line()).toBe(`Watching ${name}`)
+    const save = async (lines) => {
+      await (await vim.buffer()).setLines(lines)
+      await vim.command('write')
+      await daemon.line()
+      return vim.call('getqflist')
+    }
+    expect(await save(broken)).toMatchObject([{ bufnr: 1, lnum: 3, text: expect.stringContaining('SyntaxError') }])
+    expect(await save(['1'])).toEqual([])
+    await kill()
+  }
+})

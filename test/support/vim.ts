@@ -1,0 +1,82 @@
+import { execFile, spawn } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { promisify } from 'node:util'
+import { onTestFinished } from 'vitest'
+import { type ClientOptions, connect, VimClient } from '../../src/index.js'
+import { startXvfb } from './xvfb.js'
+
+export const uniqueName = () => `T${randomBytes(6).toString('hex').toUpperCase()}X`
+
+/**
+ * A gvim with `-u NONE`, so in compatible mode, that the test may stop, kill and start again. Unlike a launched one it is
+ * nothing to its client but a name. Both end with the test.
+ */
+export async function startVim({ name = uniqueName(), display = process.env.DISPLAY, args = [] as string[] } = {}) {
+  const child = spawn('gvim', ['-f', '-u', 'NONE', '-i', 'NONE', '-n', '--servername', name, ...args], {
+    env: { ...process.env, DISPLAY: display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1' },
+    stdio: 'ignore',
+  })
+  await once(child, 'spawn')
+  const exited = once(child, 'exit')
+  const kill = async () => {
+    child.kill('SIGKILL')
+    await exited
+  }
+  onTestFinished(kill)
+  const vim = await connect({ serverName: name, display, wait: true })
+  onTestFinished(() => vim.close())
+  await vim.type('')
+  return { vim, name, child, kill }
+}
+
+/** A client that is closed with the test. */
+export function client(options: ClientOptions) {
+  const vim = new VimClient(options)
+  onTestFinished(() => vim.close())
+  return vim
+}
+
+/** An X server that ends with the test. */
+export async function ownDisplay(display?: string) {
+  const xvfb = await startXvfb(display)
+  onTestFinished(() => xvfb.stop())
+  return xvfb
+}
+
+/** Runs the real `vim` as a client, and gives all that it printed. */
+export async function vimRemote(args: string[], display = process.env.DISPLAY) {
+  const { stdout, stderr } = await promisify(execFile)('gvim', ['-v', ...args], {
+    env: { ...process.env, DISPLAY: display },
+  })
+  return stdout + stderr
+}
+
+/** What a promise rejects with. */
+export const failure = (promise: Promise<unknown>) =>
+  promise.then(
+    (value) => Promise.reject(new Error(`Expected a rejection, not ${String(value)}`)),
+    (error) => error,
+  )
+
+/** A command that says when it has started, which `vim.read()` hears, and runs until `g:go` is set. */
+export const blocker = (vim: VimClient) =>
+  `call server2client('${vim.clientId}', '') | while !exists('g:go') | sleep 2m | endwhile`
+
+/** A list that can be awaited until it has so many items. */
+export function collector<T>() {
+  const items: T[] = []
+  let check = () => {}
+  return {
+    items,
+    add(item: T) {
+      items.push(item)
+      check()
+    },
+    until: (count: number) =>
+      new Promise<T[]>((resolve) => {
+        check = () => items.length >= count && resolve(items)
+        check()
+      }),
+  }
+}
