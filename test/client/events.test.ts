@@ -49,8 +49,9 @@ test.for([
   ['BufWriteCmd', {}],
   ['BufEnter', { pattern: 'a\nb' }],
 ])('%j %j is refused, and leaves nothing', async ([events, options], { vim }) => {
+  const before = await leftovers(vim)
   expect(await failure(vim.subscribe(events, () => {}, options))).toBeInstanceOf(VimError)
-  expect(await leftovers(vim)).toEqual([])
+  expect(await leftovers(vim)).toEqual(before)
 })
 
 test('a failing expression reaches the handler, and not the user', async ({ vim }) => {
