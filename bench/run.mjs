@@ -1,0 +1,70 @@
+// npm run bench -- [--json] [--chart FILE]
+import { writeFileSync } from 'node:fs'
+import { cpus, release, totalmem } from 'node:os'
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { parseArgs } from 'node:util'
+import { launch } from 'vimbridge'
+import { drawChart } from './chart.mjs'
+import { measureLaunch } from './launch.mjs'
+import { summarize } from './measure.mjs'
+import { floorClient, neovimClient, x11Client } from './peers.mjs'
+import { formatReport, judge } from './report.mjs'
+import * as scenarios from './scenarios.mjs'
+import { measureWhitespaste } from './whitespaste.mjs'
+
+/**
+ * @template T
+ * @param {string} name
+ * @param {() => Promise<T>} work
+ */
+function step(name, work) {
+  console.error(`measuring: ${name}`)
+  return work()
+}
+
+/** @param {Record<string, number[]>} samples */
+const summarizeAll = (samples) =>
+  Object.fromEntries(Object.entries(samples).map(([name, each]) => [name, summarize(each)]))
+
+/** @typedef {Awaited<ReturnType<typeof measure>>} Results */
+async function measure() {
+  const vim = await launch({ headless: true })
+  Object.assign(process.env, vim.env)
+  const name = String(vim.serverName)
+  const second = await launch()
+  const x11 = await x11Client(name)
+  const stage = { vim, name, second, x11, floor: floorClient(x11.server, name), neovim: neovimClient() }
+  try {
+    const machine = [
+      `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${release().split('-')[0]}`,
+      `Node ${process.versions.node}`,
+      `gvim ${(await vim.sendExpr('v:versionlong')).replace(/^(\d+)0(\d)(\d{4})$/, '$1.$2.$3')} on Xvfb`,
+      stage.neovim?.version ?? 'Neovim is not installed, so it is left out',
+    ].join('; ')
+    return {
+      machine,
+      oneCall: await step('one call', () => scenarios.oneCall(stage)),
+      keys: await step('keys', () => scenarios.keys(stage)),
+      manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
+      defined: await step('a defined function', () => scenarios.defined(stage)),
+      startUp: await step('start-up', () => scenarios.startUp(stage)),
+      idle: await step('idling', () => scenarios.idle(stage)),
+      launch: summarizeAll(await step('launch', measureLaunch)),
+      whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(second))),
+      buffers: await step('buffers', () => scenarios.buffers(stage)),
+      memory: await step('memory', () => scenarios.memory(stage)),
+    }
+  } finally {
+    for (const peer of [stage.floor, x11, stage.neovim]) peer?.close()
+    await second.close()
+    await vim.close()
+  }
+}
+
+const { values } = parseArgs({ options: { json: { type: 'boolean' }, chart: { type: 'string' } } })
+const chart = values.chart && resolve(values.chart)
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+const results = await measure()
+console.log(values.json ? JSON.stringify({ ...results, targets: judge(results) }, null, 2) : formatReport(results))
+if (chart) writeFileSync(chart, drawChart(results))

@@ -1,0 +1,45 @@
+// Type-checks every TypeScript example in the docs against the build, and checks the links between the pages.
+import { spawnSync } from 'node:child_process'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { examplesIn } from './doc-examples.mjs'
+
+const DIR = 'build/doc-examples'
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+]
+
+rmSync(DIR, { recursive: true, force: true })
+mkdirSync(DIR, { recursive: true })
+// Most examples take a client for granted.
+writeFileSync(join(DIR, 'given.d.ts'), "declare const vim: import('vimbridge').VimClient\n")
+const compilerOptions = {
+  strict: true,
+  noEmit: true,
+  skipLibCheck: true,
+  target: 'es2022',
+  lib: ['esnext'],
+  module: 'nodenext',
+  moduleDetection: 'force',
+  types: ['node'],
+}
+writeFileSync(join(DIR, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
+
+let count = 0
+for (const page of pages) {
+  for (const { line, code } of examplesIn(page)) {
+    // Padded, so that an error's line number is that of the page.
+    writeFileSync(join(DIR, `${page.replace('/', '-')}.${++count}.ts`), '\n'.repeat(line - 1) + code)
+  }
+  for (const [, target = ''] of readFileSync(page, 'utf8').matchAll(/\]\(([\w./-]+)(?:#[\w-]*)?\)/g)) {
+    if (existsSync(join(dirname(page), target))) continue
+    console.error(`${page} links to ${target}, which does not exist`)
+    process.exitCode = 1
+  }
+}
+
+if (spawnSync('npx', ['tsc', '--project', DIR], { stdio: 'inherit' }).status !== 0 || count === 0) process.exitCode = 1
+else console.log(`docs: ${count} examples on ${pages.length} pages type-check`)
