@@ -1,4 +1,5 @@
 import { channelOf, VimClient } from '../client/client.js'
+import type { Session } from '../client/session.js'
 import type { KeptProcess } from './process.js'
 import type { Started } from './ready.js'
 import type { DisplayEnv, XServer } from './xvfb.js'
@@ -19,6 +20,7 @@ export class Instance {
   readonly #server: XServer
   /** Keeps the display's connection open between clients. */
   readonly #client: VimClient
+  readonly #session: Session
   #stopped: Promise<void> | undefined
 
   constructor(process: KeptProcess, server: XServer, { serverName, pid }: Started) {
@@ -34,8 +36,6 @@ export class Instance {
       this.ending = how
     })
   }
-
-  readonly #session
 
   /** False once Vim has left the display, or is being stopped. Its name may then be another Vim's. */
   get running(): boolean {

@@ -8,19 +8,16 @@ export interface Started {
   pid: number
 }
 
-const FOR_EVER = { timeoutMs: Infinity }
-
-/** Resolves when that server has started, if it is the one that owns `directory`. */
+/** Resolves when that server has started, if it is the one that owns `directory`. See startup.vim. */
 async function ask(client: VimClient, directory: string): Promise<Started | undefined> {
-  const [state, pid] = await client.call<[number, number]>('Vimbridge_launch_Await', [
-    basename(directory),
-    client.clientId,
-  ])
-  if (state === 2) await client.read()
-  return state === 0 ? undefined : { serverName: client.serverName as string, pid }
+  const args = [basename(directory), client.clientId]
+  const answer = await client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
+  if (!answer.ours) return undefined
+  if (!answer.started) await client.read()
+  return { serverName: client.serverName as string, pid: answer.pid }
 }
 
-/** Watches a display for the Vim that is being launched. Vim numbers a name that is taken, so it asks each newcomer. */
+/** Watches a display for the Vim that is being launched. Vim numbers a name that is taken, so it asks each that fits. */
 export class Lookout {
   readonly #display: string
   readonly #clients: VimClient[]
@@ -43,15 +40,19 @@ export class Lookout {
     const asked = new Set<string>()
     const wanted = name.toUpperCase()
     return new Promise((resolve, reject) => {
-      const visit = (serverName: string): void => {
-        const client = new VimClient({ display: this.#display, serverName, ...FOR_EVER })
+      const visit = (serverName: string, key: string): void => {
+        const client = new VimClient({ display: this.#display, serverName, timeoutMs: Infinity })
         this.#clients.push(client)
         ask(client, directory).then(
           (started) => started && resolve(started),
           (error) => {
-            // It is a stranger, or it has ended. The end of our own Vim is reported by its process.
-            const harmless = [ExprError, ServerGoneError, ServerNotFoundError].some((kind) => error instanceof kind)
-            if (!harmless) reject(error)
+            if (error instanceof ServerGoneError || error instanceof ServerNotFoundError) {
+              // Ours may get the same name and window. If this was ours, its process reports the end.
+              asked.delete(key)
+              look()
+            } else if (!(error instanceof ExprError)) {
+              reject(error)
+            }
           },
         )
       }
@@ -62,7 +63,7 @@ export class Lookout {
             const upper = server.name.toUpperCase()
             if (asked.has(key) || !server.isVim) continue
             asked.add(key)
-            if (upper.startsWith(wanted) && /^\d*$/.test(upper.slice(wanted.length))) visit(server.name)
+            if (upper.startsWith(wanted) && /^\d*$/.test(upper.slice(wanted.length))) visit(server.name, key)
           }
         } catch (error) {
           reject(error)

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
-import { VimError } from '../errors.js'
+import { TimeoutError, VimError } from '../errors.js'
 import { type Plan, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'
@@ -8,7 +8,7 @@ import { Instance } from './instance.js'
 import type { Settings } from './options.js'
 import { type Environment, KeptProcess } from './process.js'
 import { Lookout } from './ready.js'
-import { startXvfb, type XServer } from './xvfb.js'
+import { ownAuthority, startXvfb, type XServer } from './xvfb.js'
 
 const DEFAULT_TIMEOUT_MS = 60_000
 const SCRIPT_ADVICE = 'A terminal Vim gets its terminal from it. Install util-linux (Debian, Ubuntu: bsdutils)'
@@ -18,7 +18,7 @@ const uniqueName = (): string => `VIMBRIDGE-${process.pid}-${Math.random().toStr
 
 function existingServer(DISPLAY: string, env: Environment): XServer {
   // Spelled out, because another HOME would hide the default file.
-  const XAUTHORITY = env.XAUTHORITY || process.env.XAUTHORITY || join(homedir(), '.Xauthority')
+  const XAUTHORITY = ownAuthority(DISPLAY) || env.XAUTHORITY || process.env.XAUTHORITY || join(homedir(), '.Xauthority')
   return { env: { DISPLAY, XAUTHORITY }, stop: async () => {} }
 }
 
@@ -27,22 +27,28 @@ function whatItSaid(vim: KeptProcess): string {
   return said && `:\n${said}`
 }
 
+function earlyEnd(executable: string, how: string, vim: KeptProcess): VimError {
+  const errors = vim.read('errors')
+  return errors
+    ? new VimError(`${executable} failed while it started:\n${errors}`, 'ERR_VIM_STARTUP')
+    : new VimError(`${executable} ${how} while it started${whatItSaid(vim)}`, 'ERR_VIM_LAUNCH')
+}
+
 async function attempt(plan: Plan, server: XServer, deadline: Deadline): Promise<Instance> {
   const lookout = new Lookout(server.env.DISPLAY)
   let vim: KeptProcess | undefined
   try {
-    const process = new KeptProcess((directory) => vimCommand(plan, directory))
-    vim = process
+    const kept = new KeptProcess((directory) => vimCommand(plan, directory))
+    vim = kept
     const started = await deadline.race(
-      lookout.find(plan.serverName, process.directory),
-      process.ended.then((how) => {
-        throw new VimError(`${plan.executable} ${how} while it started${whatItSaid(process)}`, 'ERR_VIM_LAUNCH')
-      }),
+      lookout.find(plan.serverName, kept.directory),
+      kept.ended.then((how) => Promise.reject(earlyEnd(plan.executable, how, kept))),
     )
-    return new Instance(process, server, started)
+    return new Instance(kept, server, started)
   } catch (error) {
+    const said = vim && error instanceof TimeoutError ? whatItSaid(vim) : ''
     await vim?.stop()
-    throw error
+    throw said ? new TimeoutError(`${(error as Error).message}${said}`) : error
   } finally {
     lookout.close()
   }

@@ -16,8 +16,9 @@ endif
 
 set noswapfile shortmess+=I
 if has('gui_running')
-  " Keys can answer a console dialog, while a GUI one blocks everything.
-  set guioptions+=c
+  " Keys can answer a console dialog, while a GUI one blocks everything. Scroll bars and a GUI tab line come and go, and
+  " change the screen's size when they do. The menus would go on loading when Vim is idle.
+  set guioptions=ciM
 else
   " No key code comes from this terminal, so <Esc> need not wait for the rest of one.
   set ttimeout ttimeoutlen=0
@@ -30,57 +31,73 @@ function Vimbridge_launch_Vimrc() abort
   return s:vimrc
 endfunction
 
+function s:Messages() abort
+  return filter(split(execute('messages'), "\n"), 'v:val !~# "^Messages maintainer"')
+endfunction
+
 " Ends Vim if it has shown an error. :silent! sets v:errmsg too, but leaves no message.
 function Vimbridge_launch_Check() abort
-  let messages = execute('messages')
-  if v:errmsg !=# '' && stridx(messages, v:errmsg) >= 0 || messages =~# '\nE\d\+: '
-    call s:Record()
-    noautocmd cquit
+  let messages = s:Messages()
+  if v:errmsg !=# '' && stridx(join(messages), v:errmsg) >= 0 || match(messages, '^\CE\d\+: ') >= 0
+    call s:Fail(messages)
   endif
 endfunction
 
-function s:Record() abort
-  " The first line of a translated Vim names the translator.
-  let messages = filter(split(execute('messages'), "\n"), 'v:val !~# "^Messages maintainer"')
-  call writefile(messages, s:directory . '/messages')
+function s:Fail(lines) abort
+  call writefile(a:lines, s:directory . '/errors', 'S')
+  noautocmd cquit
 endfunction
 
-let s:entered = 0
+let s:recorded = []
+
+" For the launcher to quote, if Vim quits or never gets any further.
+function s:Record() abort
+  if s:Messages() !=# s:recorded
+    let s:recorded = s:Messages()
+    call writefile(s:recorded, s:directory . '/messages', 'S')
+  endif
+endfunction
+
 let s:started = 0
 let s:client = ''
 
-" Gives 0 to another launch that wanted the same name. Else 1, or 2 when the client must wait for a notification.
+" Tells a launcher whether this is its Vim. If that is still starting, the client gets a notification when it is done.
 function Vimbridge_launch_Await(token, client) abort
-  if a:token !=# fnamemodify(s:directory, ':t')
-    return [0, 0]
+  let ours = a:token ==# fnamemodify(s:directory, ':t')
+  if ours
+    let s:client = a:client
   endif
-  call s:Look(0)
-  let s:client = a:client
-  return [s:started ? 1 : 2, getpid()]
+  return {'ours': ours, 'started': s:started, 'pid': getpid()}
 endfunction
 
-" A timer runs only while Vim waits: at a prompt, in a :sleep, or at last for the first key.
-function s:Look(timer) abort
-  if s:started
-    return
-  endif
+" A timer runs only while Vim waits: at a prompt, in a :sleep, or for the rest of a command that the start-up typed.
+function s:Waiting(timer) abort
   call Vimbridge_launch_Check()
+  call s:Record()
   if mode(1) ==# 'r' || mode(1) ==# 'rm'
     " A long message is no failure, and nobody is there to press Enter.
     call feedkeys(mode(1) ==# 'r' ? "\<CR>" : 'G', 'L')
-  elseif s:entered
-    let s:started = 1
-    call timer_stop(s:timer)
-    autocmd! vimbridge_launch
-    if s:client !=# ''
-      call server2client(s:client, 'started')
-    endif
+  elseif v:vim_did_enter && state('x') ==# ''
+    call s:Started()
   endif
 endfunction
 
-let s:timer = timer_start(5, function('s:Look'), {'repeat': -1})
+function s:Started() abort
+  call Vimbridge_launch_Check()
+  if v:servername ==# ''
+    call s:Fail(['It could not register as a server on display ' . $DISPLAY . '. Check XAUTHORITY, and leave out -X'])
+  endif
+  let s:started = 1
+  call timer_stop(s:timer)
+  autocmd! vimbridge_launch
+  if s:client !=# ''
+    call server2client(s:client, 'started')
+  endif
+endfunction
+
+let s:timer = timer_start(10, function('s:Waiting'), {'repeat': -1})
 augroup vimbridge_launch
   autocmd VimLeavePre * call s:Record()
-  " Vim is safe only once the autocommands of VimEnter are done, even those that sleep.
-  autocmd SafeState,InsertEnter,CmdlineEnter,TerminalOpen * let s:entered = v:vim_did_enter
+  " Unlike a VimEnter of ours, it comes after those of the plugins.
+  autocmd SafeState * if v:vim_did_enter && mode() !=# 'c' | call s:Started() | endif
 augroup END

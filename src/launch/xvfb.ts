@@ -22,6 +22,11 @@ export interface XServer {
   stop(): Promise<void>
 }
 
+const running = new Map<string, DisplayEnv>()
+
+/** The authority file of a display, if that is one of our own. */
+export const ownAuthority = (display: string): string | undefined => running.get(display)?.XAUTHORITY
+
 /** An authority file of one entry, for any address and display number: the number is not known until Xvfb has read it. */
 function authority(cookie: Uint8Array): Buffer {
   const anyFamily = Buffer.of(0xff, 0xff)
@@ -36,7 +41,7 @@ export async function startXvfb(env: Environment, deadline: Deadline): Promise<X
   const xvfb = new KeptProcess((directory) => {
     const file = join(directory, 'Xauthority')
     writeFileSync(file, authority(cookie), { mode: 0o600 })
-    // Xvfb picks a free number itself, so launches cannot race for one. Loading GLX would double its start-up.
+    // Xvfb picks a free number itself, so launches cannot race for one. Vim has no use for GLX, which is slow to load.
     const args = [
       '-displayfd',
       '4',
@@ -66,9 +71,12 @@ export async function startXvfb(env: Environment, deadline: Deadline): Promise<X
       }),
     )
     const distrust = trustDisplay(display, cookie)
+    const reach = { DISPLAY: display, XAUTHORITY: join(xvfb.directory, 'Xauthority') }
+    running.set(display, reach)
     return {
-      env: { DISPLAY: display, XAUTHORITY: join(xvfb.directory, 'Xauthority') },
+      env: reach,
       stop() {
+        if (running.get(display) === reach) running.delete(display)
         distrust()
         return xvfb.stop()
       },

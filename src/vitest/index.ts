@@ -1,7 +1,7 @@
 import { test as base, type TestAPI } from 'vitest'
 import { checkLaunchOptions, type LaunchOptions } from '../launch/options.js'
 import { Pool } from './pool.js'
-import { describeVim } from './report.js'
+import { addToError, describeVim } from './report.js'
 import type { TestVim } from './vim.js'
 
 export type { TestVim }
@@ -36,7 +36,7 @@ export function createTest(options: LaunchOptions = {}): TestAPI<{ vim: TestVim 
         const loan = await lent.catch(() => undefined)
         if (!loan) return
         const error = task.result?.state === 'fail' ? task.result.errors?.at(-1) : undefined
-        if (error) error.message += `\n\n${await describeVim(loan.instance)}\n`
+        if (error) addToError(error, await describeVim(loan.instance))
         await vimbridgePool.takeBack(loan)
       })
       await use((await lent).vim)

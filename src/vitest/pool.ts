@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { channelOf, VimClient } from '../client/client.js'
+import { TimeoutError } from '../errors.js'
 import type { Instance } from '../launch/instance.js'
 import type { Settings } from '../launch/options.js'
 import { startVim } from '../launch/start.js'
@@ -51,8 +52,8 @@ export class Pool {
       await withClient(instance, PATIENCE_MS, (own) => reset(own, instance.directory))
       rmSync(vim.dir, { recursive: true, force: true })
       this.#idle.push(instance)
-    } catch {
-      await instance.stop(true)
+    } catch (error) {
+      await instance.stop(error instanceof TimeoutError)
     }
   }
 

@@ -31,3 +31,10 @@ export async function describeVim(instance: Instance): Promise<string> {
     channelOf(vim).close()
   }
 }
+
+/** Some reporters show an error's message, and others only its stack. */
+export function addToError(error: { message: string; stack?: string }, text: string): void {
+  const message = `${error.message}\n\n${text}\n`
+  if (error.stack) error.stack = error.stack.replace(error.message, () => message)
+  error.message = message
+}

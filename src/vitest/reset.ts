@@ -2,7 +2,8 @@ import { channelOf, type VimClient } from '../client/client.js'
 import { coreScript, VimScript } from '../client/script.js'
 import { VimError } from '../errors.js'
 
-const resetScript = new VimScript('vitest/reset.vim', [coreScript])
+const stateScript = new VimScript('vitest/state.vim')
+const resetScript = new VimScript('vitest/reset.vim', [coreScript, stateScript])
 
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 5
@@ -14,10 +15,12 @@ export async function remember(vim: VimClient): Promise<void> {
 
 /** Puts Vim back as it was, in `directory`. Rejects if that cannot be done, and then the Vim is of no more use. */
 export async function reset(vim: VimClient, directory: string): Promise<void> {
+  // Typed even in Normal mode. Vim answers requests in the middle of a :sleep, so only keys show that it is free.
+  let keys = '<C-\\><C-N>'
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
-    const keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])
-    if (keys === '') return
     await vim.type(keys, { remap: false, typed: true })
+    keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])
+    if (keys === '') return
   }
   throw new VimError('Vim does not return to Normal mode', 'ERR_VIM_RESET')
 }
