@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Settings } from './options.js'
+import { flagsOf, type Settings } from './options.js'
 import { type Command, type Environment, shipped } from './process.js'
 
 /** One attempt to start a Vim. */
@@ -33,16 +33,20 @@ function vimrcPath({ vimrc }: Settings, directory: string): string {
 export function vimCommand({ settings, executable, serverName, env, terminal }: Plan, directory: string): Command {
   const temporary = join(directory, 'tmp')
   mkdirSync(temporary)
+  const flags = flagsOf(settings.args)
   const choseLocale = ['LC_ALL', 'LC_CTYPE', 'LANG'].some((name) => settings.env[name])
   return {
     argv: [
       executable,
-      ...(settings.gui ? ['-g', '-f'] : ['-v']),
+      '-v',
       ...['--clean', '-N', '-u', shipped('vimrc.vim'), '-U', shipped('gvimrc.vim')],
       // As root, and in a terminal, Vim registers only a name that it was given.
       ...['--servername', serverName],
       ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
-      ...settings.args,
+      ...flags,
+      // Last, because a Vim that is to be a GUI keeps quiet about a bad argument.
+      ...(settings.gui ? ['-g', '-f'] : []),
+      ...settings.args.slice(flags.length),
     ],
     cwd: settings.cwd,
     terminal,

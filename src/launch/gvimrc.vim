@@ -1,3 +1,3 @@
 " A launched gvim's gvimrc. It runs after the plugins, and before their errors would open a dialog.
 
-call Vimbridge_launch_Check()
+call Vimbridge_launch_BeforeWindow()

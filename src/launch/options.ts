@@ -68,6 +68,10 @@ export function existingPath(value: unknown, name: string, kind: 'file' | 'direc
   return path
 }
 
+/** The arguments before `--`, after which all are files. */
+export const flagsOf = (args: readonly string[]): readonly string[] =>
+  args.includes('--') ? args.slice(0, args.indexOf('--')) : args
+
 function checkVimrc(vimrc: unknown): Settings['vimrc'] {
   if (vimrc === undefined) return undefined
   if (!Array.isArray(vimrc)) return existingPath(vimrc, 'vimrc', 'file')
@@ -92,8 +96,7 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
   checkArray(plugins, 'plugins')
   checkArray(args, 'args')
   for (const arg of args) checkText(arg, 'Each of args')
-  const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args
-  if (flags.some((arg) => /^--servername$/i.test(arg))) throw invalid('Give the name as serverName, not in args')
+  if (flagsOf(args as string[]).some((arg) => /^--servername$/i.test(arg))) throw invalid('Give the name as serverName, not in args')
   if (typeof env !== 'object' || env === null || Array.isArray(env)) throw new TypeError('env must be an object')
   for (const [name, value] of Object.entries(env)) if (value !== undefined) checkText(value, `env.${name}`)
   return {

@@ -2,7 +2,7 @@
 
 function s:Lines() abort
   " Vim puts off drawing what a request changed. But a redraw would wipe the message above a prompt.
-  if mode() !~# '^[rc!]'
+  if mode() !~# '^[r!]' && (mode() !=# 'c' || state('s') ==# '')
     unsilent redraw
   endif
   " The second cell of a wide character is empty, and composing characters come with their base.

@@ -48,6 +48,15 @@ function s:Fail(lines) abort
   noautocmd cquit
 endfunction
 
+let s:lent_flag = 0
+
+" gvim shows what was said before its window opened in a dialog. Only the console kind can be dismissed from here.
+function Vimbridge_launch_BeforeWindow() abort
+  call Vimbridge_launch_Check()
+  let s:lent_flag = &guioptions !~# 'c'
+  set guioptions+=c
+endfunction
+
 let s:recorded = []
 
 " For the launcher to quote, if Vim quits or never gets any further.
@@ -74,9 +83,9 @@ endfunction
 function s:Waiting(timer) abort
   call Vimbridge_launch_Check()
   call s:Record()
-  if mode(1) ==# 'r' || mode(1) ==# 'rm'
+  if mode() ==# 'r'
     " A long message is no failure, and nobody is there to press Enter.
-    call feedkeys(mode(1) ==# 'r' ? "\<CR>" : 'G', 'L')
+    call feedkeys(mode(1) ==# 'rm' ? 'G' : "\<CR>", 'L')
   elseif v:vim_did_enter && state('x') ==# ''
     call s:Started()
   endif
@@ -86,6 +95,9 @@ function s:Started() abort
   call Vimbridge_launch_Check()
   if v:servername ==# ''
     call s:Fail(['It could not register as a server on display ' . $DISPLAY . '. Check XAUTHORITY, and leave out -X'])
+  endif
+  if s:lent_flag
+    set guioptions-=c
   endif
   let s:started = 1
   call timer_stop(s:timer)
@@ -98,6 +110,8 @@ endfunction
 let s:timer = timer_start(10, function('s:Waiting'), {'repeat': -1})
 augroup vimbridge_launch
   autocmd VimLeavePre * call s:Record()
-  " Unlike a VimEnter of ours, it comes after those of the plugins.
+  " What a later VimEnter throws stops all scripts, timers and requests, until a typed command reports it.
+  autocmd VimEnter * call feedkeys("\<Cmd>:\<CR>", 'n')
+  " This comes after every VimEnter.
   autocmd SafeState * if v:vim_did_enter && mode() !=# 'c' | call s:Started() | endif
 augroup END

@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { channelOf, VimClient } from '../client/client.js'
 import { TimeoutError } from '../errors.js'
@@ -10,15 +11,12 @@ import { TestVim } from './vim.js'
 
 /** A Vim that is silent for this long between tests counts as hung. A wrong guess costs only a launch. */
 const PATIENCE_MS = 2000
+const FIRST_CALL_TIMEOUT_MS = 60_000
 
-/** Runs the kit's own requests, on a client that no test can have changed. */
-async function withClient<T>(instance: Instance, timeoutMs: number, work: (vim: VimClient) => Promise<T>): Promise<T> {
-  const vim = new VimClient({ serverName: instance.serverName, display: instance.env.DISPLAY, timeoutMs })
-  try {
-    return await work(vim)
-  } finally {
-    vim.close()
-  }
+/** A clean Vim in an empty directory. */
+interface Ready {
+  instance: Instance
+  dir: string
 }
 
 /** One test's use of a Vim. */
@@ -27,52 +25,55 @@ export interface Loan {
   instance: Instance
 }
 
+/** Gets a Vim ready with `step`, on a client that no test can have changed. If that fails, it ends the Vim. */
+async function prepare(instance: Instance, step: typeof reset, timeoutMs: number): Promise<Ready> {
+  const vim = new VimClient({ serverName: instance.serverName, display: instance.env.DISPLAY, timeoutMs })
+  try {
+    const dir = mkdtempSync(join(instance.directory, 'test-'))
+    await step(vim, dir)
+    return { instance, dir }
+  } catch (error) {
+    await instance.stop(error instanceof TimeoutError)
+    throw error
+  } finally {
+    vim.close()
+  }
+}
+
 /** Lends Vims to tests. There is just one, unless tests run concurrently. */
 export class Pool {
   readonly #settings: Settings
-  readonly #idle: Instance[] = []
+  readonly #idle: Ready[] = []
 
   constructor(settings: Settings) {
     this.#settings = settings
   }
 
-  /** A clean Vim in an empty directory. */
   async lend(): Promise<Loan> {
-    const used = this.#idle.pop()
-    if (used) return this.#enter(used, PATIENCE_MS, false).catch(() => this.lend())
-    return this.#enter(await startVim(this.#settings), this.#settings.timeoutMs ?? 60_000, true)
+    const { instance, dir } =
+      this.#idle.pop() ?? (await prepare(await startVim(this.#settings), remember, FIRST_CALL_TIMEOUT_MS))
+    if (instance.running) return { vim: new TestVim(instance, dir), instance }
+    await instance.stop()
+    return this.lend()
   }
 
   /** Resets the Vim for the next test, or else ends it. */
   async takeBack({ vim, instance }: Loan): Promise<void> {
     // This also takes down the test's subscriptions and functions, ahead of the reset.
     channelOf(vim).close()
+    if (!instance.running) return instance.stop()
     try {
-      if (!instance.running) return await instance.stop()
-      await withClient(instance, PATIENCE_MS, (own) => reset(own, instance.directory))
-      rmSync(vim.dir, { recursive: true, force: true })
-      this.#idle.push(instance)
-    } catch (error) {
-      await instance.stop(error instanceof TimeoutError)
+      this.#idle.push(await prepare(instance, reset, PATIENCE_MS))
+      // The next test need not wait for it. What cannot be removed now goes with the Vim's own directory.
+      rm(vim.dir, { recursive: true, force: true }).catch(() => {})
+    } catch {
+      // The test is not to blame, and the next one gets a new Vim.
+      await instance.stop()
     }
   }
 
   /** Ends the Vims that no test is using. */
   async drain(): Promise<void> {
-    await Promise.all(this.#idle.splice(0).map((instance) => instance.stop()))
-  }
-
-  async #enter(instance: Instance, timeoutMs: number, isNew: boolean): Promise<Loan> {
-    try {
-      const dir = mkdtempSync(join(instance.directory, 'test-'))
-      await withClient(instance, timeoutMs, async (own) => {
-        if (isNew) await remember(own)
-        await own.call('chdir', [dir])
-      })
-      return { vim: new TestVim(instance, dir), instance }
-    } catch (error) {
-      await instance.stop(true)
-      throw error
-    }
+    await Promise.all(this.#idle.splice(0).map(({ instance }) => instance.stop()))
   }
 }

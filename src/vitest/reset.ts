@@ -8,15 +8,15 @@ const resetScript = new VimScript('vitest/reset.vim', [coreScript, stateScript])
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 5
 
-/** Notes the state that `reset` goes back to. */
-export async function remember(vim: VimClient): Promise<void> {
-  await channelOf(vim).callScript(resetScript, 'Remember', [])
+/** Puts a new Vim in `directory`, and notes the state that `reset` goes back to. */
+export async function remember(vim: VimClient, directory: string): Promise<void> {
+  await channelOf(vim).callScript(resetScript, 'Remember', [directory])
 }
 
 /** Puts Vim back as it was, in `directory`. Rejects if that cannot be done, and then the Vim is of no more use. */
 export async function reset(vim: VimClient, directory: string): Promise<void> {
   // Typed even in Normal mode. Vim answers requests in the middle of a :sleep, so only keys show that it is free.
-  let keys = '<C-\\><C-N>'
+  let keys = '<C-Bslash><C-N>'
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
     await vim.type(keys, { remap: false, typed: true })
     keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])

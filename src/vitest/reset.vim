@@ -1,12 +1,14 @@
 " Puts Vim back as it was when it had started. Whatever cannot be put back throws, and the next test gets a new Vim.
 
 " The kinds of state.vim that a script can define. Autocommands come first.
-let s:definitions = ['Autocmds', 'Variables', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Environment']
+let s:definitions = [
+      \ 'Autocmds', 'Groups', 'Variables', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Environment']
 let s:start = {}
 " Why this Vim cannot be reset, if that is known.
 let s:spoiled = ''
 
-function s:Remember() abort
+function s:Remember(directory) abort
+  call s:Enter(a:directory)
   try
     if v:version < 900
       call state#GiveUp('this Vim cannot list its mappings and autocommands')
@@ -24,9 +26,8 @@ function s:NoteStart() abort
   call s:StartAfresh()
   call s:Forget()
   let names = filter(getcompletion('', 'option'), 'exists("+" . v:val) && v:val !~# "^t_"')
-  let s:options = map(copy(names), '"&g:" . v:val') + map(names, '"&l:" . v:val')
-  let s:read_options = '[' . join(s:options, ',') . ']'
-  let s:values = eval(s:read_options)
+  let s:globals = s:NoteOptions(map(copy(names), '"&g:" . v:val'))
+  let s:locals = s:NoteOptions(map(names, '"&l:" . v:val'))
   let s:encoding = &encoding
   let s:timers = map(timer_info(), 'v:val.id')
   let s:jobs = job_info()
@@ -44,7 +45,7 @@ function s:Snapshot(kinds) abort
   let snapshot = {}
   for kind in a:kinds
     " Only variables can be changed in place.
-    let snapshot[kind] = kind ==# 'Variables' ? deepcopy(state#Read(kind)) : state#Read(kind)
+    let snapshot[kind] = kind ==# 'Variables' ? deepcopy(state#Read(kind)) : copy(state#Read(kind))
   endfor
   return snapshot
 endfunction
@@ -56,7 +57,7 @@ function s:Reset(directory) abort
   elseif &encoding !=# s:encoding
     call state#GiveUp('a test changed the encoding')
   elseif mode(1) !=# 'n' || state('o') !=# '' || len(core#frames) > 1
-    return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-\><C-N>'
+    return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-Bslash><C-N>'
   elseif getcmdwintype() !=# ''
     return '<Cmd>quit<CR>'
   endif
@@ -65,12 +66,11 @@ function s:Reset(directory) abort
   endif
   call s:StopWork()
   " First these two, for they decide what happens when a buffer goes.
-  call s:RestoreOptions(len(s:options) / 2)
+  call s:RestoreOptions(s:globals)
   call state#Restore('Autocmds', s:start.Autocmds)
   call s:StartAfresh()
-  " Unlike chdir(), it ends a directory of the window or the tab page.
-  execute 'silent cd' fnameescape(a:directory)
-  call s:RestoreOptions(len(s:options))
+  call s:Enter(a:directory)
+  call s:RestoreOptions(s:globals + s:locals)
   call s:Forget()
   call sign_undefine(filter(map(sign_getdefined(), 'v:val.name'), 'index(s:signs, v:val) < 0'))
   call map(filter(prop_type_list(), 'index(s:properties, v:val) < 0'), 'prop_type_delete(v:val)')
@@ -81,6 +81,11 @@ function s:Reset(directory) abort
   messages clear
   unsilent echo ''
   return ''
+endfunction
+
+" Unlike chdir(), :cd ends a directory of the window or the tab page.
+function s:Enter(directory) abort
+  execute 'silent cd' fnameescape(a:directory)
 endfunction
 
 function s:StopWork() abort
@@ -111,19 +116,30 @@ function s:StartAfresh() abort
   %argdelete
 endfunction
 
-" The first `count` of them. The global values come before the local ones.
-function s:RestoreOptions(count) abort
+" In runs, each read by one expression: a loop over all the options would take most of a reset's time.
+function s:NoteOptions(names) abort
+  let runs = map(range(0, len(a:names) - 1, 24), '{"names": a:names[v:val : v:val + 23]}')
+  for run in runs
+    let run.expr = '[' . join(run.names, ',') . ']'
+    let run.values = eval(run.expr)
+  endfor
+  return runs
+endfunction
+
+function s:RestoreOptions(runs) abort
   " Setting one option can set others.
   for pass in range(4)
-    let values = eval(s:read_options)
-    if values[: a:count - 1] ==# s:values[: a:count - 1]
+    let changed = filter(copy(a:runs), 'eval(v:val.expr) !=# v:val.values')
+    if empty(changed)
       return
     endif
-    for at in filter(range(a:count), 'values[v:val] !=# s:values[v:val]')
-      execute 'noautocmd let' s:options[at] '= s:values[at]'
+    for run in changed
+      for at in filter(range(len(run.names)), 'eval(run.names[v:val]) !=# run.values[v:val]')
+        execute 'noautocmd let' run.names[at] '= run.values[at]'
+      endfor
     endfor
   endfor
-  call state#GiveUp(s:options[at] . ' does not take its old value')
+  call state#GiveUp('an option does not take its old value')
 endfunction
 
 function s:Forget() abort

@@ -56,8 +56,19 @@ function s:RestoreVariables(names, old, new) abort
   endfor
 endfunction
 
-" The entries of a :verbose listing. Each says where it was defined, which shows when a test has replaced one.
-function s:Entries(listing, name) abort
+let s:parsed = {}
+
+" Calls `Parse` with the output of a command, unless that is as it was the last time. To list is quick, to parse is not.
+function s:Parsed(command, Parse) abort
+  let listing = execute(a:command)
+  if !has_key(s:parsed, a:command) || s:parsed[a:command][0] !=# listing
+    let s:parsed[a:command] = [listing, a:Parse(listing)]
+  endif
+  return s:parsed[a:command][1]
+endfunction
+
+" The entries of a listing, by name. With :verbose each says where it was defined, which shows if it was replaced.
+function s:Entries(name, listing) abort
   let entries = {}
   for entry in split(a:listing, '\n\t\@!')
     let entries[matchstr(entry, a:name)] = entry
@@ -66,7 +77,7 @@ function s:Entries(listing, name) abort
 endfunction
 
 function s:ReadFunctions() abort
-  return s:Entries(execute('verbose function /^\%(Vimbridge_\)\@![[:alpha:]]'), ' \zs[^(]*')
+  return s:Parsed('verbose function /^\%(Vimbridge_\)\@![[:alpha:]]', function('s:Entries', [' \zs[^(]*']))
 endfunction
 
 function s:RestoreFunctions(names, old, new) abort
@@ -84,9 +95,12 @@ function s:RestoreFunctions(names, old, new) abort
 endfunction
 
 function s:ReadCommands() abort
-  let listing = substitute(execute('verbose command'), '^\n[^\n]*', '', '')
+  return s:Parsed('command', function('s:ParseCommands'))
+endfunction
+
+function s:ParseCommands(listing) abort
   " Those of a buffer have a `b` among their flags, and go with it.
-  return filter(s:Entries(listing, '\u\w*'), 'v:val !~# "^[!\"|]*b"')
+  return filter(s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', '')), 'v:val !~# "^[!\"|]*b"')
 endfunction
 
 function s:RestoreCommands(names, old, new) abort
@@ -127,46 +141,69 @@ function s:RestoreMenus(keys, old, new) abort
   endif
 endfunction
 
-let s:detection = {'listing': '', 'autocmds': []}
+" File type detection has thousands of autocommands for these two, which a change to another event need not read again.
+let s:busy_events = ['BufNewFile', 'BufReadPost']
+let s:other_events = filter(getcompletion('', 'event'), 'index(s:busy_events + ["BufRead"], v:val) < 0')
 
-" By group. Those of a buffer go with it.
+" By event.
 function s:ReadAutocmds() abort
-  let groups = {}
-  for group in filter(getcompletion('', 'augroup'), 'v:val !~# "^vimbridge_" && exists("#" . v:val)') + ['']
-    " It has thousands, and to compare their listing takes a fraction of the time.
-    if group ==# 'filetypedetect'
-      let listing = execute('autocmd filetypedetect')
-      if listing !=# s:detection.listing
-        let s:detection = {'listing': listing, 'autocmds': s:AutocmdsOf(group)}
-      endif
-    endif
-    let groups[group] = group ==# 'filetypedetect' ? s:detection.autocmds : s:AutocmdsOf(group)
+  let autocmds = {}
+  for events in [s:busy_events, s:other_events]
+    call extend(autocmds, s:Parsed('autocmd ' . join(events, ','), function('s:ParseAutocmds', [events])))
   endfor
-  return groups
+  return autocmds
 endfunction
 
-function s:AutocmdsOf(group) abort
-  return filter(autocmd_get({'group': a:group}), '!has_key(v:val, "bufnr")')
+function s:ParseAutocmds(events, listing) abort
+  let listing = a:listing
+  let autocmds = {}
+  for event in filter(copy(a:events), 'stridx(listing, v:val . "\n") >= 0')
+    let autocmds[event] = s:AutocmdsOf(event)
+  endfor
+  return filter(autocmds, '!empty(v:val)')
 endfunction
 
-" Vim removes autocommands only by event and pattern, and one that we added again would have lost its script.
-function s:RestoreAutocmds(groups, old, new) abort
-  for group in a:groups
-    let known = {}
-    call map(copy(get(a:old, group, [])), 'extend(known, {v:val.event . " " . v:val.pattern: 1})')
-    for added in filter(copy(get(a:new, group, [])), '!has_key(known, v:val.event . " " . v:val.pattern)')
-      call autocmd_delete([{'group': group, 'event': added.event, 'pattern': added.pattern}])
+" Those of a buffer go with it.
+function s:AutocmdsOf(event) abort
+  return filter(autocmd_get({'event': a:event}), '!has_key(v:val, "bufnr") && stridx(v:val.group, "vimbridge_") != 0')
+endfunction
+
+" New ones come last. Vim removes them only by group and pattern, and one that we added again would have lost its script.
+function s:RestoreAutocmds(events, old, new) abort
+  for event in a:events
+    let old = get(a:old, event, [])
+    for added in get(a:new, event, [])[len(old) :]
+      call autocmd_delete([{'group': added.group, 'event': event, 'pattern': added.pattern}])
     endfor
-    if !has_key(a:old, group)
-      execute 'autocmd!' group
-      execute 'augroup!' group
-    elseif s:AutocmdsOf(group) !=# a:old[group]
+    if s:AutocmdsOf(event) !=# old
       call s:GiveUp('a test changed autocommands that Vim started with')
     endif
   endfor
 endfunction
 
+function s:ReadGroups() abort
+  let groups = {}
+  call map(filter(getcompletion('', 'augroup'), 'v:val !~# "^vimbridge_"'), 'extend(groups, {v:val: 1})')
+  return groups
+endfunction
+
+function s:RestoreGroups(names, old, new) abort
+  for name in a:names
+    if has_key(a:old, name)
+      execute 'augroup' name
+      augroup END
+    elseif exists('#' . name)
+      execute 'autocmd!' name
+      execute 'augroup!' name
+    endif
+  endfor
+endfunction
+
 function s:ReadHighlights() abort
+  return s:Parsed('highlight', function('s:Highlights'))
+endfunction
+
+function s:Highlights(listing) abort
   let highlights = {}
   for highlight in filter(hlget(), '!get(v:val, "cleared")')
     let highlights[highlight.name] = highlight
