@@ -8,7 +8,7 @@ import { Pool } from '../dist/vitest/pool.js'
 async function timeGvim(env) {
   const args = [
     ...['-f', '--clean', '-N', '-u', 'NORC', '--servername', 'BENCH-OWN'],
-    ...['--cmd', 'set noswapfile shortmess+=I guioptions=ciM | filetype plugin on'],
+    ...['--cmd', 'set noswapfile shortmess+=I clipboard= guioptions=ciM | filetype plugin on'],
     ...['--cmd', 'autocmd SafeState * ++once call writefile(["ready"], "/dev/stdout", "S") | qall!'],
   ]
   const start = performance.now()

@@ -96,7 +96,8 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
   checkArray(plugins, 'plugins')
   checkArray(args, 'args')
   for (const arg of args) checkText(arg, 'Each of args')
-  if (flagsOf(args as string[]).some((arg) => /^--servername$/i.test(arg))) throw invalid('Give the name as serverName, not in args')
+  if (flagsOf(args as string[]).some((arg) => /^--servername$/i.test(arg)))
+    throw invalid('Give the name as serverName, not in args')
   if (typeof env !== 'object' || env === null || Array.isArray(env)) throw new TypeError('env must be an object')
   for (const [name, value] of Object.entries(env)) if (value !== undefined) checkText(value, `env.${name}`)
   return {

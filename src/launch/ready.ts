@@ -11,7 +11,13 @@ export interface Started {
 /** Resolves when that server has started, if it is the one that owns `directory`. See startup.vim. */
 async function ask(client: VimClient, directory: string): Promise<Started | undefined> {
   const args = [basename(directory), client.clientId]
-  const answer = await client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
+  const call = () => client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
+  const answer = await call().catch(async (error) => {
+    // A stranger lacks the function. But after VimEnter has thrown, no script at all runs until a key ends the prompt.
+    if (!(error instanceof ExprError) || error.message.includes('Vimbridge_launch_Await')) throw error
+    await client.sendKeys('<Ignore><Esc>')
+    return call()
+  })
   if (!answer.ours) return undefined
   if (!answer.started) await client.read()
   return { serverName: client.serverName as string, pid: answer.pid }

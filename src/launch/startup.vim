@@ -15,8 +15,10 @@ if !has('clientserver') || !has('gui_running') && !has('xterm_clipboard')
 endif
 
 set noswapfile shortmess+=I
+" By default Visual mode takes over the selection of whoever is using the display.
+set clipboard=
 if has('gui_running')
-  " Keys can answer a console dialog, while a GUI one blocks everything. Scroll bars and a GUI tab line come and go, and
+  " Vim serves requests during a console dialog, but not a GUI one. Scroll bars and a GUI tab line come and go, and
   " change the screen's size when they do. The menus would go on loading when Vim is idle.
   set guioptions=ciM
 else
@@ -110,8 +112,6 @@ endfunction
 let s:timer = timer_start(10, function('s:Waiting'), {'repeat': -1})
 augroup vimbridge_launch
   autocmd VimLeavePre * call s:Record()
-  " What a later VimEnter throws stops all scripts, timers and requests, until a typed command reports it.
-  autocmd VimEnter * call feedkeys("\<Cmd>:\<CR>", 'n')
   " This comes after every VimEnter.
   autocmd SafeState * if v:vim_did_enter && mode() !=# 'c' | call s:Started() | endif
 augroup END

@@ -6,7 +6,7 @@ const stateScript = new VimScript('vitest/state.vim')
 const resetScript = new VimScript('vitest/reset.vim', [coreScript, stateScript])
 
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
-const MAX_ESCAPES = 5
+const MAX_ESCAPES = 8
 
 /** Puts a new Vim in `directory`, and notes the state that `reset` goes back to. */
 export async function remember(vim: VimClient, directory: string): Promise<void> {

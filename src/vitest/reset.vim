@@ -56,10 +56,13 @@ function s:Reset(directory) abort
     call state#GiveUp(s:spoiled)
   elseif &encoding !=# s:encoding
     call state#GiveUp('a test changed the encoding')
-  elseif mode(1) !=# 'n' || state('o') !=# '' || len(core#frames) > 1
+  elseif mode(1) !~# '^nt\=$' || state('o') !=# '' || len(core#frames) > 1
     return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-Bslash><C-N>'
   elseif getcmdwintype() !=# ''
     return '<Cmd>quit<CR>'
+  elseif trim(@:) !=# ''
+    " Only a typed command sets this register, and an empty one does not.
+    return ': <CR>'
   endif
   if reg_recording() !=# ''
     normal! q
@@ -135,11 +138,12 @@ function s:RestoreOptions(runs) abort
     endif
     for run in changed
       for at in filter(range(len(run.names)), 'eval(run.names[v:val]) !=# run.values[v:val]')
-        execute 'noautocmd let' run.names[at] '= run.values[at]'
+        " :noautocmd puts 'eventignore' back afterwards.
+        execute run.names[at] =~# ':eventignore$' ? 'let' : 'noautocmd let' run.names[at] '= run.values[at]'
       endfor
     endfor
   endfor
-  call state#GiveUp('an option does not take its old value')
+  call state#GiveUp('one of these does not take its old value: ' . join(changed[0].names))
 endfunction
 
 function s:Forget() abort
@@ -160,29 +164,27 @@ endfunction
 
 " Vim loads an autoload script only once, so what it defines has to stay: it becomes part of the start.
 
-" For each script that is being loaded, the state before it. Empty if the script came with a test.
+" For each script that is being loaded, the state before it. An outer script accounts for those that it loads.
 let s:loading = []
 
 function s:BeforeAutoload(path) abort
-  let before = state#IsPermanent(a:path) ? s:Snapshot(s:definitions) : {}
-  if !empty(before)
+  if !state#IsPermanent(a:path)
+    let s:spoiled = 'a test brought an autoload script of its own'
+  endif
+  call add(s:loading, s:spoiled ==# '' && empty(s:loading) ? s:Snapshot(s:definitions) : {})
+  if s:spoiled ==# ''
     " The script may keep a test's setting, or skip setting a default because of it.
     let text = join(readfile(a:path))
-    for name in state#Differing(s:start.Variables, before.Variables)
+    for name in state#Differing(s:start.Variables, s:loading[0].Variables)
       if stridx(text, name) >= 0 && text =~# '\%(g:\|[''"]\)' . name . '\>'
         let s:spoiled = 'an autoload script saw g:' . name
       endif
     endfor
   endif
-  call add(s:loading, before)
 endfunction
 
 function s:AfterAutoload() abort
   let before = empty(s:loading) ? {} : remove(s:loading, -1)
-  " An outer script will account for this one.
-  if !empty(filter(copy(s:loading), '!empty(v:val)'))
-    return
-  endif
   for [kind, after] in items(s:Snapshot(keys(before)))
     for key in state#Differing(before[kind], after)
       if [get(before[kind], key)] !=# [get(s:start[kind], key)]

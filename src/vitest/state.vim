@@ -124,9 +124,16 @@ function s:RestoreMappings(keys, old, new) abort
   for command in ['mapclear', 'mapclear!', 'lmapclear', 'tmapclear', 'abclear']
     execute command
   endfor
-  for mapping in values(a:old)
-    call mapset(mapping)
+  " mapset() unmaps first, which also takes away a mapping that has those keys on its right-hand side.
+  for pass in range(10)
+    let present = s:ReadMappings()
+    let missing = values(filter(copy(a:old), '!has_key(present, v:key)'))
+    if empty(missing)
+      return
+    endif
+    call map(missing, 'mapset(v:val)')
   endfor
+  call s:GiveUp('a mapping does not come back')
 endfunction
 
 function s:ReadMenus() abort
@@ -142,8 +149,8 @@ function s:RestoreMenus(keys, old, new) abort
 endfunction
 
 " File type detection has thousands of autocommands for these two, which a change to another event need not read again.
-let s:busy_events = ['BufNewFile', 'BufReadPost']
-let s:other_events = filter(getcompletion('', 'event'), 'index(s:busy_events + ["BufRead"], v:val) < 0')
+let s:busy_events = ['BufNewFile', 'BufRead']
+let s:other_events = filter(getcompletion('', 'event'), 'index(s:busy_events + ["BufReadPost"], v:val) < 0')
 
 " By event.
 function s:ReadAutocmds() abort
@@ -206,7 +213,8 @@ endfunction
 function s:Highlights(listing) abort
   let highlights = {}
   for highlight in filter(hlget(), '!get(v:val, "cleared")')
-    let highlights[highlight.name] = highlight
+    " hlset() cannot take a font's name back, and 'guifont' restores it.
+    let highlights[highlight.name] = filter(highlight, 'v:key !=# "font"')
   endfor
   return highlights
 endfunction

@@ -17,7 +17,12 @@ describe.for(kinds)('$kind', ({ gui }) => {
 
   test('takes nothing from the home directory, and writes nothing there', async () => {
     const line = 'let g:from_home = 1'
-    const HOME = tree({ '.vimrc': line, '.gvimrc': line, '.vim/plugin/a.vim': line, '.vim/pack/a/start/a/plugin/a.vim': line })
+    const HOME = tree({
+      '.vimrc': line,
+      '.gvimrc': line,
+      '.vim/plugin/a.vim': line,
+      '.vim/pack/a/start/a/plugin/a.vim': line,
+    })
     const vim = await launched({ gui, env: { HOME, VIMINIT: line } })
     expect(await vim.eval('[exists("g:from_home"), &compatible, &swapfile, &viminfofile]')).toEqual([0, 0, 0, 'NONE'])
     expect(await vim.command('filetype')).toMatch(/detection:ON +plugin:ON/)
@@ -45,7 +50,13 @@ describe.for(kinds)('$kind', ({ gui }) => {
     const files = ['a b', '$(touch x)', `"'\`;\n`, '-é']
     const env = { ODD: '$HOME "x"', SHELL: '/bin/bash', LANG: undefined }
     const vim = await launched({ gui, cwd, env, args: ['--', ...files] })
-    expect(await vim.eval('[argv(), getcwd(), $ODD, &shell, &encoding]')).toEqual([files, cwd, env.ODD, env.SHELL, 'utf-8'])
+    expect(await vim.eval('[argv(), getcwd(), $ODD, &shell, &encoding]')).toEqual([
+      files,
+      cwd,
+      env.ODD,
+      env.SHELL,
+      'utf-8',
+    ])
     expect(await vim.eval('filter(keys(environ()), {_, name -> name =~# "^VIMBRIDGE_\\\\|^LANG$"})')).toEqual([])
   })
 
@@ -55,7 +66,11 @@ describe.for(kinds)('$kind', ({ gui }) => {
   })
 
   test('gets past the prompts of long start-up messages', async () => {
-    const vimrc = ['set guioptions-=c', 'for i in range(60) | echomsg i | endfor', 'autocmd VimEnter * echo "a\\nb\\nc"']
+    const vimrc = [
+      'set guioptions-=c',
+      'for i in range(60) | echomsg i | endfor',
+      'autocmd VimEnter * echo "a\\nb\\nc"',
+    ]
     const vim = await launched({ gui, vimrc })
     expect(await vim.eval('[mode(1), v:vim_did_enter, &guioptions =~# "c"]')).toEqual(['n', 1, 0])
   })
@@ -67,7 +82,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
 
   test.for([
     ['the vimrc', () => ({ vimrc: ['set number', 'bogus'] }), /line +2:\nE492: Not an editor command: bogus/],
-    ['a plugin', () => ({ plugins: [tree({ 'plugin/p.vim': 'echoerr "no good"' })] }), /p\.vim[^]*no good/],
+    ['a plugin', () => ({ plugins: [tree({ 'plugin/p.vim': 'echoerr "no good"' })] }), /p\.vim[\s\S]*no good/],
     ['a -c command', () => ({ args: ['-c', 'call Nope()'] }), /E117.*Nope/],
     ['VimEnter', () => ({ vimrc: ['autocmd VimEnter * throw "up"'] }), /E605.*up/],
   ] as const)('rejects with what Vim said when %s fails', async ([, options, said]) => {
@@ -189,7 +204,10 @@ describe('giving up', () => {
     const reason = new Error('enough')
     await expect(launch({ signal: AbortSignal.abort(reason) })).rejects.toBe(reason)
     const signal = AbortSignal.timeout(100)
-    await expect(launch({ headless: true, vimrc: ['sleep 1000'], signal })).rejects.toHaveProperty('name', 'TimeoutError')
+    await expect(launch({ headless: true, vimrc: ['sleep 1000'], signal })).rejects.toHaveProperty(
+      'name',
+      'TimeoutError',
+    )
     expect(descendants(process.pid)).toEqual([])
   })
 

@@ -1,0 +1,14 @@
+let s:box = '^\s*- \[\zs.\ze\]'
+
+function checklist#Toggle(first, last) abort
+  for number in range(a:first, a:last)
+    let line = getline(number)
+    let mark = matchstr(line, s:box) ==# ' ' ? get(g:, 'checklist_mark', 'x') : ' '
+    call setline(number, substitute(line, s:box, '\=mark', ''))
+  endfor
+endfunction
+
+function checklist#Progress() abort
+  let marks = filter(map(getline(1, '$'), 'matchstr(v:val, s:box)'), 'v:val !=# ""')
+  return printf('%d of %d done', len(marks) - count(marks, ' '), len(marks))
+endfunction
