@@ -3,6 +3,9 @@
 " By number. Each is also the adviser of its pastes: see adjust.vim.
 let s:attachments = {}
 let s:last_number = 0
+let s:visual_modes = ['v', 'V', "\<C-V>"]
+" Set while s:Paste() is called only so that `.` will call it again.
+let s:teaching = 0
 
 " Takes down what ended processes have left, so that close() does not bring their mappings back.
 function s:Sweep(client, thread) abort
@@ -16,21 +19,32 @@ endfunction
 function s:Attach(client, token, settings) abort
   let attachment = extend({'client': a:client, 'token': a:token, 'name': a:settings.patient}, a:settings)
   call adjust#Rules(attachment)
+  let attachment.claimed = []
   let s:last_number += 1
   let s:attachments[s:last_number] = attachment
-  let wanted = [['n', '<Plug>WhitespasteBefore', 'P'], ['n', '<Plug>WhitespasteAfter', 'p'], ['x', '<Plug>WhitespasteVisual', 'p']]
+  let wanted = [
+        \ ['n', '<Plug>WhitespasteBefore', 'P'],
+        \ ['n', '<Plug>WhitespasteAfter', 'p'],
+        \ ['x', '<Plug>WhitespasteVisual', 'p']]
   for [key, keys] in items(filter(copy(attachment.keys), 'v:val !=# ""'))
     let wanted += [['n', keys, key], ['x', keys, key]]
+    let attachment.claimed += [['n', keys], ['x', keys]]
   endfor
   call map(wanted, '[v:val[0], v:val[1], printf("s:Keys(%d, ''%s'')", s:last_number, v:val[2])]')
   call mappings#Claim(string(s:last_number), wanted)
+  call s:DisplacePasta()
 endfunction
 
 function s:Detach(client, token) abort
   for number in keys(filter(copy(s:attachments), 'v:val.client ==# a:client && v:val.token == a:token'))
     unlet s:attachments[number]
     call mappings#Release(number)
+    call s:DisplacePasta()
   endfor
+endfunction
+
+function s:DisplacePasta() abort
+  call pasta#Displace(flatten(map(values(s:attachments), 'v:val.claimed'), 1))
 endfunction
 
 function s:Disabled() abort
@@ -39,7 +53,12 @@ endfunction
 
 " What a key stands for. A paste that is not ours stays Vim's own command, with the register and count typed before it.
 function s:Keys(number, key) abort
-  if s:Disabled() || v:register ==# '=' || getregtype(v:register) !=# 'V' && !(put#UsesPasta() && getreg(v:register) !=# '')
+  " In case CTRL-C came between the two halves of s:PasteSelected().
+  let s:teaching = 0
+  " The expression of "= would not see the user's variables from inside a function.
+  if s:Disabled() || v:register ==# '='
+    return a:key
+  elseif getregtype(v:register) !=# 'V' && !(pasta#IsOn() && getreg(v:register) !=# '')
     return a:key
   elseif mode() ==# 'n'
     return repeat#Keys('s:Paste', [a:number, a:key, []])
@@ -58,9 +77,6 @@ function s:PasteSelected(number, key) abort
   let s:teaching = 1
   return 'lockmarks normal! "' . register . times . repeat#Keys('s:Paste', [a:number, a:key, [mode, lines, columns]])
 endfunction
-
-let s:visual_modes = ['v', 'V', "\<C-V>"]
-let s:teaching = 0
 
 function s:Paste(number, key, selection, register, count) abort
   if s:teaching
@@ -81,15 +97,15 @@ function s:Select(mode, lines, columns) abort
 endfunction
 
 function s:Run(number, job) abort
-  let range = put#Put(a:job)
   " `.` still gets here after close(), and in a disabled buffer.
-  if empty(range) || !has_key(s:attachments, a:number) || s:Disabled()
-    return
+  if !has_key(s:attachments, a:number) || s:Disabled()
+    return put#PutRegister(a:job, a:job.register, '')
   endif
-  let attachment = s:attachments[a:number]
+  let [attachment, range] = [s:attachments[a:number], put#Put(a:job)]
   try
-    call adjust#Adjust(attachment, adjust#Rules(attachment), range)
-    let attachment.name = attachment.patient
+    if !empty(range) && adjust#Adjust(attachment, adjust#Rules(attachment), range)
+      let attachment.name = attachment.patient
+    endif
   catch /^vimbridge(RULE): /
     call s:Warn(matchstr(v:exception, ': \zs.*'))
   catch /^vimbridge: .* timed out: /

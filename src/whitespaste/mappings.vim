@@ -1,17 +1,34 @@
 " Maps keys for a while, and brings back what they were mapped to. Owners may come and go in any order.
 
-" Each has `owner`, `mode`, `keys`, `rhs` and `previous`, which is what maparg() gave. The newest is last.
+" One for each mapping that we made, the newest last. Its `previous` is what maparg() gave before.
 let s:claims = []
 
-" maparg() and mapset() read <> names, and backslashes, as 'cpoptions' says.
-function s:WithDefaultFlags(function, args) abort
-  let flags = &cpoptions
+" Keys are read as 'cpoptions' and the leaders say. Those may have changed by the time that we unmap the keys.
+function s:Reading(leaders, function, args) abort
+  let [flags, leaders] = [&cpoptions, s:Leaders()]
   noautocmd set cpoptions&vim
+  call s:SetLeaders(a:leaders)
   try
-    return call(a:function, a:args)
+    call call(a:function, a:args)
   finally
+    call s:SetLeaders(leaders)
     noautocmd let &cpoptions = flags
   endtry
+endfunction
+
+function s:Leaders() abort
+  let leaders = {}
+  for name in filter(['mapleader', 'maplocalleader'], 'has_key(g:, v:val)')
+    let leaders[name] = g:[name]
+  endfor
+  return leaders
+endfunction
+
+function s:SetLeaders(leaders) abort
+  if a:leaders !=# s:Leaders()
+    unlet! g:mapleader g:maplocalleader
+    call extend(g:, a:leaders)
+  endif
 endfunction
 
 " maparg() shows only the buffer's own mapping, if there is one.
@@ -28,7 +45,7 @@ endfunction
 
 " `wanted` is a List of [mode, keys, expression].
 function s:Claim(owner, wanted) abort
-  call s:WithDefaultFlags('s:Map', [a:owner, a:wanted])
+  call s:Reading(s:Leaders(), 's:Map', [a:owner, a:wanted])
 endfunction
 
 function s:Map(owner, wanted) abort
@@ -36,36 +53,29 @@ function s:Map(owner, wanted) abort
   let previous = map(copy(a:wanted), 's:Global(v:val[0], v:val[1])')
   for [mode, keys, rhs] in a:wanted
     execute mode . 'noremap <silent> <expr>' keys rhs
-    " By now <Leader> stands for a key, and the user may give it another.
-    let mapped = s:Global(mode, keys).lhs
-    call add(s:claims, {'owner': a:owner, 'mode': mode, 'keys': s:Spell(mapped), 'rhs': rhs, 'previous': remove(previous, 0)})
+    call add(s:claims, {'owner': a:owner, 'mode': mode, 'keys': keys, 'rhs': rhs, 'previous': remove(previous, 0),
+          \ 'lhs': s:Global(mode, keys).lhs, 'leaders': s:Leaders()})
   endfor
-endfunction
-
-" What maparg() calls the keys, as a command takes them.
-function s:Spell(lhs) abort
-  let keys = substitute(substitute(a:lhs, '|', '<Bar>', 'g'), '\\', '<Bslash>', 'g')
-  return substitute(keys, '\C^<\ze\l', '<lt>', '')
 endfunction
 
 function s:Release(owner) abort
-  call s:WithDefaultFlags('s:Unmap', [a:owner])
-endfunction
-
-function s:Unmap(owner) abort
   for claim in reverse(filter(copy(s:claims), 'v:val.owner ==# a:owner'))
     call filter(s:claims, 'v:val isnot claim')
     for later in s:claims
-      if later.mode ==# claim.mode && later.keys ==# claim.keys && get(later.previous, 'rhs', '') ==# claim.rhs
+      if later.mode ==# claim.mode && later.lhs ==# claim.lhs && get(later.previous, 'rhs', '') ==# claim.rhs
         let later.previous = claim.previous
       endif
     endfor
-    " What the user has mapped since then stays.
-    if get(s:Global(claim.mode, claim.keys), 'rhs', '') ==# claim.rhs
-      execute claim.mode . 'unmap' claim.keys
-      call s:Restore(claim.mode, claim.keys, claim.previous)
-    endif
+    call s:Reading(claim.leaders, 's:Unmap', [claim])
   endfor
+endfunction
+
+" What the user has mapped since then stays.
+function s:Unmap(claim) abort
+  if get(s:Global(a:claim.mode, a:claim.keys), 'rhs', '') ==# a:claim.rhs
+    execute a:claim.mode . 'unmap' a:claim.keys
+    call s:Restore(a:claim.mode, a:claim.keys, a:claim.previous)
+  endif
 endfunction
 
 function s:Restore(mode, keys, mapping) abort
@@ -75,7 +85,7 @@ function s:Restore(mode, keys, mapping) abort
   call mapset(a:mode, 0, a:mapping)
   " A mapping for several modes, as :map makes, becomes one again when all its parts are back.
   let modes = split(substitute(substitute(a:mapping.mode, ' ', 'nvo', ''), 'v', 'xs', ''), '\zs')
-  let parts = map(copy(modes), 'extend(maparg(a:keys, v:val, 0, 1), {"mode": a:mapping.mode})')
+  let parts = map(copy(modes), 'maparg(a:keys, v:val, 0, 1)')
   if len(modes) > 1 && has('patch-8.2.4861') && empty(filter(parts, '!s:Same(v:val, a:mapping)'))
     call mapset(a:mapping)
   endif

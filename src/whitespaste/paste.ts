@@ -17,7 +17,7 @@ export interface PasteOptions extends CallOptions {
   where?: 'after' | 'before' | 'visual' | undefined
   /** The register's name. By default the one that `p` would use. */
   register?: string | undefined
-  /** Lines to paste in place of a register, with LF or CRLF line ends. No register changes. */
+  /** Lines to paste in place of a register, with LF or CRLF line ends. They go into no register. */
   text?: string | readonly string[] | undefined
   /** How many times to repeat the text. Default 1. */
   count?: number | undefined
@@ -85,6 +85,6 @@ export async function paste(vim: VimClient, options: PasteOptions = {}): Promise
     return { adjusted: adjusted === 1 }
   } finally {
     // Not awaited: after a timeout Vim may never answer.
-    defined.then((definition) => definition.close()).catch(() => {})
+    defined.then((definition) => definition.close({ timeoutMs: options.timeoutMs })).catch(() => {})
   }
 }

@@ -15,12 +15,14 @@ endfunction
 
 function s:Check(job) abort
   if !&modifiable
-    throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off", bufnr('%'), v:servername)
+    throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
+          \ bufnr('%'), v:servername)
   elseif mode(1) =~# '^no'
     " The operator has noted where it starts, and would work on whatever had moved there.
     throw 'vimbridge(BUSY): Cannot paste while ' . v:servername . ' waits for the motion of the operator ' . v:operator
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
-    throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over', bufnr('%'), v:servername)
+    throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
+          \ bufnr('%'), v:servername)
   elseif has_key(a:job, 'lines') || has_key(a:job, 'command') && a:job.register ==# ''
     return
   endif

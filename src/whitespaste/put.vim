@@ -1,6 +1,7 @@
 " Does the paste itself, and finds the lines that it put.
 "
-" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines` and `command`.
+" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines` and
+" `command`.
 
 let s:scratch_register = 'z'
 
@@ -15,23 +16,14 @@ function s:LeaveVisual() abort
   endif
 endfunction
 
-function s:UsesPasta() abort
-  if !exists('g:loaded_pasta') || &filetype ==# '' || empty(get(g:, 'whitespaste_pasta_enabled', 1))
-    return 0
-  endif
-  return exists('g:pasta_enabled_filetypes') ? index(g:pasta_enabled_filetypes, &filetype) >= 0
-        \ : index(get(g:, 'pasta_disabled_filetypes', []), &filetype) < 0
-endfunction
-
 " Returns the first and the last line of a linewise paste, and [] for any other.
 function s:Put(job) abort
-  call s:LeaveVisual()
   if has_key(a:job, 'lines')
     return s:PutLines(a:job)
   elseif has_key(a:job, 'command')
     return a:job.register ==# '' ? s:RunCommand(a:job) : s:RunCommandOn(a:job, a:job.register)
   endif
-  return s:PutRegister(a:job, a:job.register, s:UsesPasta())
+  return s:PutRegister(a:job, a:job.register, pasta#Plug(a:job))
 endfunction
 
 function s:PutLines(job) abort
@@ -42,23 +34,23 @@ function s:PutLines(job) abort
       return s:RunCommandOn(a:job, s:scratch_register)
     elseif a:job.visual
       " Only P keeps the selected text out of the registers.
-      return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, 0)
+      return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, '')
     endif
-    return s:PutRegister(a:job, s:scratch_register, s:UsesPasta())
+    return s:PutRegister(a:job, s:scratch_register, pasta#Plug(a:job))
   finally
     call setreg(s:scratch_register, saved)
   endtry
 endfunction
 
-function s:PutRegister(job, register, pasta) abort
+" With the mapping `plug`, unless that is empty.
+function s:PutRegister(job, register, plug) abort
   let default = s:DefaultRegister()
   let register = a:register ==# '' ? default : a:register
   let linewise = getregtype(register) ==# 'V'
   let prefix = (register ==# default ? '' : '"' . register) . (register ==# '=' ? "\<CR>" : '')
         \ . (a:job.count > 1 ? a:job.count : '')
-  let plug = "\<Plug>" . (a:job.visual ? 'Visual' : a:job.key ==# 'P' ? 'Before' : 'After') . 'Pasta'
-  if a:pasta && maparg(plug, a:job.visual ? 'x' : 'n') !=# ''
-    let range = s:RunPlug(a:job, prefix, plug)
+  if a:plug !=# ''
+    let range = s:RunPlug(a:job, prefix, a:plug)
   else
     call s:Reselect(a:job)
     execute 'normal!' prefix . a:job.key
@@ -68,6 +60,7 @@ function s:PutRegister(job, register, pasta) abort
 endfunction
 
 function s:Reselect(job) abort
+  call s:LeaveVisual()
   if a:job.visual
     normal! gv
     " With "cmd" in 'selectmode', where the next key would replace the text.
@@ -77,7 +70,7 @@ function s:Reselect(job) abort
   endif
 endfunction
 
-" A <Plug> needs mappings to be on. The register and the count go in one of ours, in case the user has mapped " or a digit.
+" A <Plug> needs mappings to be on. The register and the count go in one of ours, for the user may map " or a digit.
 function s:RunPlug(job, prefix, plug) abort
   let s:prefix = a:prefix
   noremap <special> <expr> <Plug>(vimbridge-prefix) s:prefix

@@ -9,13 +9,15 @@ function s:Keys(function, args) abort
 endfunction
 
 function s:Motion(function, args) abort
-  " A lambda lives only as long as something refers to it.
-  let lambda = matchstr(&operatorfunc, '<lambda>\d\+')
   let s:pending = {
         \ 'call': function(a:function, a:args + [v:register, v:count1]),
         \ 'view': winsaveview(),
-        \ 'operatorfunc': &operatorfunc,
-        \ 'lambda': lambda !=# '' && exists('*' . lambda) ? funcref(lambda) : 0}
+        \ 'operatorfunc': &operatorfunc}
+  " A lambda lives only as long as something refers to it.
+  let lambda = matchstr(&operatorfunc, '<lambda>\d\+')
+  if lambda !=# ''
+    silent! let s:pending.lambda = funcref(lambda)
+  endif
   noautocmd let &operatorfunc = 's:Operator'
 endfunction
 

@@ -1,6 +1,7 @@
 import { coreScript, VimScript } from '../client/script.js'
 
-const put = new VimScript('whitespaste/put.vim')
+const pasta = new VimScript('whitespaste/pasta.vim')
+const put = new VimScript('whitespaste/put.vim', [pasta])
 const adjust = new VimScript('whitespaste/adjust.vim')
 const mappings = new VimScript('whitespaste/mappings.vim')
 const repeat = new VimScript('whitespaste/repeat.vim')
@@ -14,5 +15,6 @@ export const attachmentScript: VimScript = new VimScript('whitespaste/attach.vim
   put,
   adjust,
   mappings,
+  pasta,
   repeat,
 ])

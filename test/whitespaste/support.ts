@@ -1,9 +1,6 @@
-import { onTestFinished, type TestAPI } from 'vitest'
+import { onTestFinished } from 'vitest'
 import type { Handle, VimClient } from '../../src/index.js'
-import { test as kitTest } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
-
-export const test: TestAPI<{ vim: VimClient }> = kitTest
 
 export interface Scene {
   lines: string[]
