@@ -47,7 +47,7 @@ export async function measureWhitespaste(vim) {
   await vim.command(['nunmap <F2>', 'nunmap <F3>', 'unlet g:vimbridge_bench_start g:vimbridge_bench_ms'])
   return {
     typed,
-    paste100: await sample(vim, 100, () => timeCall(vim)),
-    paste1000000: await sample(vim, 1_000_000, () => timeCall(vim)),
+    small: await sample(vim, 100, () => timeCall(vim)),
+    large: await sample(vim, 1_000_000, () => timeCall(vim)),
   }
 }
