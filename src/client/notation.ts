@@ -1,7 +1,7 @@
 import { stringLiteral } from './values/encode.js'
 
 /** What may be a key's name. It has one free character at most, after a modifier. Vim leaves other names as text. */
-const KEY_NAME = /(<(?:(?:\w-)+[^\s]|[\w-]+)>)/u
+const KEY_NAME = /(<(?:(?:\w-)+[!-~\p{L}]|[\w-]+)>)/u
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these keys may be given as characters
 const ESCAPE_OR_TAB = /(<Esc>|<Tab>|[\u001b\t])/i
 
@@ -10,7 +10,7 @@ function keysLiteral(notation: string, leader: string): string {
   const pieces = notation.split(KEY_NAME).map((piece, index) => {
     if (index % 2 === 0) return stringLiteral(piece).slice(1, -1)
     if (/^<(?:local)?leader>$/i.test(piece)) return `" .. ${leader}("map${piece.slice(1, -1).toLowerCase()}") .. "`
-    return `\\${piece.replace(/["\\]/, '\\$&')}`
+    return `\\${piece.replace('"', '\\"')}`
   })
   return `"${pieces.join('')}"`
 }

@@ -140,6 +140,22 @@ describe('type', () => {
     expect(await text(vim)).toEqual([`<div> <CR> <a-"b> \\ " ' | 😀 À <`])
   })
 
+  test('knows the same key names as sendKeys', async ({ vim }) => {
+    await vim.command([
+      'function Keys()',
+      'let g:keys = []',
+      'while index(g:keys, 46) < 0',
+      'call add(g:keys, getchar())',
+      'endwhile',
+      'endfunction',
+    ])
+    const keys = `:call Keys()<CR><C-\\><C-]><C-"><C-'><M->><M-é><S-F1><c-w><Bar><Bslash><Space><kEnter><Char-97><Nul><no-such>.`
+    await vim.sendKeys(keys)
+    const expected = await vim.sendKeys2('', 'string(g:keys)')
+    expect(await vim.sendKeys2(keys, 'string(g:keys)')).toBe(expected)
+    expect(expected).toMatch(/^\[28, 29, /)
+  })
+
   test('<Esc> abandons a command line and <Tab> completes, as when typed', async ({ vim }) => {
     await vim.type(':let g:ran = 1<Esc>:let g:ran = 2')
     await vim.type('<Esc>:tabne<Tab>')
