@@ -17,6 +17,10 @@ let s:longest_wait = 40
 " The jobs of all clients, one at a time. The first is the one under way.
 let s:jobs = []
 let s:timer = -1
+let s:was_idle = 0
+
+augroup vimbridge_keys
+augroup END
 
 let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:jobs[0].client)',
       \ 'catch', 'let s:result = core#Failure()', 'endtry']
@@ -70,10 +74,10 @@ function s:Check(timer) abort
   elseif !has_key(job, 'unseen')
     call s:Start(job)
   elseif job.unseen > 0 && job.probes < s:probes
-    let job.probes += 1
-    let job.unseen += 1
-    call feedkeys(s:marker, 'm')
-    call s:CheckIn(s:first_wait)
+    call s:Probe(job)
+  elseif job.unseen == 1 && s:InsideNormal()
+    let job.probes = 0
+    call s:CheckIn(s:longest_wait)
   elseif job.unseen > 0 && s:Failed(job)
     call s:Finish(job, 1)
   elseif !empty(job.parts)
@@ -81,6 +85,20 @@ function s:Check(timer) abort
   else
     call s:Finish(job, 0)
   endif
+endfunction
+
+function s:Probe(job) abort
+  let a:job.probes += 1
+  let a:job.unseen += 1
+  let s:was_idle = 0
+  autocmd! vimbridge_keys SafeState * ++once let s:was_idle = 1
+  call feedkeys(s:marker, 'm')
+  call s:CheckIn(s:first_wait)
+endfunction
+
+" A :normal command puts the typeahead aside, marker and all. If it sleeps, it gets to see the probes.
+function s:InsideNormal() abort
+  return !s:was_idle && has_key(s:between_commands, mode(1)) && &eventignore !~? 'all\|SafeState'
 endfunction
 
 function s:Failed(job) abort

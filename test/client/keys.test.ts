@@ -93,6 +93,7 @@ describe('keys that fail', () => {
     ':exe "!sleep 0.3" | let g:after = 1<CR>',
     ':call system("sleep 0.3") | let g:after = 1<CR>',
     ':exe "normal :sleep 300m\\r" | let g:after = 1<CR>',
+    ':for i in range(20) | exe "normal :sleep 10m\\r" | endfor | let g:after = 1<CR>',
     ':silent! bogus<CR>:let g:after = 1<CR>',
   ])('%s is not taken for one', async (keys, { vim }) => {
     expect(await vim.sendKeys2(keys, 'g:after')).toBe('1')
@@ -172,6 +173,13 @@ describe('type', () => {
   test('typed keys can be recorded', async ({ vim }) => {
     await vim.type('qaAx<Esc>q@a', { typed: true })
     expect(await vim.eval('[getline(1), @a]')).toEqual(['xx', 'Ax\x1b'])
+  })
+
+  test('typed keys with a modifier trigger mappings, and work unmapped', async ({ vim }) => {
+    await vim.command(['inoremap <C-P> control', 'inoremap <M-p> meta'])
+    await vim.type('i<C-P> <M-p> gone<C-w><C-v><C-a><C-[>x', { typed: true })
+    await vim.type('A<C-v><C-a><C-\\><C-n>', { typed: true })
+    expect([await text(vim), await vim.eval('mode()')]).toEqual([['control meta \x01'], 'n'])
   })
 
   test('leaves no mapping behind', async ({ vim }) => {
