@@ -15,10 +15,11 @@ export async function remember(vim: VimClient, directory: string): Promise<void>
 
 /** Puts Vim back as it was, in `directory`. Rejects if that cannot be done, and then the Vim is of no more use. */
 export async function reset(vim: VimClient, directory: string): Promise<void> {
-  // Typed even in Normal mode. Vim answers requests in the middle of a :sleep, so only keys show that it is free.
+  // Vim answers requests in the middle of a :sleep or a getchar(), so only a typed command shows that it is free.
+  const proof = `<Cmd>let ${resetScript.global('free')} = 1<CR>`
   let keys = '<C-Bslash><C-N>'
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
-    await vim.type(keys, { remap: false, typed: true })
+    await vim.type(keys + proof, { remap: false, typed: true })
     keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])
     if (keys === '') return
   }

@@ -6,6 +6,8 @@ let s:definitions = [
 let s:start = {}
 " Why this Vim cannot be reset, if that is known.
 let s:spoiled = ''
+" Set by a typed command. See reset.ts.
+let s:free = 0
 
 function s:Remember(directory) abort
   call s:Enter(a:directory)
@@ -52,11 +54,12 @@ endfunction
 
 " Unless Vim is waiting for a new Normal mode command, it does nothing, and gives the keys that lead towards that.
 function s:Reset(directory) abort
+  let [free, s:free] = [s:free, 0]
   if s:spoiled !=# ''
     call state#GiveUp(s:spoiled)
   elseif &encoding !=# s:encoding
     call state#GiveUp('a test changed the encoding')
-  elseif mode(1) !~# '^nt\=$' || state('o') !=# '' || len(core#frames) > 1
+  elseif mode(1) !~# '^nt\=$' || state('o') !=# '' || !free
     return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-Bslash><C-N>'
   elseif getcmdwintype() !=# ''
     return '<Cmd>quit<CR>'

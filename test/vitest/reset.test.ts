@@ -152,6 +152,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     ['quits', (vim) => vim.sendKeys(':qall!<CR>')],
     ['loops', (vim) => vim.sendKeys(':while 1 | endwhile<CR>')],
     ['sleeps', (vim) => vim.sendExpr('execute("sleep 1000")', { timeoutMs: 50 }).catch(() => {})],
+    ['eats all keys', (vim) => vim.type(':while 1 | call getchar() | endwhile<CR>')],
     ['shows a dialog', (vim) => vim.sendKeys(':call confirm("?")<CR>')],
     ['has another encoding', (vim) => vim.command('set encoding=latin1')],
     ['runs a job', (vim) => vim.command('call job_start(["sleep", "1000"])')],
