@@ -1,5 +1,5 @@
 export type { Handle } from './client/attachment.js'
-export type { VimBuffer } from './client/buffer.js'
+export type { VimBuffer } from './client/buffer/buffer.js'
 export type { CallOptions } from './client/call.js'
 export { type BatchCall, type ClientOptions, type ExprOptions, type TypeOptions, VimClient } from './client/client.js'
 export { type ConnectOptions, connect, type ServerListOptions, serverList } from './client/connect.js'

@@ -1,6 +1,6 @@
 import { now } from '../transport/timers.js'
 import type { Handle } from './attachment.js'
-import { findBuffer, type VimBuffer } from './buffer.js'
+import { findBuffer, type VimBuffer } from './buffer/buffer.js'
 import { type CallOptions, checkOptions, checkTimeout } from './call.js'
 import { Channel } from './channel.js'
 import { checkArray, checkString } from './check.js'

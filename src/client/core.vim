@@ -82,10 +82,16 @@ function s:Put(key, index, piece) abort
   return "\x02"
 endfunction
 
+" Takes an upload's pieces, in order. Empty unless they are all there.
+function s:Uploaded(key, count) abort
+  let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key).pieces : {}
+  return len(pieces) == a:count ? map(range(a:count), 'remove(pieces, v:val)') : []
+endfunction
+
 " The whole request, or one that tells the client to start again.
 function s:Take(key, count) abort
-  let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key).pieces : {}
-  return len(pieces) == a:count ? join(map(range(a:count), 'remove(pieces, v:val)'), '') : '"\x18"'
+  let pieces = s:Uploaded(a:key, a:count)
+  return empty(pieces) ? '"\x18"' : join(pieces, '')
 endfunction
 
 " Values
@@ -110,11 +116,11 @@ function s:EncodeItems(value, path) abort
   if len(path) > s:max_depth
     call s:RefuseDepth(path)
   endif
-  " Each level takes three function calls, and the default 'maxfuncdepth' allows 100.
+  " Each level takes four function calls, and the default 'maxfuncdepth' allows 100.
   let depth = &maxfuncdepth
   try
     if len(path) == 10
-      noautocmd let &maxfuncdepth += 3 * s:max_depth
+      noautocmd let &maxfuncdepth += 4 * s:max_depth
     endif
     if type(a:value) == v:t_list
       return s:EncodeList(a:value, path)
@@ -130,19 +136,22 @@ endfunction
 
 " A long List of one simple type is left to a built-in function, which is many times quicker than a walk in script.
 function s:EncodeList(list, path) abort
-  let path = a:path
   let types = len(a:list) > 8 ? uniq(map(copy(a:list), 'type(v:val)')) : []
   if types == [v:t_number]
     return 'N' . join(a:list, ',') . ':'
   endif
-  let json = types == [v:t_string] ? s:ExactJson(a:list) : ''
-  return json !=# '' ? 'j' . strlen(json) . ':' . json : 'l' . len(a:list) . ':' . join(map(copy(a:list), s:encode_item), '')
+  return types == [v:t_string] ? s:EncodeStrings(a:list) : s:EncodeEach(a:list, a:path)
 endfunction
 
-" The JSON for a List of Strings, or '' where that would not be exact. json_encode() makes U+FFFD of an invalid byte.
-function s:ExactJson(strings) abort
+" As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte.
+function s:EncodeStrings(strings) abort
   let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
-  return stridx(json, "\ufffd") < 0 ? json : ''
+  return json !=# '' && stridx(json, "\ufffd") < 0 ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
+endfunction
+
+function s:EncodeEach(list, path) abort
+  let path = a:path
+  return 'l' . len(a:list) . ':' . join(map(copy(a:list), s:encode_item), '')
 endfunction
 
 function s:RefuseDepth(path) abort

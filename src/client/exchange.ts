@@ -38,6 +38,15 @@ const STALE = `"${String.fromCharCode(Mark.stale)}"`
 
 const guarded = (guard: string, source: string): string => `${guard} ? ${source} : ${STALE}`
 
+/** A name under which `Put()` in core.vim collects pieces. */
+export const uploadKey = ({ server }: Session): string => `${server.clientId} ${newToken()}`
+
+/** Has Vim forget the pieces of an upload that was given up. */
+export function dropUpload({ server }: Session, key: string): void {
+  const body = guarded(coreScript.loaded, `len(${coreScript.global('Uploaded')}("${key}", 0))`)
+  server.sendExpr({ body, encoding: 'utf-8' }, () => {})
+}
+
 /**
  * One request to our scripts, of any size, and its result.
  *
@@ -67,7 +76,7 @@ export class Exchange implements Ticket {
     this.#ticket?.cancel()
     if (!this.#upload) return
     for (const ticket of this.#upload.tickets) ticket.cancel()
-    this.#send(guarded(coreScript.loaded, `len(${coreScript.global('Take')}(${this.#upload.key}, 0))`), () => {})
+    dropUpload(this.#session, this.#upload.key)
     this.#upload = undefined
   }
 
@@ -96,7 +105,7 @@ export class Exchange implements Ticket {
   }
 
   #sendPieces(guard: string, source: string): void {
-    const key = `"${this.#session.server.clientId} ${newToken()}"`
+    const key = uploadKey(this.#session)
     const pieces = splitText(source, MAX_SOURCE_BYTES)
     const upload = { key, tickets: [] as Ticket[] }
     this.#upload = upload
@@ -107,11 +116,11 @@ export class Exchange implements Ticket {
         this.cancel()
         this.#done(error)
       } else if (--left === 0) {
-        this.#run(guard, `eval(${coreScript.global('Take')}(${key}, ${pieces.length}))`)
+        this.#run(guard, `eval(${coreScript.global('Take')}("${key}", ${pieces.length}))`)
       }
     }
     for (const [index, piece] of pieces.entries()) {
-      const put = `${coreScript.global('Put')}(${key}, ${index}, ${quote(piece)})`
+      const put = `${coreScript.global('Put')}("${key}", ${index}, ${quote(piece)})`
       upload.tickets.push(this.#send(guarded(coreScript.loaded, put), onStored))
     }
   }

@@ -88,3 +88,18 @@ test('a buffer does not pass to the next Vim of that name', async () => {
   expect(await failure(buffer.setLines(['wrong']))).toBeInstanceOf(ServerGoneError)
   expect(await vim.call('getline', [1])).toBe('')
 })
+
+test('many lines replace a range in one undo step, and a bad one among them changes nothing', async ({ vim }) => {
+  const buffer = await vim.buffer()
+  const lines = (count, tag) =>
+    Array.from({ length: count }, (_, i) => `${tag} ${i} é\udcff`.padEnd(i % 5000 ? 40 : 100_000, '"'))
+  const old = lines(10_000, 'old')
+  await buffer.setLines(old)
+  for (const count of [6000, 20_000]) {
+    await buffer.setLines(lines(count, 'new'), 2, 9000)
+    expect(await buffer.getLines()).toEqual(old.toSpliced(1, 8999, ...lines(count, 'new')))
+    await vim.command('undo')
+  }
+  expect((await failure(buffer.setLines(lines(20_000, 'new').with(15_000, '\0')))).code).toBe('ERR_VIM_VALUE')
+  expect(await buffer.getLines(2, 9999)).toEqual(old.slice(1, 9999))
+})

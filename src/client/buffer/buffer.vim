@@ -1,5 +1,7 @@
 " Reads and replaces lines of a buffer, whether or not a window shows it.
 
+let s:chunk_bytes = 100 * 1024
+
 function s:Describe(which) abort
   let number = type(a:which) == v:t_string ? s:Named(a:which) : a:which is v:null ? bufnr('%') : a:which
   if number < 1 || !bufexists(number)
@@ -30,31 +32,54 @@ function s:OutOfRange(buffer, first, last, size) abort
   return printf('vimbridge(RANGE): Buffer %d has %d lines, so not lines %d to %d', a:buffer, a:size, a:first, a:last)
 endfunction
 
-" JSON where that is exact, which spares the encoder a look at each line's type. Otherwise the List.
-function s:GetLines(buffer, first, last) abort
-  call s:Load(a:buffer)
-  let lines = getbufline(a:buffer, a:first, a:last is v:null ? '$' : a:last)
-  let json = core#ExactJson(lines)
-  return json ==# '' ? lines : json
+" Sends the lines in chunks that fit one piece each, and returns the last chunk.
+function s:GetLines(buffer, first, last, client, token) abort
+  let size = s:Load(a:buffer)
+  let last = a:last is v:null ? size : min([a:last, size])
+  let [first, step, total] = [a:first, 100, 0]
+  while first + step <= last
+    let lines = getbufline(a:buffer, first, first + step - 1)
+    let text = core#EncodeStrings(lines)
+    let total += strlen(text)
+    if total > core#max_bytes
+      throw core#TooLarge()
+    elseif !core#Deliver(a:client, a:token, text)
+      return []
+    endif
+    let [first, step] = [first + step, min([4 * step, step * s:chunk_bytes / strlen(text) + 1])]
+  endwhile
+  return getbufline(a:buffer, first, last)
 endfunction
 
-function s:SetLines(buffer, lines, first, last) abort
+" The lines are the Lists that were uploaded under `key`, and then `rest`.
+function s:SetLines(buffer, first, last, key, chunks, rest) abort
+  let chunks = core#Uploaded(a:key, a:chunks)
+  if len(chunks) < a:chunks
+    throw 'vimbridge(PROTOCOL): Some lines were lost on the way, so the buffer is unchanged'
+  endif
+  call add(chunks, a:rest)
   let size = s:Load(a:buffer)
   let last = a:last is v:null ? size : a:last
   if a:first > size + 1 || last > size
     throw s:OutOfRange(a:buffer, a:first, last, size)
   endif
-  " Lines that are overwritten keep their marks, and the cursor.
-  let kept = min([len(a:lines), last - a:first + 1])
   call s:EndUndoStep(a:buffer)
   try
-    if kept > 0
-      call setbufline(a:buffer, a:first, kept == len(a:lines) ? a:lines : a:lines[: kept - 1])
-    endif
-    if kept < len(a:lines)
-      call appendbufline(a:buffer, last, a:lines[kept :])
-    elseif a:first + kept <= last
-      call deletebufline(a:buffer, a:first + kept, last)
+    let at = a:first
+    while !empty(chunks)
+      let lines = remove(chunks, 0)
+      " Lines that are overwritten keep their marks, and the cursor.
+      let kept = max([min([len(lines), last - at + 1]), 0])
+      if kept > 0
+        call setbufline(a:buffer, at, kept == len(lines) ? lines : lines[: kept - 1])
+      endif
+      if kept < len(lines)
+        call appendbufline(a:buffer, at + kept - 1, kept ? lines[kept :] : lines)
+      endif
+      let at += len(lines)
+    endwhile
+    if at <= last
+      call deletebufline(a:buffer, at, last)
     endif
   finally
     call s:EndUndoStep(a:buffer)

@@ -1,9 +1,7 @@
-import type { CallOptions } from './call.js'
-import type { Channel } from './channel.js'
-import { coreScript, VimScript } from './script.js'
-import type { Session } from './session.js'
-
-const bufferScript = new VimScript('client/buffer.vim', [coreScript])
+import type { CallOptions } from '../call.js'
+import type { Channel } from '../channel.js'
+import { checkArray } from '../check.js'
+import { bufferScript, type Range, readStep, writeStep } from './transfer.js'
 
 /** A buffer of one Vim. Lines count from 1, and a range includes both ends. */
 export interface VimBuffer {
@@ -23,14 +21,14 @@ export interface VimBuffer {
 
 type RangeArguments = [(number | CallOptions)?, number?, CallOptions?]
 
-function readRange([first = 1, last, options]: RangeArguments): [number, number | null, CallOptions | undefined] {
-  if (typeof first === 'object') return [1, null, first]
+function readRange(buffer: number, [first = 1, last, options]: RangeArguments): [Range, CallOptions | undefined] {
+  if (typeof first === 'object') return [{ buffer, first: 1, last: null }, first]
   if (!Number.isSafeInteger(first) || first < 1)
     throw new TypeError(`first must be a line number, from 1, not ${first}`)
   if (last !== undefined && (!Number.isSafeInteger(last) || last < first - 1)) {
     throw new TypeError(`last must be a line number, from ${first - 1}, not ${last}`)
   }
-  return [first, last ?? null, options]
+  return [{ buffer, first, last: last ?? null }, options]
 }
 
 export async function findBuffer(
@@ -42,24 +40,25 @@ export async function findBuffer(
     throw new TypeError('A buffer is given by its number or its name')
   }
   // In a restarted Vim the same number is another buffer, so it stays tied to this one.
-  const session: Session = channel.session()
-  const run = <T>(name: string, args: unknown[], callOptions?: CallOptions): Promise<T> =>
-    channel.callScript(bufferScript, name, args, callOptions, session)
-  const [number, name] = await run<[number, string]>('Describe', [which ?? null], options)
+  const session = channel.session()
+  const [number, name] = await channel.callScript<[number, string]>(
+    bufferScript,
+    'Describe',
+    [which ?? null],
+    options,
+    session,
+  )
   return {
     number,
     name,
-    async getLines(...range: RangeArguments) {
-      const [first, last, callOptions] = readRange(range)
-      const lines = await run<string | string[]>('GetLines', [number, first, last], callOptions)
-      return typeof lines === 'string' ? JSON.parse(lines) : lines
+    async getLines(...args: RangeArguments) {
+      const [range, callOptions] = readRange(number, args)
+      return channel.ordered(readStep(range), callOptions, session)
     },
-    async setLines(lines: readonly string[], ...range: RangeArguments) {
-      if (!Array.isArray(lines) || lines.some((line) => typeof line !== 'string')) {
-        throw new TypeError('lines must be an array of strings')
-      }
-      const [first, last, callOptions] = readRange(range)
-      await run('SetLines', [number, lines, first, last], callOptions)
+    async setLines(lines: readonly string[], ...args: RangeArguments) {
+      checkArray(lines, 'lines')
+      const [range, callOptions] = readRange(number, args)
+      await channel.ordered(writeStep(range, lines), callOptions, session)
     },
   }
 }
