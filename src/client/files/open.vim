@@ -43,19 +43,20 @@ endfunction
 
 " A `fresh` Vim was started for these files, and has no window worth keeping.
 function s:Arrange(files, layout, fresh) abort
+  for file in a:files
+    let file.buffer = has_key(file, 'path') ? bufadd(s:Short(file.path)) : file.buffer
+    call setbufvar(file.buffer, '&buflisted', 1)
+  endfor
   if a:layout ==# 'current'
     call s:Drop(a:files[0])
-    for file in a:files[1:]
-      call s:Add(file)
-      if file.line
-        execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:Place(%d, %d)', file.buffer, file.line, file.column)
-      endif
+    for file in filter(a:files[1:], 'v:val.line')
+      execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:Place(%d, %d)', file.buffer, file.line, file.column)
     endfor
     call s:SetArguments(a:files)
   elseif a:layout ==# 'tab'
     for file in a:files
       if !s:Visit(file) && !s:Blank()
-        tabnew
+        tab split
       endif
       call s:Show(file)
     endfor
@@ -68,24 +69,24 @@ endfunction
 
 function s:Drop(file) abort
   if !s:Visit(a:file) && !s:Replaceable()
-    call s:NewWindow('new')
+    call s:NewWindow('split')
   endif
   call s:Show(a:file)
 endfunction
 
 function s:Split(files, layout, fresh) abort
   let diff = a:layout =~# 'diff'
-  let new = a:layout ==# 'vsplit' || a:layout ==# 'diff' ? 'vnew' : 'new'
+  let split = a:layout ==# 'vsplit' || a:layout ==# 'diff' ? 'vsplit' : 'split'
   for file in a:files
-    let file.others = win_findbuf(s:Find(file))
+    let file.others = win_findbuf(file.buffer)
   endfor
   let windows = []
   for file in a:files
     if !empty(windows)
       " Half a diff in another tab page would be of no use.
-      call s:NewWindow('rightbelow ' . new, !diff)
+      call s:NewWindow('rightbelow ' . split, !diff)
     elseif !(a:fresh && s:Blank())
-      call s:NewWindow(diff ? 'tabnew' : new)
+      call s:NewWindow(diff ? 'tab split' : split)
     endif
     call s:Show(file)
     call add(windows, win_getid())
@@ -102,12 +103,13 @@ function s:NewWindow(command, may_use_tab = 1) abort
     if !a:may_use_tab
       throw 'vimbridge(OPEN): Vim has no room for another window'
     endif
-    tabnew
+    tab split
   endtry
 endfunction
 
 function s:Previous() abort
   silent! wincmd p
+  call mode#Wake('')
 endfunction
 
 " Whether the current window holds an empty buffer that nobody will miss.
@@ -127,19 +129,10 @@ function s:Replaceable() abort
   return !wait#Awaited(bufnr()) && (!&modified || (&bufhidden ==# '' ? &hidden : &bufhidden ==# 'hide'))
 endfunction
 
-" The file's buffer, or -1. bufnr() would take the name for a pattern.
-function s:Find(file) abort
-  return has_key(a:file, 'buffer') ? a:file.buffer : bufexists(a:file.path) ? bufadd(a:file.path) : -1
-endfunction
-
 " Goes to a window that shows the file, the nearest first. Returns whether there is one.
 function s:Visit(file) abort
-  let buffer = s:Find(a:file)
-  if buffer < 0 || buffer == bufnr()
-    return buffer > 0
-  endif
-  let windows = filter([bufwinid(buffer)] + win_findbuf(buffer), 'win_id2tabwin(v:val)[0]')
-  return !empty(windows) && win_gotoid(windows[0])
+  let windows = filter([bufwinid(a:file.buffer)] + win_findbuf(a:file.buffer), 'win_id2tabwin(v:val)[0]')
+  return a:file.buffer == bufnr() || !empty(windows) && win_gotoid(windows[0])
 endfunction
 
 " The name as the user would have typed it.
@@ -148,39 +141,22 @@ function s:Short(path) abort
   return name =~# '^\%($\|[~[:space:]]\)' ? a:path : name
 endfunction
 
-function s:Add(file) abort
-  if !has_key(a:file, 'buffer')
-    let a:file.buffer = bufadd(s:Short(a:file.path))
-  endif
-  call setbufvar(a:file.buffer, '&buflisted', 1)
-endfunction
-
-" Puts the file in the current window. Under :silent!, a plugin's error cannot stop that half way.
+" Puts the file in the current window.
 function s:Show(file) abort
-  let blank = s:Blank() ? bufnr() : 0
-  let s:name = s:Find(a:file) < 0 ? s:Short(a:file.path) : ''
   let v:errmsg = ''
-  " Only :edit takes over an empty buffer. Its argument is an expression, which is exact but for newlines and 'wildignore'.
-  if blank && s:name !=# '' && expand('`=s:name`', 0, 1) ==# [s:name]
-    silent! keepalt edit `=s:name`
-  else
-    call s:Add(a:file)
-    call s:Enter(a:file.buffer, blank)
-  endif
+  call s:Enter(a:file.buffer)
   " A file browser shows a directory in a buffer of its own.
-  if isdirectory(get(a:file, 'path', '')) || s:Find(a:file) == bufnr()
+  if isdirectory(get(a:file, 'path', ''))
     let a:file.buffer = bufnr()
-  else
+  elseif a:file.buffer != bufnr()
     throw printf('vimbridge(OPEN): Vim did not open %s: %s', get(a:file, 'path', 'the buffer'),
           \ v:errmsg ==# '' ? 'an autocommand went elsewhere' : v:errmsg)
-  endif
-  if blank && blank != bufnr() && bufexists(blank) && empty(win_findbuf(blank))
-    execute 'silent! bwipeout' blank
   endif
   call s:Place(a:file.line, a:file.column)
 endfunction
 
-function s:Enter(buffer, from_blank) abort
+" Under :silent!, a plugin's error cannot stop the loading half way.
+function s:Enter(buffer) abort
   let stale = bufloaded(a:buffer) && !getbufvar(a:buffer, '&modified') && getbufvar(a:buffer, '&buftype') ==# ''
         \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
   " The dialog for a file that has appeared since its buffer was made has no autocommand to answer it.
@@ -191,7 +167,7 @@ function s:Enter(buffer, from_blank) abort
   endif
   execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
   if a:buffer != bufnr()
-    execute 'silent!' a:from_blank ? 'keepalt' : '' 'buffer' a:buffer
+    execute 'silent! buffer' a:buffer
   endif
   if a:buffer == bufnr()
     execute 'silent! checktime' a:buffer
@@ -208,7 +184,9 @@ endfunction
 
 " As :drop does, so that :next leads to the other files.
 function s:SetArguments(files) abort
-  let s:names = filter(map(copy(a:files), 'has_key(v:val, "path") ? bufname(v:val.buffer) : ""'), 'v:val =~# ''^\S'' && v:val !~# "[\n\r]"')
+  let s:names = map(filter(copy(a:files), 'has_key(v:val, "path")'), 'bufname(v:val.buffer)')
+  " The value of an expression in backticks is no pattern, but it is cut at line breaks and stripped of indent.
+  call filter(s:names, 'v:val =~# ''^\S'' && v:val !~# "[\n\r]"')
   if empty(s:names)
     return
   endif

@@ -1,0 +1,193 @@
+import { existsSync } from 'node:fs'
+import { parseArgs } from 'node:util'
+
+/** The command line makes no sense. */
+export class UsageError extends Error {}
+
+/** A file as the user named it. `-` is standard input, and 0 is no position. */
+export interface FileArgument {
+  name: string
+  line: number
+  column: number
+}
+
+/** What the command line asks for. */
+export interface Request {
+  help: boolean
+  version: boolean
+  serverList: boolean
+  serverName: string | undefined
+  json: boolean
+  timeoutMs: number | undefined
+  /** `-s`: say nothing about a missing server. */
+  silent: boolean
+  /** Say so when a Vim is started. */
+  announce: boolean
+  start: boolean
+  files: FileArgument[]
+  layout: 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | 'hdiff'
+  wait: boolean
+  previous: boolean
+  before: string[]
+  /** The `+` commands. */
+  initial: string[]
+  after: string[]
+  errorFile: string | undefined
+  tag: string | undefined
+  /** `--remote-send` and `--remote-expr`, in their order. */
+  messages: { kind: 'keys' | 'expr'; text: string }[]
+  encoding: string | undefined
+  paste: boolean
+  attach: boolean
+}
+
+const flag = { type: 'boolean' } as const
+const value = { type: 'string' } as const
+const values = { type: 'string', multiple: true } as const
+
+/** The options with one dash and one letter, and `-cc`, are here under their bare names. */
+const OPTIONS = {
+  ...{ help: flag, version: flag, serverlist: flag, json: flag, nostart: flag, whitespaste: flag },
+  ...{ 'whitespaste-attach': flag, servername: value, timeout: value, encoding: value },
+  ...{ 'remote-send': values, 'remote-expr': values, cc: values, c: values, q: value, t: value },
+  ...{ h: flag, s: flag, l: flag, d: flag, o: flag, O: flag, p: flag },
+}
+
+/** Vim takes the parts in any order. */
+const REMOTE = /^--remote(?:-tab|-wait|-silent)*$/i
+const SECONDS: Record<string, number> = { ms: 0.001, s: 1, m: 60 }
+
+interface Sorted {
+  /** Each as `--name` or `--name=value`. */
+  options: string[]
+  /** The `--remote…` flags that open files. */
+  remotes: string[]
+  initial: string[]
+  names: string[]
+}
+
+/**
+ * Tells options, commands and files apart, which `parseArgs` cannot: `-cc` is one option, a value may start with a dash,
+ * and after `--remote` so may a file.
+ */
+function sort(args: readonly string[]): Sorted {
+  const sorted: Sorted = { options: [], remotes: [], initial: [], names: [] }
+  const { options, remotes, initial, names } = sorted
+  const rest = [...args]
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    const [, long, attached] = /^--([^=]{3,})(?:=(.*))?$/s.exec(arg) ?? []
+    const name = long?.toLowerCase() ?? /^-(cc|.)$/.exec(arg)?.[1] ?? ''
+    const option = Object.hasOwn(OPTIONS, name) ? OPTIONS[name as keyof typeof OPTIONS] : undefined
+    if (arg === '--') {
+      names.push(...rest.splice(0))
+    } else if (REMOTE.test(arg)) {
+      remotes.push(arg.toLowerCase())
+    } else if (option?.type === 'string') {
+      const text = attached ?? rest.shift()
+      if (text === undefined) throw new UsageError(`${arg} needs a value`)
+      options.push(`--${name}=${text}`)
+    } else if (option) {
+      if (attached !== undefined) throw new UsageError(`--${name} takes no value`)
+      options.push(`--${name}`)
+    } else if (/^-[sldoOp]+$/.test(arg) && !existsSync(arg)) {
+      options.push(...[...arg.slice(1)].map((letter) => `--${letter}`))
+    } else if (arg.startsWith('+') && (names.length === 0 || (/^\+(?:\d*$|\/)/.test(arg) && !existsSync(arg)))) {
+      initial.push(arg.slice(1))
+    } else if (/^-./s.test(arg) && (remotes.length === 0 || (arg.startsWith('--') && !existsSync(arg)))) {
+      throw new UsageError(`Unknown option ${arg}. For a file of that name, write ./${arg}`)
+    } else {
+      names.push(arg)
+    }
+  }
+  return sorted
+}
+
+/** Reads `file:line` and `file:line:column`, with the colon that grep and compilers put after them. */
+function locate(name: string): FileArgument {
+  if (name === '') throw new UsageError('A file name cannot be empty')
+  const whole = { name, line: 0, column: 0 }
+  if (!/:\d+:?$/.test(name) || existsSync(name)) return whole
+  // `log:1:20` is line 20 of `log:1`, if there is such a file.
+  const readings = [/^(.+):(\d{1,9}):?$/s, /^(.+):(\d{1,9}):(\d{1,9}):?$/s].flatMap((pattern) => {
+    const [, file, line, column = 0] = pattern.exec(name) ?? []
+    return file === undefined ? [] : [{ name: file, line: Math.max(Number(line), 1), column: Number(column) }]
+  })
+  return readings.find((reading) => existsSync(reading.name)) ?? readings.at(-1) ?? whole
+}
+
+/** As for `vim +/pattern`, the search starts above the first line. */
+const initialCommand = (text: string): string => (text === '' ? '$' : text.startsWith('/') ? `0;${text}` : text)
+
+function readTimeout(text: string): number {
+  const [, number, unit = 's'] = /^(\d+\.?\d*|\.\d+)(ms|s|m)?$/.exec(text) ?? []
+  if (number === undefined)
+    throw new UsageError(`--timeout takes seconds, or a time such as 500ms or 2m, not "${text}"`)
+  return Number(number) === 0 ? Infinity : Math.ceil(Number(number) * (SECONDS[unit] as number) * 1000)
+}
+
+function check(request: Request, remotes: readonly string[]): void {
+  const { files, messages, errorFile, tag } = request
+  const opens = files.length > 0 || errorFile !== undefined || tag !== undefined
+  const readers = files.filter(({ name }) => name === '-').length + Number(errorFile === '-') + Number(request.paste)
+  const commands = request.before.length + request.after.length + messages.length > 0 || request.previous
+  const problems: [boolean, string][] = [
+    [remotes.length > 0 && !opens, `${remotes[0]} needs a file`],
+    [request.layout !== 'current' && files.length === 0, '-o, -O, -p and -d need a file'],
+    [request.initial.length > 0 && !opens, 'A +command needs a file. For a file that starts with +, write ./+name'],
+    [readers > 1, 'Standard input can be read only once'],
+    [request.serverName === '', '--servername needs a name'],
+    [errorFile === '', '-q needs a file'],
+    [tag !== undefined && /^$|\p{Control}/u.test(tag), '-t needs a tag, with no control character'],
+    [request.encoding !== undefined && readers === 0 && !errorFile, '--encoding is for -, -q and --whitespaste'],
+    [
+      request.json && !request.serverList && !messages.some(({ kind }) => kind === 'expr'),
+      '--json is for --remote-expr and --serverlist',
+    ],
+    [request.attach && request.wait, '--whitespaste-attach cannot be combined with a wait for files'],
+    [!(opens || commands || request.serverList || request.paste || request.attach), 'Nothing to do'],
+  ]
+  const problem = problems.find(([applies]) => applies)
+  if (problem) throw new UsageError(problem[1])
+}
+
+/** Reads a command line, or throws `UsageError`. */
+export function readArguments(args: readonly string[]): Request {
+  const { options, remotes, initial, names } = sort(args)
+  const { values: given, tokens } = parseArgs({ args: options, options: OPTIONS, tokens: true })
+  const remote = (part: string): boolean => remotes.some((each) => each.includes(part))
+  const tab = given.p || remote('-tab')
+  if ([given.o, given.O, tab].filter(Boolean).length > 1) throw new UsageError('Choose one of -o, -O and tab pages')
+  const windows = tab ? 'tab' : given.o ? 'split' : given.O ? 'vsplit' : 'current'
+
+  const request: Request = {
+    help: given.help === true || given.h === true,
+    version: given.version === true,
+    serverList: given.serverlist === true,
+    serverName: given.servername,
+    json: given.json === true,
+    timeoutMs: given.timeout === undefined ? undefined : readTimeout(given.timeout),
+    silent: given.s === true,
+    announce: remotes.length > 0 && !remote('-silent') && !given.s,
+    start: !given.nostart,
+    files: names.map(locate),
+    layout: given.d ? (given.o ? 'hdiff' : 'diff') : windows,
+    // As in nvr: git removes the files of a diff when the tool returns.
+    wait: remote('-wait') || given.d === true,
+    previous: given.l === true,
+    before: given.cc ?? [],
+    initial: initial.map(initialCommand),
+    after: given.c ?? [],
+    errorFile: given.q,
+    tag: given.t,
+    messages: tokens.flatMap((token) =>
+      token.kind === 'option' && token.name.startsWith('remote-')
+        ? [{ kind: token.name === 'remote-send' ? 'keys' : 'expr', text: token.value as string } as const]
+        : [],
+    ),
+    encoding: given.encoding,
+    paste: given.whitespaste === true,
+    attach: given['whitespaste-attach'] === true,
+  }
+  if (!request.help && !request.version) check(request, remotes)
+  return request
+}

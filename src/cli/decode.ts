@@ -1,0 +1,107 @@
+import { isUtf8 } from 'node:buffer'
+import { decodeText, findCharset, iconvLite, utf8 } from '../client/text/charset.js'
+import { vimEncodingName } from '../client/text/names.js'
+import { VimError } from '../errors.js'
+import { UsageError } from './arguments.js'
+
+/** Lines, and the Vim options with which `:write` gives back the bytes that they came from. */
+export interface Document {
+  lines: string[]
+  fileencoding: string
+  fileformat: 'unix' | 'dos' | 'mac'
+  bomb: boolean
+  endofline: boolean
+}
+
+/** The longer first, for the mark of UTF-32LE starts with that of UTF-16LE. */
+const MARKS: [encoding: string, hex: string][] = [
+  ['ucs-4le', 'fffe0000'],
+  ['ucs-4', '0000feff'],
+  ['utf-8', 'efbbbf'],
+  ['utf-16le', 'fffe'],
+  ['utf-16', 'feff'],
+]
+
+/** From Vim's names, in which big-endian is the default, to those of iconv-lite. */
+const WIDE: Record<string, string> = {
+  ...{ 'utf-16': 'utf-16be', 'utf-16le': 'utf-16le', 'ucs-2': 'utf-16be', 'ucs-2le': 'utf-16le' },
+  ...{ 'ucs-4': 'utf-32be', 'ucs-4le': 'utf-32le' },
+}
+
+const SAMPLE_BYTES = 4096
+
+/** Undefined unless the bytes are valid in that encoding. */
+function decodeExactly(bytes: Buffer, encoding: string): string | undefined {
+  const wide = WIDE[encoding]
+  if (!wide) return findCharset(encoding)?.decode(bytes)
+  const text = iconvLite().decode(bytes, wide, { stripBOM: false })
+  return !/\p{Surrogate}/u.test(text) && iconvLite().encode(text, wide).equals(bytes) ? text : undefined
+}
+
+/** UTF-16 with no mark shows in its ASCII characters, which have a NUL on one side. */
+function unmarkedUtf16(bytes: Buffer): string | undefined {
+  const sample = bytes.subarray(0, SAMPLE_BYTES)
+  const nuls = (parity: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length
+  const [even, odd] = [nuls(0), nuls(1)]
+  if (sample.length < 4 || Math.max(even, odd) <= sample.length / 4 || Math.min(even, odd) > sample.length / 40)
+    return undefined
+  return odd > even ? 'utf-16le' : 'utf-16'
+}
+
+interface Decoded {
+  text: string
+  encoding: string
+  bomb: boolean
+  guessed: boolean
+}
+
+function decode(bytes: Buffer, asked: string | undefined, source: string): Decoded {
+  const start = bytes.toString('hex', 0, 4)
+  const [marked, mark = ''] = MARKS.find(([, hex]) => start.startsWith(hex)) ?? []
+  const known = marked ?? asked
+  if (known) {
+    const body = bytes.subarray(mark.length / 2)
+    // Vim keeps a stray byte in UTF-8 as it is.
+    const text = known === 'utf-8' ? decodeText(body, utf8) : decodeExactly(body, known)
+    if (text === undefined) throw new VimError(`${source} is not valid ${known}`, 'ERR_VIM_ENCODING')
+    return { text, encoding: known, bomb: marked !== undefined, guessed: false }
+  }
+  const wide = unmarkedUtf16(bytes)
+  // Bytes 80 to 9F are control characters in latin1, and quotes, dashes and the euro on Windows.
+  const narrow = isUtf8(bytes) ? 'utf-8' : bytes.some((byte) => byte >= 0x80 && byte < 0xa0) ? 'cp1252' : 'latin1'
+  for (const encoding of wide ? [wide, narrow] : [narrow]) {
+    const text = decodeExactly(bytes, encoding)
+    if (text !== undefined) return { text, encoding, bomb: false, guessed: encoding === narrow && narrow !== 'utf-8' }
+  }
+  return { text: bytes.toString('latin1'), encoding: 'latin1', bomb: false, guessed: true }
+}
+
+/** Vim's name for the value of `--encoding`. */
+export function checkEncoding(name: string): string {
+  const encoding = vimEncodingName(name)
+  if (!encoding || !findCharset(encoding)) throw new UsageError(`Unknown encoding "${name}"`)
+  return encoding
+}
+
+/** Reads bytes as Vim reads a file. `guessed` is true if nothing said which 8-bit encoding they are in. */
+export function readDocument(
+  bytes: Buffer,
+  asked: string | undefined,
+  source: string,
+): { document: Document; guessed: boolean } {
+  const { text, encoding, bomb, guessed } = decode(bytes, asked, source)
+  // As in Vim, one line that ends in a bare newline makes every CR part of the text.
+  const fileformat = text.includes('\n')
+    ? /(?<!\r)\n/.test(text)
+      ? 'unix'
+      : 'dos'
+    : text.includes('\r')
+      ? 'mac'
+      : 'unix'
+  const lines = text.split({ unix: '\n', dos: '\r\n', mac: '\r' }[fileformat])
+  // Vim holds a NUL as a newline.
+  if (text.includes('\0')) for (const [index, line] of lines.entries()) lines[index] = line.replaceAll('\0', '\n')
+  const endofline = lines.at(-1) === ''
+  if (endofline) lines.pop()
+  return { document: { lines, fileencoding: encoding, fileformat, bomb, endofline }, guessed }
+}

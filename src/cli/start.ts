@@ -1,0 +1,56 @@
+import { spawn } from 'node:child_process'
+import type { CallOptions } from '../client/call.js'
+import type { VimClient } from '../client/client.js'
+import { connect } from '../client/connect.js'
+import { ServerNotFoundError, VimError } from '../errors.js'
+import { lock } from './lock.js'
+import { complain } from './output.js'
+
+/** What a shell exits with when it finds no such command. */
+const NOT_FOUND = 127
+
+async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<VimClient> {
+  const command = process.env.VIMBRIDGE_CMD?.trim() || 'gvim'
+  // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
+  const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', '--servername', serverName], {
+    // In its own session, and without our pipes: whoever reads those would wait for Vim to end.
+    detached: true,
+    stdio: 'ignore',
+    // A Wayland window has no X properties to talk through.
+    env: { ...process.env, GDK_BACKEND: 'x11', VIM_SERVERNAME: undefined, VIM_TERMINAL: undefined },
+  })
+  child.unref()
+
+  const controller = new AbortController()
+  const fail = (reason: string): void =>
+    controller.abort(
+      new VimError(`Cannot start "${command}": ${reason}. $VIMBRIDGE_CMD names the Vim to start`, 'ERR_VIM_START'),
+    )
+  child.on('error', (error) => fail(error.message))
+  // gvim forks, and its first process ends with 0.
+  child.on('exit', (code, killer) => {
+    if (code !== 0)
+      fail(code === NOT_FOUND ? 'there is no such command' : `it ended with ${killer ?? `status ${code}`}`)
+  })
+  signal?.throwIfAborted()
+  signal?.addEventListener('abort', () => controller.abort(signal.reason))
+  return connect({ serverName, wait: true, timeoutMs, signal: controller.signal })
+}
+
+/** Starts the user's Vim, to outlive this process. Of several commands that try at once, one does, and all use it. */
+export async function startVim(
+  serverName: string,
+  announce: boolean,
+  options: CallOptions,
+): Promise<{ vim: VimClient; fresh: boolean }> {
+  const release = await lock(`${process.env.DISPLAY} ${serverName.toUpperCase()}`, options.signal)
+  try {
+    return { vim: await connect({ ...options, serverName }), fresh: false }
+  } catch (error) {
+    if (!(error instanceof ServerNotFoundError)) throw error
+    if (announce) complain(`There is no Vim server ${serverName.toUpperCase()}: starting one`)
+    return { vim: await spawnVim(serverName, options), fresh: true }
+  } finally {
+    release()
+  }
+}

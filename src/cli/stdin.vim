@@ -1,0 +1,37 @@
+" Makes a buffer of what a client read from its standard input.
+
+" With no swap file and no undo while it is filled, each of which would be another copy of the text.
+function s:Create() abort
+  let buffer = bufadd('')
+  noautocmd call setbufvar(buffer, '&swapfile', 0)
+  noautocmd call bufload(buffer)
+  noautocmd call setbufvar(buffer, '&undolevels', -1)
+  noautocmd call setbufvar(buffer, '&modifiable', 1)
+  return buffer
+endfunction
+
+function s:Fill(buffer, first, lines) abort
+  call setbufline(a:buffer, a:first, a:lines)
+endfunction
+
+function s:Finish(buffer, format) abort
+  " That value of 'undolevels' stands for the global one. The text has no file to come back from, so it is never
+  " unloaded unasked.
+  let options = {'undolevels': -123456, 'swapfile': &g:swapfile, 'bufhidden': 'hide'}
+  for [name, value] in items(extend(options, a:format))
+    noautocmd call setbufvar(a:buffer, '&' . name, value)
+  endfor
+  call setbufvar(a:buffer, '&modified', 0)
+  " As for `vim -`. It finds the file type from the text.
+  execute printf('autocmd BufWinEnter <buffer=%d> ++once ++nested call s:Announce()', a:buffer)
+endfunction
+
+function s:Announce() abort
+  if exists('#StdinReadPost')
+    doautocmd StdinReadPost
+  endif
+endfunction
+
+function s:Discard(buffer) abort
+  execute 'bwipeout!' a:buffer
+endfunction

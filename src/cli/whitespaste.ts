@@ -1,0 +1,32 @@
+import type { CallOptions } from '../client/call.js'
+import type { VimClient } from '../client/client.js'
+import { attach, paste } from '../whitespaste/index.js'
+import type { Request } from './arguments.js'
+import type { Inputs } from './input.js'
+
+const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
+
+/** A Vim that does not answer must not keep an interrupted command alive. */
+const CLOSE_PATIENCE_MS = 2000
+
+/** Keeps the mappings on until this process is interrupted, or Vim ends. */
+async function stayAttached(vim: VimClient, options: CallOptions): Promise<void> {
+  // From before the mappings exist, so that no interrupt leaves them behind. A second one ends the process as usual.
+  const interrupted = new Promise((resolve) => {
+    for (const name of INTERRUPTS) process.once(name, resolve)
+  })
+  const handle = await attach(vim, options)
+  await Promise.race([interrupted, vim.closed])
+  await handle.close({ timeoutMs: CLOSE_PATIENCE_MS })
+}
+
+/** `--whitespaste` and `--whitespaste-attach`. */
+export async function whitespaste(
+  vim: VimClient,
+  request: Request,
+  { stdin }: Inputs,
+  options: CallOptions,
+): Promise<void> {
+  if (request.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
+  if (request.attach) await stayAttached(vim, options)
+}
