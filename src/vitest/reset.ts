@@ -13,6 +13,11 @@ export async function remember(vim: VimClient, directory: string): Promise<void>
   await channelOf(vim).callScript(resetScript, 'Remember', [directory])
 }
 
+/** All clients of a Vim share what it sent with `server2client()`. */
+async function discardUnread(vim: VimClient): Promise<void> {
+  while (vim.peek() !== undefined) await vim.read()
+}
+
 /** Puts Vim back as it was, in `directory`. Rejects if that cannot be done, and then the Vim is of no more use. */
 export async function reset(vim: VimClient, directory: string): Promise<void> {
   // Vim answers requests in the middle of a :sleep or a getchar(), so only a typed command shows that it is free.
@@ -21,7 +26,7 @@ export async function reset(vim: VimClient, directory: string): Promise<void> {
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
     await vim.type(keys + proof, { remap: false, typed: true })
     keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])
-    if (keys === '') return
+    if (keys === '') return discardUnread(vim)
   }
   throw new VimError('Vim does not return to Normal mode', 'ERR_VIM_RESET')
 }

@@ -239,12 +239,11 @@ function s:RestoreEnvironment(names, old, new) abort
 endfunction
 
 " Not * and +, which belong to the display.
+let s:registers = {}
+call map(split('abcdefghijklmnopqrstuvwxyz0123456789-/="', '\zs'), 'extend(s:registers, {v:val: 0})')
+
 function s:ReadRegisters() abort
-  let registers = {}
-  for name in split('abcdefghijklmnopqrstuvwxyz0123456789-/="', '\zs')
-    let registers[name] = [getreg(name, 1, 1), getregtype(name)]
-  endfor
-  return registers
+  return map(copy(s:registers), '[getreg(v:key, 1, 1), getregtype(v:key)]')
 endfunction
 
 function s:RestoreRegisters(names, old, new) abort
@@ -253,7 +252,8 @@ function s:RestoreRegisters(names, old, new) abort
     call setreg(name, name =~# '[/=]' ? join(lines) : lines, type)
   endfor
   " The unnamed register only points to another.
-  for name in filter(keys(a:old), 'v:val =~# "[-[:alnum:]]" && a:old[v:val] ==# a:old["\""]')[:0]
+  let is_right = getreg('"', 1, 1) ==# a:old['"'][0]
+  for name in is_right ? [] : filter(keys(a:old), 'v:val =~# "[-[:alnum:]]" && a:old[v:val] ==# a:old["\""]')[:0]
     call setreg(name, {'regcontents': a:old[name][0], 'regtype': a:old[name][1] . (empty(a:old[name][1]) ? 'v' : ''),
           \ 'isunnamed': v:true})
   endfor

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { launch } from '../../src/index.js'
+import { type LaunchedVim, launch } from '../../src/index.js'
 import { spawnScript } from '../support/node.js'
 import { descendants, exists, kinds, launched, tree } from './support.js'
 
@@ -53,7 +53,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     expect(readFileSync(join(cwd, 'left'), 'utf8')).toBe('0\n')
   })
 
-  test.for([
+  test.for<[string, (vim: LaunchedVim) => unknown]>([
     ['in a loop', (vim) => vim.sendKeys(':while 1 | endwhile<CR>')],
     ['stopped', (vim) => process.kill(vim.pid, 'SIGSTOP')],
     ['already killed', (vim) => process.kill(vim.pid, 'SIGKILL')],
@@ -91,7 +91,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
       { TMPDIR },
     )
     const [pid, display] = (await node.line()).split(' ')
-    const pids = descendants(node.child.pid)
+    const pids = descendants(node.child.pid as number)
     expect(pids).toContain(Number(pid))
     if (signal) node.child.kill(signal)
     else node.child.stdin.end()

@@ -127,6 +127,8 @@ describe.for(kinds)('$kind', ({ gui }) => {
     const run = runner({ gui, vimrc, headless: true })
     let start: unknown
     let pid = await run(async (vim) => {
+      // The first keys load a script of ours, which stays.
+      await vim.type('<Ignore>')
       start = await observe(vim)
     })
     for (const [name, dirty] of Object.entries(cases)) {
@@ -145,7 +147,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
   test('the mode that a test has left is ended in the same Vim', () =>
     expectAllReset(each(KEYS, (vim, keys) => vim.type(keys, { typed: true }))))
 
-  test.for([
+  test.for<[string, (vim: TestVim) => unknown]>([
     ['is killed', (vim) => process.kill(vim.pid, 'SIGKILL')],
     ['is stopped', (vim) => process.kill(vim.pid, 'SIGSTOP')],
     ['is closed', (vim) => vim.close()],
@@ -176,16 +178,18 @@ test('. and & repeat nothing of an earlier test', async () => {
   })
 })
 
-test("a test's subscriptions, functions and client end with it", async () => {
+test("a test's subscriptions, functions, unread messages and client end with it", async () => {
   const run = runner()
   let old: TestVim
   const pid = await run(async (vim) => {
     old = vim
     await vim.subscribe('BufEnter', () => {})
     await vim.define('Twice', (n: number) => n * 2)
+    await vim.call('server2client', [vim.clientId, 'unread'])
     Object.assign(vim, { timeoutMs: 0, serverName: 'OTHER' })
   })
   await run(async (vim) => {
+    expect(vim.peek()).toBeUndefined()
     await old.close()
     await expect(old.ping()).rejects.toMatchObject({ code: 'ERR_VIM_CLOSED' })
     expect(await vim.eval('[getpid(), exists("*Twice"), execute("autocmd BufEnter") =~ "vimbridge_0x"]')).toEqual([
