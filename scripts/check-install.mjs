@@ -108,7 +108,7 @@ function pack() {
 
   const files = run(scratch, ['tar', '-tzf', tarball]).trim().split('\n')
   const expected =
-    /^package\/(dist\/.+\.(js|d\.ts)|src\/.+\.vim|prebuilds\/.+\.node|native\/.+|docs\/.+|binding\.gyp|package\.json|README\.md|LICENSE)$/
+    /^package\/(dist\/.+\.(js|d\.ts)|src\/.+\.(vim|sh)|prebuilds\/.+\.node|native\/.+|docs\/.+|binding\.gyp|package\.json|README\.md|LICENSE)$/
   assert.deepEqual(
     files.filter((file) => !expected.test(file)),
     [],

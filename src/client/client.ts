@@ -7,7 +7,7 @@ import { checkArray, checkString } from './check.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
 import { exprStep, finishText } from './expr.js'
 import { type Opened, type OpenOptions, open } from './files/open.js'
-import { define, type VimFunction } from './functions.js'
+import { type DefineOptions, define, type VimFunction } from './functions.js'
 import { keysStep, sendKeysStep } from './keys.js'
 import { batchStep, invocation, type Step } from './lane.js'
 import { commandLines } from './lines.js'
@@ -228,11 +228,11 @@ export class VimClient implements Disposable, AsyncDisposable {
     return subscribe(this.#channel, events, handler, options)
   }
 
-  /** Defines a global Vim function that Node implements. `timeoutMs` is also how long Vim waits for each call. */
+  /** Defines a global Vim function that Node implements. Vim waits for each call. */
   async define<Args extends unknown[] = VimValue[]>(
     name: string,
     implementation: VimFunction<Args>,
-    options?: CallOptions,
+    options?: DefineOptions,
   ): Promise<Handle> {
     return define(this.#channel, name, implementation as unknown as VimFunction<never[]>, options)
   }

@@ -1,6 +1,6 @@
 import type { Payload } from '../transport/server.js'
 import { attachScript, type Handle } from './attachment.js'
-import { type CallOptions, checkOptions } from './call.js'
+import { type CallOptions, checkOptions, checkTimeout } from './call.js'
 import { type Channel, whileVimWaits } from './channel.js'
 import { Exchange } from './exchange.js'
 import { callHandler, describe, runSoon, warn } from './handlers.js'
@@ -13,6 +13,11 @@ const functionsScript = new VimScript('client/functions.vim', [coreScript])
 
 /** Its arguments are whatever Vim passes: annotate them as you expect them. */
 export type VimFunction<Args extends unknown[]> = (...args: Args) => unknown
+
+export interface DefineOptions extends CallOptions {
+  /** How long Vim waits for each call of the function. `timeoutMs` by default. */
+  vimTimeoutMs?: number | undefined
+}
 
 function answer(session: Session, call: number, outcome: string, onRefused: (error: Error) => void): void {
   const source = `${functionsScript.global('Answer')}(${call}, ${outcome})`
@@ -49,14 +54,14 @@ export function define(
   channel: Channel,
   name: string,
   implementation: VimFunction<never[]>,
-  options?: CallOptions,
+  options?: DefineOptions,
 ): Promise<Handle> {
   if (typeof name !== 'string' || !/^[A-Z]\w*$/.test(name)) {
     throw new TypeError(`The name of a Vim function is a word that starts with a capital, not ${JSON.stringify(name)}`)
   }
   if (typeof implementation !== 'function') throw new TypeError('The implementation must be a function')
   checkOptions(options)
-  const seconds = (options?.timeoutMs ?? channel.timeoutMs) / 1000
+  const seconds = checkTimeout(options?.vimTimeoutMs ?? options?.timeoutMs ?? channel.timeoutMs) / 1000
   return attachScript(
     channel,
     functionsScript,

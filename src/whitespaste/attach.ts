@@ -2,8 +2,7 @@ import { inspect } from 'node:util'
 import { attachScript, type Handle, handle } from '../client/attachment.js'
 import { type CallOptions, checkOptions } from '../client/call.js'
 import { channelOf, type VimClient } from '../client/client.js'
-import { TimeoutError } from '../errors.js'
-import { type Adviser, createAdviser, newFunctionName, threadId } from './adviser.js'
+import { createAdviser, newFunctionName, threadId } from './adviser.js'
 import type { Rules } from './rules.js'
 import { attachmentScript } from './scripts.js'
 
@@ -11,7 +10,6 @@ import { attachmentScript } from './scripts.js'
 const PATIENCE_MS = 1000
 /** The same after Node has once failed to answer, so that a macro of many pastes does not crawl. */
 const SHORT_PATIENCE_MS = 100
-const MAX_TRIES = 20
 
 const KEY_NAMES: Record<string, string> = { ' ': '<Space>', '|': '<Bar>', '\\': '<Bslash>' }
 
@@ -36,24 +34,6 @@ function leftSide(keys: unknown, name: string): string {
     .replace(/^<(?=(?:buffer|nowait|silent|special|script|expr|unique)>)/, '<lt>')
 }
 
-/** The time that Vim may wait for a function also limits the call that defines it, which a busy machine can miss. */
-async function defineAdviser(
-  vim: VimClient,
-  name: string,
-  answer: Adviser['answer'],
-  patienceMs: number,
-  options: CallOptions,
-): Promise<Handle> {
-  for (let tries = 1; ; tries++) {
-    try {
-      return await vim.define(name, answer, { timeoutMs: patienceMs, signal: options.signal })
-    } catch (error) {
-      if (!(error instanceof TimeoutError) || tries === MAX_TRIES) throw error
-      await vim.eval('0', options)
-    }
-  }
-}
-
 /** Makes the user's own paste keys adjust blank lines, in Normal and Visual mode, until the handle is closed. */
 export async function attach(vim: VimClient, options: AttachOptions = {}): Promise<Handle> {
   const channel = channelOf(vim)
@@ -70,8 +50,8 @@ export async function attach(vim: VimClient, options: AttachOptions = {}): Promi
   }
   try {
     await channel.callScript(attachmentScript, 'Sweep', [vim.clientId, threadId], options)
-    parts.push(await defineAdviser(vim, names.patient, answer, PATIENCE_MS, options))
-    parts.push(await defineAdviser(vim, names.impatient, answer, SHORT_PATIENCE_MS, options))
+    parts.push(await vim.define(names.patient, answer, { ...options, vimTimeoutMs: PATIENCE_MS }))
+    parts.push(await vim.define(names.impatient, answer, { ...options, vimTimeoutMs: SHORT_PATIENCE_MS }))
     const settings = { ...briefing, ...names, keys, thread: threadId }
     parts.push(await attachScript(channel, attachmentScript, [settings], () => () => {}, options))
   } catch (error) {

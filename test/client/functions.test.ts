@@ -77,8 +77,8 @@ test('keys that come while Vim waits are kept', async ({ vim }) => {
 })
 
 test('a timeout frees Vim when Node hangs', async ({ vim }) => {
-  await vim.define('Hang', never, { timeoutMs: 500 })
-  expect(await caught(vim, 'Hang()')).toMatch(/Hang\(\) timed out.* 500 ms/)
+  await vim.define('Hang', never, { vimTimeoutMs: 50 })
+  expect(await caught(vim, 'Hang()')).toMatch(/Hang\(\) timed out.* 50 ms/)
 })
 
 test('CTRL-C frees Vim when Node hangs', async () => {
