@@ -125,9 +125,13 @@ function readTimeout(text: string): number {
   return Number(number) === 0 ? Infinity : Math.ceil(Number(number) * (SECONDS[unit] as number) * 1000)
 }
 
+/** Whether the command line has anything to show in a window. */
+export const opensFiles = ({ files, errorFile, tag }: Request): boolean =>
+  files.length > 0 || errorFile !== undefined || tag !== undefined
+
 function check(request: Request, remotes: readonly string[]): void {
   const { files, messages, errorFile, tag } = request
-  const opens = files.length > 0 || errorFile !== undefined || tag !== undefined
+  const opens = opensFiles(request)
   const readers = files.filter(({ name }) => name === '-').length + Number(errorFile === '-') + Number(request.paste)
   const commands = request.before.length + request.after.length + messages.length > 0 || request.previous
   const problems: [boolean, string][] = [

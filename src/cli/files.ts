@@ -1,5 +1,5 @@
 import type { CallOptions } from '../client/call.js'
-import { channelOf, type VimClient } from '../client/client.js'
+import type { Channel } from '../client/channel.js'
 import { asBytes, pathForVim } from '../client/files/paths.js'
 import { type Shown, show, type Target } from '../client/files/show.js'
 import { VimScript } from '../client/script.js'
@@ -13,9 +13,9 @@ const stdinScript = new VimScript('cli/stdin.vim')
 const PART_CHARACTERS = 2 * 1024 * 1024
 
 /** Puts a document in a buffer that no window shows yet. */
-async function fillBuffer(vim: VimClient, { lines, ...format }: Document, options: CallOptions): Promise<number> {
+async function fillBuffer(channel: Channel, { lines, ...format }: Document, options: CallOptions): Promise<number> {
   const call = <T>(name: string, args: unknown[], callOptions = options) =>
-    channelOf(vim).callScript<T>(stdinScript, name, args, callOptions)
+    channel.callScript<T>(stdinScript, name, args, callOptions)
   const buffer = await call<number>('Create', [])
   try {
     for (let first = 0, end = 0; first < lines.length; first = end) {
@@ -33,7 +33,7 @@ async function fillBuffer(vim: VimClient, { lines, ...format }: Document, option
 
 /** Opens the files of a command line, and runs its commands. */
 export async function showRequest(
-  vim: VimClient,
+  channel: Channel,
   request: Request,
   { stdin, errors }: Inputs,
   fresh: boolean,
@@ -43,10 +43,10 @@ export async function showRequest(
   const files: Target[] = []
   for (const { name, line, column } of request.files) {
     const source =
-      name === '-' ? { buffer: await fillBuffer(vim, stdin as Document, options) } : { path: pathForVim(name) }
+      name === '-' ? { buffer: await fillBuffer(channel, stdin as Document, options) } : { path: pathForVim(name) }
     files.push({ ...source, line, column })
   }
   const list =
     errors && errorFile ? { lines: errors.lines, directory: pathForVim('.'), title: asBytes(errorFile) } : undefined
-  return show(channelOf(vim), { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
+  return show(channel, { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
 }

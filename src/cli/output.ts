@@ -1,8 +1,23 @@
+import { writeSync } from 'node:fs'
 import { bytesOf } from '../client/files/paths.js'
+
+let streaming = false
+
+/** `process.stdout` takes longer to set up than a call to Vim takes, so it gets only what a plain write leaves. */
+function write(bytes: Buffer): void {
+  let written = 0
+  try {
+    if (!streaming) written = writeSync(1, bytes)
+  } catch {
+    // The stream waits for a full pipe, and reports any other error.
+  }
+  streaming = written < bytes.length
+  if (streaming) process.stdout.write(bytes.subarray(written))
+}
 
 /** Writes a result. Like Vim, it ends it with a newline, and writes nothing for an empty one. */
 export function print(text: string): void {
-  if (text !== '') process.stdout.write(bytesOf(text.endsWith('\n') ? text : `${text}\n`))
+  if (text !== '') write(bytesOf(text.endsWith('\n') ? text : `${text}\n`))
 }
 
 /** Writes one line on stderr. Control characters, from a file name or from Vim, are spelled out. */

@@ -1,15 +1,15 @@
 import { spawn } from 'node:child_process'
 import type { CallOptions } from '../client/call.js'
-import type { VimClient } from '../client/client.js'
-import { connect } from '../client/connect.js'
+import type { Channel } from '../client/channel.js'
 import { ServerNotFoundError, VimError } from '../errors.js'
 import { lock } from './lock.js'
 import { complain } from './output.js'
+import { type Found, openChannel } from './server.js'
 
 /** What a shell exits with when it finds no such command. */
 const NOT_FOUND = 127
 
-async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<VimClient> {
+async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Channel> {
   const command = process.env.VIMBRIDGE_CMD?.trim() || 'gvim'
   // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
   const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', '--servername', serverName], {
@@ -34,22 +34,18 @@ async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions):
   })
   signal?.throwIfAborted()
   signal?.addEventListener('abort', () => controller.abort(signal.reason))
-  return connect({ serverName, wait: true, timeoutMs, signal: controller.signal })
+  return openChannel({ serverName, wait: true, timeoutMs, signal: controller.signal })
 }
 
 /** Starts the user's Vim, to outlive this process. Of several commands that try at once, one does, and all use it. */
-export async function startVim(
-  serverName: string,
-  announce: boolean,
-  options: CallOptions,
-): Promise<{ vim: VimClient; fresh: boolean }> {
+export async function startVim(serverName: string, announce: boolean, options: CallOptions): Promise<Found> {
   const release = await lock(`${process.env.DISPLAY} ${serverName.toUpperCase()}`, options.signal)
   try {
-    return { vim: await connect({ ...options, serverName }), fresh: false }
+    return { channel: await openChannel({ ...options, serverName }), fresh: false }
   } catch (error) {
     if (!(error instanceof ServerNotFoundError)) throw error
     if (announce) complain(`There is no Vim server ${serverName.toUpperCase()}: starting one`)
-    return { vim: await spawnVim(serverName, options), fresh: true }
+    return { channel: await spawnVim(serverName, options), fresh: true }
   } finally {
     release()
   }

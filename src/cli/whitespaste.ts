@@ -1,5 +1,6 @@
 import type { CallOptions } from '../client/call.js'
-import type { VimClient } from '../client/client.js'
+import type { Channel } from '../client/channel.js'
+import { VimClient } from '../client/client.js'
 import { attach, paste } from '../whitespaste/index.js'
 import type { Request } from './arguments.js'
 import type { Inputs } from './input.js'
@@ -22,11 +23,16 @@ async function stayAttached(vim: VimClient, options: CallOptions): Promise<void>
 
 /** `--whitespaste` and `--whitespaste-attach`. */
 export async function whitespaste(
-  vim: VimClient,
+  { serverName }: Channel,
   request: Request,
   { stdin }: Inputs,
   options: CallOptions,
 ): Promise<void> {
-  if (request.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
-  if (request.attach) await stayAttached(vim, options)
+  const vim = new VimClient({ serverName })
+  try {
+    if (request.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
+    if (request.attach) await stayAttached(vim, options)
+  } finally {
+    vim.close()
+  }
 }
