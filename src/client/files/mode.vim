@@ -19,6 +19,9 @@ function s:Require(strict) abort
     let keys = '<C-U>visual<CR>'
   elseif getcmdwintype() !=# ''
     let keys .= '<Cmd>quit<CR>'
+  elseif (mode ==# 'i' || mode ==# 'R') && state('mS') ==# 'S'
+    " Half a command would put our keys in the text. CTRL-V, which shows a caret, even takes <Esc>.
+    let keys = (screenstring(screenrow(), screencol()) ==# '^' ? '.<BS>' : '<Esc>') . keys
   elseif (mode ==# 'n' || mode ==# 'nt') && v:vim_did_enter && !(a:strict && state('moS') !=# '')
     return
   endif

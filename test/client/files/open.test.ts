@@ -223,6 +223,8 @@ describe.for(Object.entries(kits))('from any mode of %s', ([, test]) => {
   test.for([
     ['Insert', 'A', /^i/],
     ['CTRL-O', 'A<C-O>', /^niI/],
+    ['CTRL-V in Insert', 'A<C-V>', /^i/],
+    ['half a digraph', 'A<C-K>a', /^i/],
     ['Visual', 'v', /^v/],
     ['an operator', 'd', /^no/],
     ['half an r', 'r', /^/],
