@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { launch } from '../dist/index.js'
-import { checkLaunchOptions } from '../dist/launch/options.js'
-import { Pool } from '../dist/vitest/pool.js'
+import { launch } from '../lib/index.js'
+import { checkLaunchOptions } from '../lib/launch/options.js'
+import { Pool } from '../lib/vitest/pool.js'
 
 /** From the spawn until gvim first waits for a key, with the settings that `launch` gives it and nothing else of ours. */
 async function timeGvim(env) {

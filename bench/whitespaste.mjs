@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks'
-import { attach, paste } from '../dist/whitespaste/index.js'
+import { attach, paste } from 'vimbridge/whitespaste'
 
 const WARM_UP = 20
 const SAMPLES = 200

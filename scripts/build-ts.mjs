@@ -1,6 +1,53 @@
-// Builds dist/ afresh.
+// Compiles src/ into lib/, and bundles that into dist/, which is what ships. Node takes about a millisecond for each
+// module that it imports, and the bundled declarations leave out all that users cannot reach.
 import { execFileSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
+import { rollup } from 'rollup'
+import { dts } from 'rollup-plugin-dts'
 
-rmSync('dist', { recursive: true, force: true })
-execFileSync('tsc', { stdio: 'inherit' })
+const LIBRARIES = ['index', 'whitespaste/index', 'vitest/index']
+
+/**
+ * Importing a built-in module reads all its exports, which loads the parts that Node would leave until they are used.
+ * `require` does not, and saves several milliseconds of each start.
+ * @type {import('rollup').Plugin}
+ */
+const requireBuiltins = {
+  name: 'require-builtins',
+  renderChunk(code) {
+    const builtin = /^import (?:\{(.*)\} from )?'(node:(?:fs|util|buffer))';$/gm
+    const required = code.replace(builtin, (_, names, id) =>
+      names ? `const {${names.replaceAll(' as ', ': ')}} = builtin('${id}');` : '',
+    )
+    if (!required.includes(" = builtin('")) return required
+    const prelude =
+      "import { createRequire as createBuiltin } from 'node:module';\nconst builtin = createBuiltin(import.meta.url);\n"
+    return required.replace(/^(#!.*\n)?/, `$1${prelude}`)
+  },
+}
+
+/**
+ * @param {string[]} entries
+ * @param {string} extension
+ * @param {import('rollup').Plugin} plugin
+ * @param {string} [banner]
+ */
+async function bundle(entries, extension, plugin, banner = '') {
+  const build = await rollup({
+    input: Object.fromEntries(entries.map((entry) => [entry, `lib/${entry}${extension}`])),
+    external: (id) => !/^(\.|\/|lib\/)/.test(id),
+    plugins: [plugin],
+  })
+  // The shared chunks lie directly in dist/, as src/root.ts expects.
+  /** @type {import('rollup').OutputOptions} */
+  const names = {
+    entryFileNames: `[name]${extension}`,
+    chunkFileNames: ({ name }) => `chunk-${name.replace(/\.d$/, '')}${extension}`,
+  }
+  await build.write({ dir: 'dist', ...names, banner, hoistTransitiveImports: false, minifyInternalExports: false })
+}
+
+for (const dir of ['lib', 'dist']) rmSync(dir, { recursive: true, force: true })
+execFileSync('tsc', ['--outDir', 'lib'], { stdio: 'inherit' })
+await bundle([...LIBRARIES, 'cli/main'], '.js', requireBuiltins)
+await bundle(LIBRARIES, '.d.ts', dts(), '/// <reference lib="esnext.disposable" />')

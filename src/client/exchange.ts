@@ -8,7 +8,7 @@ import { declaredCharset, utf8 } from './text/charset.js'
 import { splitText } from './text/split.js'
 import { quote, spell, stringLiteral } from './values/encode.js'
 
-/** A first try, one as legacy script, one after loading the scripts again, and one after learning the encoding. */
+/** A first try, one through `AsLegacy()`, one after loading the scripts again, and one after learning the encoding. */
 const MAX_TRIES = 4
 /** Leaves room for the guard around a request, and for the call and the doubled quotes around a piece. */
 const MAX_SOURCE_BYTES = MAX_REQUEST_BYTES - 2000
@@ -20,6 +20,11 @@ export interface Request {
   scripts: readonly VimScript[]
   /** If set, `source` has one character for each byte of this encoding, and Vim converts them. */
   declared?: string | undefined
+  /**
+   * Whether it may run Ex commands. It then goes through a function, during which Vim does not draw: gvim handles GTK's
+   * events half way through a `:split`, and crashes if one of them makes it draw the window that has no buffer yet.
+   */
+  shielded?: boolean
 }
 
 const guards = new WeakMap<VimScript, string>()
@@ -57,7 +62,7 @@ export class Exchange implements Ticket {
   readonly #session: Session
   readonly #request: Request
   readonly #done: Done<Payload>
-  #tries = 0
+  #tries: number
   #ticket: Ticket | undefined
   #upload: { key: string; tickets: Ticket[] } | undefined
 
@@ -65,6 +70,7 @@ export class Exchange implements Ticket {
     this.#session = session
     this.#request = request
     this.#done = done
+    this.#tries = request.shielded ? 1 : 0
     this.#try()
   }
 
@@ -100,7 +106,8 @@ export class Exchange implements Ticket {
       return
     }
     for (const script of scripts) session.load(script)
-    if (size <= (this.#tries === 0 ? MAX_SOURCE_BYTES : MAX_SOURCE_BYTES / 2)) this.#run(guard, source)
+    if (this.#tries > 0 && size <= MAX_SOURCE_BYTES) size += source.split("'").length
+    if (size <= MAX_SOURCE_BYTES) this.#run(guard, source)
     else this.#sendPieces(guard, source)
   }
 

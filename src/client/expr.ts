@@ -4,6 +4,7 @@ import { textOf } from './envelope.js'
 import { evaluation } from './evaluate.js'
 import { Exchange } from './exchange.js'
 import type { Step } from './lane.js'
+import { runsCommands } from './pace.js'
 import { coreScript } from './script.js'
 import { type EncodedText, type Marked, toEncodedText } from './text/marked.js'
 import { quote, stringLiteral } from './values/encode.js'
@@ -24,7 +25,11 @@ export function exprStep(expr: Marked, raw: boolean): Step<string | EncodedText>
     const finish = finishText(raw, done)
     if (server.isVim) {
       const source = evaluation(`eval(${quoted})`, 'Text', server.clientId)
-      return new Exchange(session, { source, scripts, declared: expr.bytes && expr.encoding }, finish)
+      return new Exchange(
+        session,
+        { source, scripts, declared: expr.bytes && expr.encoding, shielded: runsCommands(expr.text) },
+        finish,
+      )
     }
     if (Buffer.byteLength(expr.text) > MAX_REQUEST_BYTES) {
       done(new TooLargeError(`An expression for a Node server is larger than the limit of ${MAX_REQUEST_BYTES} bytes`))

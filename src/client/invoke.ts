@@ -3,7 +3,7 @@ import type { Done, Payload } from '../transport/server.js'
 import type { Cancellable } from './call.js'
 import { evaluation } from './evaluate.js'
 import { Exchange, type Request } from './exchange.js'
-import { paceOf } from './pace.js'
+import { paceOf, runsCommands } from './pace.js'
 import { coreScript, VimScript } from './script.js'
 import type { Session } from './session.js'
 import { decodeValues, type VimValue } from './values/decode.js'
@@ -39,8 +39,13 @@ function severalCalls(groups: Invocation[][], seconds: number, copies: boolean, 
     for (const { script } of group) if (script !== coreScript) scripts.add(script)
     return `[${group.map(({ name, args }) => `[${name}, ${args}]`).join(', ')}]`
   })
+  const shielded = groups.some((group) => group.some(({ pace }) => runsCommands(pace)))
   const prepare = `${callsScript.global('Prepare')}([${literals.join(', ')}], ${seconds}, ${+copies})`
-  return { source: `${callsScript.global('Finish')}(execute(${prepare}), "${clientId}")`, scripts: [...scripts] }
+  return {
+    source: `${callsScript.global('Finish')}(execute(${prepare}), "${clientId}")`,
+    scripts: [...scripts],
+    shielded,
+  }
 }
 
 function send(session: Session, request: Request, done: Done<Outcome[]>): Exchange {
@@ -66,8 +71,9 @@ export function invoke(
 ): Exchange {
   const { clientId } = session.server
   if (invocations.length === 1) {
-    const { name, args, script } = invocations[0] as Invocation
-    return send(session, { source: evaluation(`call(${name}, ${args})`, 'Value', clientId), scripts: [script] }, done)
+    const { name, args, pace, script } = invocations[0] as Invocation
+    const source = evaluation(`call(${name}, ${args})`, 'Value', clientId)
+    return send(session, { source, scripts: [script], shielded: runsCommands(pace) }, done)
   }
   const groups: Invocation[][] = []
   let open: Invocation[] | undefined

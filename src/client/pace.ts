@@ -9,6 +9,9 @@ function mayTakeLong(name: string): boolean {
   return !/^[a-z][a-z\d_]*$/.test(name) || WAITING.test(name) || RUNS_CODE.test(name)
 }
 
+/** Whether a pace, or an expression, may run Ex commands outside any function. */
+export const runsCommands = (text: string): boolean => text.includes('execute')
+
 /** What a call's time depends on: `''` if it only uses quick built-in functions. Calls of one pace take alike. */
 export function paceOf(name: string, args: readonly unknown[]): string {
   const [first] = args
@@ -17,7 +20,7 @@ export function paceOf(name: string, args: readonly unknown[]): string {
   }
   if (name === 'execute') {
     const line = String(Array.isArray(first) ? first[0] : first)
-    return `:${/[a-z]+|!/i.exec(line)?.[0]} ${paceOf('eval', [line])}`
+    return `execute ${/[a-z]+|!/i.exec(line)?.[0]} ${paceOf('eval', [line])}`
   }
   return mayTakeLong(name) ? name : ''
 }

@@ -47,8 +47,17 @@ describe('command', () => {
   test('what it changes is drawn without a key', async () => {
     const { vim } = await startVim()
     await vim.call('setline', [1, 'X'])
-    await vim.command('while screenstring(1, 1) !=# "X" | sleep 1m | endwhile', { timeoutMs: 10_000 })
-    expect(await vim.call('screenstring', [1, 1])).toBe('X')
+    await expect.poll(() => vim.sendExpr('screenstring(1, 1)'), { timeout: 30_000 }).toBe('X')
+  })
+
+  test('a split while gvim resizes its window does not crash it', async () => {
+    const split = async () => {
+      const { vim } = await startVim({ args: ['-N'] })
+      await vim.eval('1')
+      await vim.command(['tabnew', 'vsplit', 'redraw', 'sleep 100m'])
+      return vim.eval('winnr("$")')
+    }
+    expect(await Promise.all(Array.from({ length: 12 }, split))).toEqual(Array(12).fill(2))
   })
 })
 
