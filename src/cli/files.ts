@@ -47,6 +47,12 @@ export async function showRequest(
     files.push({ ...source, line, column })
   }
   const list =
-    errors && errorFile ? { lines: errors.lines, directory: pathForVim('.'), title: asBytes(errorFile) } : undefined
+    errors && errorFile
+      ? {
+          lines: errors.lines,
+          directory: pathForVim('.'),
+          title: errorFile === '-' ? 'Standard input' : asBytes(errorFile),
+        }
+      : undefined
   return show(channel, { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
 }
