@@ -16,7 +16,9 @@ import { interleave, summarize, timed } from './measure.mjs'
  */
 
 /** @param {string[]} args */
-const node = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8' })
+const node = (...args) =>
+  // Extra certificates can triple Node's start-up, and its spread with it.
+  execFileSync(process.execPath, args, { encoding: 'utf8', env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } })
 
 /** @param {number} count Lines of 50 bytes, with the newline. */
 const linesOf = (count) => Array.from({ length: count }, (_, i) => Buffer.from(`line ${i} `.padEnd(49, '.')).toString())

@@ -178,7 +178,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
         connection_->Collect(true);
       }
     });
-    if (connection_) Deliver();
+    if (connection_) Deliver(false);
     return Napi::Boolean::New(Env(), interrupted);
   }
 
@@ -196,15 +196,29 @@ class Binding : public Napi::ObjectWrap<Binding> {
     on_event_.Reset();
   }
 
-  // Hands the events to JavaScript, which must only queue them: the call without arguments tells it to go on.
-  void Deliver() {
+  // Hands the events to JavaScript, which queues them. From the event loop, the last tells it to go on.
+  void Deliver(bool from_loop) {
     const Napi::Env env = Env();
     const auto number = [&](auto value) { return Napi::Number::New(env, static_cast<double>(value)); };
-    for (const auto& [type, window, message] : connection_->TakeEvents()) {
+    const std::vector<Event> events = connection_->TakeEvents();
+    for (const Event& event : events) {
       const Napi::HandleScope scope(env);
-      on_event_.Call({number(type), number(window), number(message.kind), FromBytes(env, message.body),
-                      Napi::String::New(env, message.encoding), number(message.window), number(message.serial),
-                      Napi::Boolean::New(env, message.failed), Napi::String::New(env, message.name)});
+      const Message& message = event.message;
+      const bool dispatch = from_loop && &event == &events.back();
+      const std::initializer_list<napi_value> args = {
+          number(event.type),
+          number(event.window),
+          number(message.kind),
+          FromBytes(env, message.body),
+          Napi::String::New(env, message.encoding),
+          number(message.window),
+          number(message.serial),
+          Napi::Boolean::New(env, message.failed),
+          Napi::String::New(env, message.name),
+          Napi::Boolean::New(env, dispatch),
+      };
+      if (dispatch) on_event_.MakeCallback(Value(), args, context_);
+      else on_event_.Call(args);
     }
   }
 
@@ -213,10 +227,13 @@ class Binding : public Napi::ObjectWrap<Binding> {
     const Napi::Env env = self.Env();
     const Napi::HandleScope scope(env);
     try {
-      Translating(env, [&] { self.connection_->Collect(true); });
-      if (!self.connection_->HasEvents()) return;
-      self.Deliver();
-      self.on_event_.MakeCallback(self.Value(), {}, self.context_);
+      Translating(env, [&] {
+        self.connection_->Collect(true);
+        // The X server answers a read within microseconds, which is less than a turn of the event loop adds.
+        pollfd readable{self.connection_->fd(), POLLIN, 0};
+        if (self.connection_->IsReading() && poll(&readable, 1, 1) > 0) self.connection_->Collect(true);
+      });
+      self.Deliver(true);
     } catch (const Napi::Error& error) {
       // In a worker that is being ended every call into JavaScript fails, and so does this one, harmlessly.
       napi_fatal_exception(env, error.Value());

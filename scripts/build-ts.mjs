@@ -15,16 +15,24 @@ const LIBRARIES = ['index', 'whitespaste/index', 'vitest/index']
 const requireBuiltins = {
   name: 'require-builtins',
   renderChunk(code) {
-    const builtin = /^import (?:\{(.*)\} from )?'(node:(?:fs|util|buffer))';$/gm
-    const required = code.replace(builtin, (_, names, id) =>
-      names ? `const {${names.replaceAll(' as ', ': ')}} = builtin('${id}');` : '',
-    )
+    const builtin = /^import (?:\{(.*)\} from )?'(node:(?!module')\w+)';$/gm
+    const required = code
+      .replaceAll(/^import 'node:module';$/gm, '')
+      .replace(builtin, (_, names, id) =>
+        names ? `const {${names.replaceAll(' as ', ': ')}} = builtin('${id}');` : '',
+      )
     if (!required.includes(" = builtin('")) return required
     const prelude =
       "import { createRequire as createBuiltin } from 'node:module';\nconst builtin = createBuiltin(import.meta.url);\n"
     return required.replace(/^(#!.*\n)?/, `$1${prelude}`)
   },
 }
+
+/**
+ * Puts the client, with all that it imports at once, in one chunk.
+ * @param {string} id
+ */
+const manualChunks = (id) => (id.endsWith('/lib/client/connect.js') ? 'client' : undefined)
 
 /**
  * @param {string[]} entries
@@ -44,10 +52,19 @@ async function bundle(entries, extension, plugin, banner = '') {
     entryFileNames: `[name]${extension}`,
     chunkFileNames: ({ name }) => `chunk-${name.replace(/\.d$/, '')}${extension}`,
   }
-  await build.write({ dir: 'dist', ...names, banner, hoistTransitiveImports: false, minifyInternalExports: false })
+  await build.write({
+    dir: 'dist',
+    ...names,
+    banner,
+    manualChunks,
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  })
 }
 
 for (const dir of ['lib', 'dist']) rmSync(dir, { recursive: true, force: true })
-execFileSync('tsc', ['--outDir', 'lib'], { stdio: 'inherit' })
+// The comments stay in the declarations, and out of what Node must read at each start.
+execFileSync('tsc', ['--emitDeclarationOnly'], { stdio: 'inherit' })
+execFileSync('tsc', ['--noCheck', '--removeComments', '--declaration', 'false'], { stdio: 'inherit' })
 await bundle([...LIBRARIES, 'cli/main'], '.js', requireBuiltins)
 await bundle(LIBRARIES, '.d.ts', dts(), '/// <reference lib="esnext.disposable" />')

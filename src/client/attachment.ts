@@ -1,7 +1,7 @@
 import { ServerGoneError, XIOError } from '../errors.js'
 import type { CallOptions } from './call.js'
 import type { Channel } from './channel.js'
-import { invocation, invoke } from './lane.js'
+import { invocation, invoke } from './invoke.js'
 import type { VimScript } from './script.js'
 import { newToken, type Route, type Session } from './session.js'
 
@@ -41,7 +41,7 @@ export async function attachScript(
     return true
   }
   const abandon = (): void => {
-    if (release()) invoke(session, [invocation(script.global('Detach'), key, script)], 0, () => {})
+    if (release()) invoke(session, [invocation(script.global('Detach'), key, script)], () => {})
   }
 
   // Not `open`: what arrived before the server ended is still wanted.
@@ -65,7 +65,7 @@ export async function attachScript(
     // Not in order: a handler that closes it may be what an earlier call waits for.
     const detach = [invocation(script.global('Detach'), key, script)]
     await channel
-      .start((_, done) => invoke(session, detach, 0, done), closeOptions, session)
+      .start((_, done) => invoke(session, detach, done), closeOptions, session)
       .catch((error) => {
         if (!(error instanceof ServerGoneError || error instanceof XIOError)) throw error
       })

@@ -1,3 +1,4 @@
+import { Chain, type Place } from '../chain.js'
 import { TimeoutError } from '../errors.js'
 import type { Display } from '../transport/display.js'
 import type { Done } from '../transport/server.js'
@@ -30,26 +31,26 @@ export function checkOptions(options: CallOptions | undefined): void {
 }
 
 // One listener for each signal: Node warns past ten, and takes time by their number to add one.
-const callsBySignal = new WeakMap<AbortSignal, Set<Call<never>>>()
+const callsBySignal = new WeakMap<AbortSignal, Chain<Call<never>>>()
 
-function callsOf(signal: AbortSignal): Set<Call<never>> {
+function callsOf(signal: AbortSignal): Chain<Call<never>> {
   const known = callsBySignal.get(signal)
   if (known) return known
-  const calls = new Set<Call<never>>()
+  const calls = new Chain<Call<never>>()
   callsBySignal.set(signal, calls)
   signal.addEventListener('abort', () => abortAll(calls, signal.reason), { once: true })
   return calls
 }
 
 /** Aborts the newest first, so that no call's end lets a later one through to Vim. */
-export function abortAll(calls: Set<Call<never>>, reason: unknown): void {
-  for (const call of [...calls].reverse()) call.abort(reason)
+export function abortAll(calls: Chain<Call<never>>, reason: unknown): void {
+  for (const call of calls.items().reverse()) call.abort(reason)
 }
 
 /** Whoever makes calls, and can end them all. */
 export interface Caller {
   readonly display: Display
-  readonly calls: Set<Call<never>>
+  readonly calls: Chain<Call<never>>
 }
 
 /** One wait of a user's: it ends once, by its work, its deadline or its signal, and keeps Node alive until then. */
@@ -57,10 +58,11 @@ export class Call<T> implements Timer {
   readonly due: number
   readonly timeoutMs: number
   settled = false
-  readonly #caller: Caller
+  place: Place<Timer> | undefined
   readonly #display: Display
   readonly #awaited: string
-  readonly #sharingSignal: Set<Call<never>> | undefined
+  readonly #withCaller: Place<Call<never>>
+  readonly #withSignal: Place<Call<never>> | undefined
   readonly #resolve: (value: never) => void
   readonly #reject: (error: unknown) => void
   #work: Cancellable | undefined
@@ -75,15 +77,14 @@ export class Call<T> implements Timer {
     resolve: (value: T) => void,
     reject: (error: unknown) => void,
   ) {
-    this.#caller = caller
     this.#display = caller.display
     this.#awaited = awaited
     this.#resolve = resolve
     this.#reject = reject
     this.timeoutMs = timeoutMs
     this.due = now() + timeoutMs
-    this.#sharingSignal = signal && callsOf(signal).add(this)
-    caller.calls.add(this)
+    this.#withSignal = signal && callsOf(signal).add(this)
+    this.#withCaller = caller.calls.add(this)
     this.#display.hold()
     startTimer(this)
   }
@@ -121,8 +122,8 @@ export class Call<T> implements Timer {
     if (this.settled) return false
     this.settled = true
     stopTimer(this)
-    this.#sharingSignal?.delete(this)
-    this.#caller.calls.delete(this)
+    Chain.remove(this.#withCaller)
+    if (this.#withSignal) Chain.remove(this.#withSignal)
     this.#display.release()
     return true
   }

@@ -8,17 +8,20 @@
 let s:encoding = 'core#Encode(call(v:val[0], v:val[1]), [])'
 let s:copying = 'deepcopy(call(v:val[0], v:val[1]))'
 
+" One for each run under way: Vim serves other requests while a call sleeps.
+let s:frames = []
+
 let s:lines = [
       \ 'try',
-      \ 'while s:NextGroup(core#frames[-1])',
-      \ 'call map(core#frames[-1].running, core#frames[-1].copies ? s:copying : s:encoding)',
+      \ 'while s:NextGroup(s:frames[-1])',
+      \ 'call map(s:frames[-1].running, s:frames[-1].copies ? s:copying : s:encoding)',
       \ 'endwhile',
       \ 'catch',
-      \ 'let core#frames[-1].exception = v:exception',
+      \ 'let s:frames[-1].exception = v:exception',
       \ 'endtry']
 
 function s:Prepare(groups, seconds, copies) abort
-  call add(core#frames, {'groups': a:groups, 'seconds': a:seconds, 'copies': a:copies, 'start': reltime(),
+  call add(s:frames, {'groups': a:groups, 'seconds': a:seconds, 'copies': a:copies, 'start': reltime(),
         \ 'results': [], 'group': [], 'running': []})
   return s:lines
 endfunction
@@ -42,7 +45,7 @@ endfunction
 " Replies with a List of the results, or with one after another. An exception follows them.
 function s:Finish(output, client) abort
   call core#RedrawSoon()
-  let frame = remove(core#frames, -1)
+  let frame = remove(s:frames, -1)
   let results = frame.results + filter(frame.running, 'v:val isnot frame.group[v:key]')
   let exception = get(frame, 'exception', '')
   if frame.copies && exception =~# ':E698:'

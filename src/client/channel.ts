@@ -1,9 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { Chain } from '../chain.js'
 import { VimError } from '../errors.js'
 import type { Display } from '../transport/display.js'
 import { abortAll, Call, type Caller, type CallOptions, checkOptions } from './call.js'
 import { runUrgent } from './handlers.js'
-import { type Invocation, invocation, Lane, type Step } from './lane.js'
+import { type Invocation, invocation, type Step } from './invoke.js'
+import { Lane } from './lane.js'
 import type { VimScript } from './script.js'
 import { joinDisplay, type Session, sessionOf } from './session.js'
 
@@ -29,7 +31,7 @@ export function whileVimWaits(run: (leave: () => void) => void): void {
 export class Channel implements Caller {
   serverName: string | undefined
   timeoutMs: number
-  readonly calls: Set<Call<never>> = new Set()
+  readonly calls: Chain<Call<never>> = new Chain()
   /** What ends when the client is closed. */
   readonly closers: Set<() => void> = new Set()
   /** The session of the last call. */

@@ -8,8 +8,8 @@ import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
 import { exprStep, finishText } from './expr.js'
 import { type Opened, type OpenOptions, open } from './files/open.js'
 import { type DefineOptions, define, type VimFunction } from './functions.js'
+import { batchStep, invocation, type Step } from './invoke.js'
 import { keysStep, sendKeysStep } from './keys.js'
-import { batchStep, invocation, type Step } from './lane.js'
 import { commandLines } from './lines.js'
 import { peek, read, whenClosed } from './listen.js'
 import { type EncodedText, mark } from './text/marked.js'
@@ -54,6 +54,15 @@ let channelOfClient: (client: VimClient) => Channel
 export function channelOf(client: VimClient): Channel {
   if (!(client instanceof VimClient)) throw new TypeError('The first argument must be a VimClient')
   return channelOfClient(client)
+}
+
+/** Turns a throw into a rejection, as `async` does, without its second promise. For the calls made by the thousand. */
+function rejecting<T>(start: () => Promise<T>): Promise<T> {
+  try {
+    return start()
+  } catch (error) {
+    return Promise.reject(error)
+  }
 }
 
 function keys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
@@ -117,8 +126,8 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendExpr(expr: Text, options?: Decoded): Promise<string>
   sendExpr(expr: Text, options: Raw): Promise<EncodedText>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text>
-  async sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
-    return await this.#channel.start(exprStep(mark(expr, 'expr'), options?.raw === true), options)
+  sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
+    return rejecting(() => this.#channel.start(exprStep(mark(expr, 'expr'), options?.raw === true), options))
   }
 
   /** `sendExpr`, blocking. Null if SIGINT ended the wait. */
@@ -146,14 +155,16 @@ export class VimClient implements Disposable, AsyncDisposable {
   }
 
   /** The exact value of an expression. `T` is what you expect, and is not checked. */
-  async eval<T = VimValue>(expr: string, options?: CallOptions): Promise<T> {
-    checkString(expr, 'expr')
-    return await this.#channel.ordered<T>(invocation('eval', [expr]), options)
+  eval<T = VimValue>(expr: string, options?: CallOptions): Promise<T> {
+    return rejecting(() => {
+      checkString(expr, 'expr')
+      return this.#channel.ordered<T>(invocation('eval', [expr]), options)
+    })
   }
 
   /** Calls a Vim function. The arguments are data. */
-  async call<T = VimValue>(name: string, args?: readonly unknown[], options?: CallOptions): Promise<T> {
-    return await this.#channel.ordered<T>(checkedInvocation(name, args), options)
+  call<T = VimValue>(name: string, args?: readonly unknown[], options?: CallOptions): Promise<T> {
+    return rejecting(() => this.#channel.ordered<T>(checkedInvocation(name, args), options))
   }
 
   /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */

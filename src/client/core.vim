@@ -188,13 +188,25 @@ endfunction
 
 " Replies. These take the value of the caller's code.
 
-" For sendExpr().
 function s:Text(value, client) abort
-  if !type(a:value)
-    return "\x02" . a:value
+  return s:Pack(a:client, type(a:value) == v:t_list ? join(a:value, "\n")
+        \ : type(a:value) == v:t_string ? a:value : string(a:value))
+endfunction
+
+" A List that no value of the caller's can be.
+let s:caught = ['']
+
+function s:Caught() abort
+  let s:caught[0] = "\x15" . v:exception
+  return s:caught
+endfunction
+
+function s:TakeText(client) abort
+  let Value = remove(g:, 'vimbridge_')
+  if type(Value) == v:t_string && strlen(Value) <= s:piece_bytes
+    return "\x02" . Value
   endif
-  return s:Pack(a:client, type(a:value) == v:t_string ? a:value
-        \ : type(a:value) == v:t_list ? join(a:value, "\n") : string(a:value))
+  return Value is s:caught ? Value[0] : s:Text(Value, a:client)
 endfunction
 
 function s:Value(value, client) abort
@@ -223,6 +235,3 @@ endfunction
 
 function s:Nothing(timer) abort
 endfunction
-
-" One frame for each run of several calls that is under way: Vim serves other requests while a call sleeps.
-let s:frames = []

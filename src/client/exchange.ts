@@ -27,18 +27,6 @@ export interface Request {
   shielded?: boolean
 }
 
-const guards = new WeakMap<VimScript, string>()
-
-/** Without `g:` it is false where a Vim9 script waits, so one look checks that too. */
-function guardOf(script: VimScript): string {
-  let guard = guards.get(script)
-  if (!guard) {
-    guard = [...script.uses.map(guardOf), script.loaded.replace('g:', '')].join(' && ')
-    guards.set(script, guard)
-  }
-  return guard
-}
-
 const STALE = `"${String.fromCharCode(Mark.stale)}"`
 
 const guarded = (guard: string, source: string): string => `${guard} ? ${source} : ${STALE}`
@@ -90,7 +78,8 @@ export class Exchange implements Ticket {
     const session = this.#session
     const { scripts, declared } = this.#request
     let { source } = this.#request
-    let guard = scripts.map(guardOf).join(' && ')
+    let guard = ''
+    for (const script of scripts) guard += guard ? ` && ${script.guard}` : script.guard
     let size = declared ? source.length : Buffer.byteLength(source)
     this.#ticket = undefined
     try {

@@ -1,9 +1,9 @@
 import { ExprError, TooLargeError } from '../errors.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload } from '../transport/server.js'
 import { textOf } from './envelope.js'
-import { evaluation } from './evaluate.js'
+import { textRequest } from './evaluate.js'
 import { Exchange } from './exchange.js'
-import type { Step } from './lane.js'
+import type { Step } from './invoke.js'
 import { runsCommands } from './pace.js'
 import { coreScript } from './script.js'
 import { type EncodedText, type Marked, toEncodedText } from './text/marked.js'
@@ -24,7 +24,7 @@ export function exprStep(expr: Marked, raw: boolean): Step<string | EncodedText>
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const source = evaluation(`eval(${quoted})`, 'Text', server.clientId)
+      const source = textRequest(`eval(${quoted})`, server.clientId)
       return new Exchange(
         session,
         { source, scripts, declared: expr.bytes && expr.encoding, shielded: runsCommands(expr.text) },

@@ -27,7 +27,7 @@ function answer(session: Session, call: number, outcome: string, onRefused: (err
 }
 
 function fail(session: Session, call: number, error: unknown): void {
-  const message = describe(error).replace(/\0|\p{Surrogate}/gu, '?')
+  const message = describe(error).replace(/[\0\ud800-\udfff]/gu, '?')
   // The server's encoding may lack some of it.
   const inAscii = message.slice(0, 1000).replace(/[^ -~]/gu, '?')
   answer(session, call, literal([0, message]), () => answer(session, call, literal([0, inAscii]), () => {}))

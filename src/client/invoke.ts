@@ -1,7 +1,7 @@
 import { VimError } from '../errors.js'
 import type { Done, Payload } from '../transport/server.js'
 import type { Cancellable } from './call.js'
-import { evaluation } from './evaluate.js'
+import { valueRequest } from './evaluate.js'
 import { Exchange, type Request } from './exchange.js'
 import { paceOf, runsCommands } from './pace.js'
 import { coreScript, VimScript } from './script.js'
@@ -63,16 +63,11 @@ function send(session: Session, request: Request, done: Done<Outcome[]>): Exchan
 }
 
 /** Runs the first invocation, and more until one fails or a slice of time is up. Each that ran has an outcome. */
-export function invoke(
-  session: Session,
-  invocations: readonly Invocation[],
-  _: number,
-  done: Done<Outcome[]>,
-): Exchange {
+export function invoke(session: Session, invocations: readonly Invocation[], done: Done<Outcome[]>): Exchange {
   const { clientId } = session.server
   if (invocations.length === 1) {
     const { name, args, pace, script } = invocations[0] as Invocation
-    const source = evaluation(`call(${name}, ${args})`, 'Value', clientId)
+    const source = valueRequest(`call(${name}, ${args})`, clientId)
     return send(session, { source, scripts: [script], shielded: runsCommands(pace) }, done)
   }
   const groups: Invocation[][] = []

@@ -2,7 +2,7 @@ import { KeysError, VimError } from '../errors.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload, type Ticket } from '../transport/server.js'
 import { notVim } from './channel.js'
 import { Exchange, type Request } from './exchange.js'
-import type { Step } from './lane.js'
+import type { Step } from './invoke.js'
 import { MAX_BYTES, tooLarge } from './limits.js'
 import { partsLiteral } from './notation.js'
 import { coreScript, VimScript } from './script.js'
@@ -104,7 +104,7 @@ function keyMessages({ text, bytes, encoding }: Marked): Payload[] {
 }
 
 function withEscapedBytes(text: string): string | Buffer {
-  const parts = text.split(/(\p{Surrogate})/u)
+  const parts = text.split(/([\ud800-\udfff])/u)
   if (parts.length === 1) return text
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(escapedByte(part) as number) : Buffer.from(part))),

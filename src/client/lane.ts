@@ -6,8 +6,6 @@ import { Exchange } from './exchange.js'
 import { type Invocation, invoke, type Outcome, type Step } from './invoke.js'
 import type { Session } from './session.js'
 
-export { batchStep, type Invocation, invocation, invoke, type Step } from './invoke.js'
-
 const MAX_GATHERED = 2000
 const MAX_GATHERED_CHARACTERS = MAX_REQUEST_BYTES - 4000
 /** With fewer calls waiting, those that may take long go one by one: gathering them would save little. */
@@ -115,7 +113,7 @@ export class Lane {
       return
     }
     const invocations = entries.map((entry) => entry.work as Invocation)
-    flight.ticket = invoke(session, invocations, 0, (error, results) => {
+    flight.ticket = invoke(session, invocations, (error, results) => {
       if (results) this.#share(entries, results)
       // Nothing was sent. Smaller groups will single out the call whose text the server cannot hold.
       else if ((error as VimError).code === 'ERR_VIM_ENCODING' && entries.length > 1) this.#room = entries.length >> 1

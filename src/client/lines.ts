@@ -1,7 +1,7 @@
 import { checkString } from './check.js'
 
 /** Joins continuation lines, which `execute()` does not take. The body of a here-document stays as it is. */
-export function joinContinuations(lines: readonly string[]): string[] {
+function joinContinuations(lines: readonly string[]): string[] {
   const joined: string[] = []
   let endMarker: string | undefined
   for (const line of lines) {

@@ -1,7 +1,7 @@
 import { stringLiteral } from './values/encode.js'
 
 /** What may be a key's name. It has one free character at most, after a modifier. Vim leaves other names as text. */
-const KEY_NAME = /(<(?:(?:\w-)+[!-~\p{L}]|[\w-]+)>)/u
+const KEY_NAME = /(<(?:(?:\w-)+[!-~\u00a1-\ud7ff]|[\w-]+)>)/
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these keys may be given as characters
 const ESCAPE_OR_TAB = /(<Esc>|<Tab>|[\u001b\t])/i
 

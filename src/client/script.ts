@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { packageRoot } from '../root.js'
-import { joinContinuations } from './lines.js'
-import { literal } from './values/encode.js'
+import { quote } from './values/encode.js'
 
 /**
  * Runs `g:vimbridge_lines`. If a Vim9 script is waiting just then, functions would take on its stricter syntax, so the
@@ -18,10 +17,12 @@ const LOAD = [
   'endif',
 ]
 
-/** FNV-1a. Loading `node:crypto` would take longer than a first call. */
+/** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
 function hash(text: string): string {
+  const words = new Int32Array(Math.ceil(text.length / 4))
+  Buffer.from(words.buffer).write(text, 'latin1')
   let state = 0x811c9dc5
-  for (let i = 0; i < text.length; i++) state = Math.imul(state ^ text.charCodeAt(i), 0x01000193)
+  for (let i = 0; i < words.length; i++) state = Math.imul(state ^ (state >>> 15) ^ (words[i] as number), 0x01000193)
   return (state >>> 0).toString(36)
 }
 
@@ -36,6 +37,7 @@ export class VimScript {
   readonly uses: readonly VimScript[]
   readonly #path: string
   readonly #globals = new Map<string, string>()
+  #guard: string | undefined
   #compiled: { id: string; source: string } | undefined
 
   /** `path` is relative to `src/`. */
@@ -59,18 +61,28 @@ export class VimScript {
     return `exists("${this.global('loaded')}")`
   }
 
+  /** `loaded` for all that it uses too. Without `g:` it is also false where a Vim9 script waits, at no cost. */
+  get guard(): string {
+    this.#guard ??= [...this.uses.map((used) => used.guard), this.loaded.replace('g:', '')].join(' && ')
+    return this.#guard
+  }
+
   /** An expression that loads the script, unless it is loaded. */
   get loader(): string {
-    const source = this.#compile().source.replace(/(?<![\w\\])s:(\w+)/g, (_, name) => this.global(name))
-    const lines = source.split('\n').map((line) => line.replace(/^function /, 'function! ').trim())
-    return `${this.loaded} ? "" : execute([extend(g:, {"vimbridge_lines": ${literal(lines)}}), ${literal(LOAD)}][1])`
+    const source = this.#compile()
+      .source.replace(/(?<![\w\\])s:(?=[A-Z])/g, this.global('F').slice(0, -1))
+      .replace(/(?<![\w\\])s:(?=\w)/g, this.global('v').slice(0, -1))
+      .replace(/^function /gm, 'function! ')
+    const lines = `{"vimbridge_lines": split(${quote(source)}, "\\n")}`
+    return `${this.loaded} ? "" : execute([extend(g:, ${lines}), [${LOAD.map(quote).join(', ')}]][1])`
   }
 
   #compile(): { id: string; source: string } {
     if (!this.#compiled) {
-      const lines = readFileSync(new URL(`src/${this.#path}`, packageRoot), 'utf8').split('\n')
-      const source = [...joinContinuations(lines.filter((line) => !/^\s*(?:"|$)/.test(line))), 'let s:loaded = 1']
-        .join('\n')
+      // Without comments and indentation, and with continuation lines joined, which execute() does not take.
+      const source = `\n${readFileSync(new URL(`src/${this.#path}`, packageRoot), 'utf8')}\nlet s:loaded = 1`
+        .replace(/\n(?:\s*".*\n)*\s*/g, '\n')
+        .replaceAll('\n\\', '')
         .replace(/\b([a-z]+)#(\w+)/g, (whole, file, name) => {
           return this.uses.find((used) => used.#path.endsWith(`/${file}.vim`))?.global(name) ?? whole
         })

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { VimError } from '../errors.js'
@@ -12,7 +13,8 @@ export const EventType = { message: 0, gone: 1, drained: 2, registryChanged: 3, 
 /** A message's text. A string is sent as UTF-8, and is received when the bytes are all ASCII. */
 export type Body = string | Uint8Array
 
-export type NativeEvent = [
+/** Must not throw, and must only queue the event unless `dispatch` is set. */
+type OnEvent = (
   type: number,
   /** For a message, our window that received it. Otherwise the peer's. */
   window: number,
@@ -23,7 +25,9 @@ export type NativeEvent = [
   serial: number,
   failed: boolean,
   serverName: string,
-]
+  /** Set on the last of the events that the event loop found. */
+  dispatch: boolean,
+) => void
 
 export interface RegistryEntry {
   window: number
@@ -59,18 +63,12 @@ export interface NativeConnection {
 }
 
 interface Addon {
-  /**
-   * `onEvent` is called for each event, and must only queue it. When the event loop found them, a last call without
-   * arguments follows. It must not throw.
-   */
-  Connection: new (
-    display: string,
-    cookie: Body,
-    onEvent: (...event: NativeEvent | []) => void,
-  ) => NativeConnection
+  Connection: new (display: string, cookie: Body, onEvent: OnEvent) => NativeConnection
   /** The C library's iconv. Undefined if the conversion fails. */
   transcode(bytes: Uint8Array, from: string, to: string): Buffer | undefined
 }
+
+const NAME = 'vimbridge.node'
 
 let loaded: Addon | undefined
 
@@ -81,10 +79,15 @@ export function addon(): Addon {
 }
 
 function load(): Addon {
-  const require = createRequire(packageRoot)
   const root = fileURLToPath(packageRoot)
   try {
-    return require('node-gyp-build')(root)
+    // node-gyp-build takes longer to load and search than the addon takes to load, so the usual places come first.
+    const usual = [`${root}build/Release/${NAME}`, `${root}prebuilds/${process.platform}-${process.arch}/${NAME}`]
+    const path = usual.find((each) => existsSync(each))
+    if (!path) return createRequire(packageRoot)('node-gyp-build')(root)
+    const module = { exports: {} }
+    process.dlopen(module, path)
+    return module.exports as Addon
   } catch (cause) {
     throw new VimError(
       `Cannot load the native addon of vimbridge. Tried build/Release and prebuilds/${process.platform}-${process.arch} ` +

@@ -1,17 +1,9 @@
 import { setImmediate } from 'node:timers'
 import { NoMemoryError, ServerGoneError, ServerNotFoundError, VimError, XIOError } from '../errors.js'
-import {
-  addon,
-  type Body,
-  EventType,
-  Kind,
-  type NativeConnection,
-  type NativeEvent,
-  type RegistryEntry,
-} from './addon.js'
+import { addon, type Body, EventType, Kind, type NativeConnection, type RegistryEntry } from './addon.js'
 import { matchName } from './names.js'
-import { type Link, Peer } from './peer.js'
-import type { Payload, Server, ServerListener } from './server.js'
+import { type Link, Peer, type Request } from './peer.js'
+import type { Payload, Reply, Server, ServerListener } from './server.js'
 import { now, runTimers, untilNextTimer } from './timers.js'
 
 /** Vim reads a serial as a C int. */
@@ -35,6 +27,16 @@ export interface Listening {
   close(): void
 }
 
+interface Arrival {
+  type: number
+  window: number
+  kind: number
+  sender: number
+  serial: number
+  name: string
+  message: Reply
+}
+
 interface Endpoint {
   name: string
   onRequest(request: Incoming): void
@@ -45,7 +47,7 @@ interface Endpoint {
 export class Connection implements Link {
   readonly native: NativeConnection
   readonly clientId: string
-  readonly awaited = new Map<number, Peer>()
+  readonly awaited = new Map<number, Request>()
   /** Called when the registry changes, or the connection ends. */
   readonly watchers = new Set<() => void>()
   ended = false
@@ -55,7 +57,7 @@ export class Connection implements Link {
   readonly #peers = new Map<number, Peer>()
   readonly #found = new Map<string, Peer>()
   readonly #endpoints = new Map<number, Endpoint>()
-  readonly #events: NativeEvent[] = []
+  #events: Arrival[] = []
   #nextEvent = 0
   #lookedAt = now()
   // A random start, so that a reply meant for an earlier process is not taken for ours.
@@ -67,10 +69,14 @@ export class Connection implements Link {
     this.#adopt = adopt
     const { Connection: Native } = addon()
     try {
-      this.native = new Native(display, cookie, (...event) => {
-        if (event.length === 0) this.#dispatch()
-        else this.#events.push(event)
-      })
+      this.native = new Native(
+        display,
+        cookie,
+        (type, window, kind, body, encoding, sender, serial, failed, name, dispatch) => {
+          this.#events.push({ type, window, kind, sender, serial, name, message: { body, encoding, failed } })
+          if (dispatch) this.#dispatch()
+        },
+      )
     } catch (error) {
       throw translate(error, `Cannot open display ${display}`)
     }
@@ -206,14 +212,15 @@ export class Connection implements Link {
   #dispatch(): void {
     this.#lookedAt = now()
     while (this.#nextEvent < this.#events.length && !this.ended) {
-      this.#handle(this.#events[this.#nextEvent++] as NativeEvent)
+      this.#handle(this.#events[this.#nextEvent++] as Arrival)
     }
-    this.#events.length = this.#nextEvent = 0
+    this.#events = []
+    this.#nextEvent = 0
   }
 
-  #handle(event: NativeEvent): void {
-    const window = event[1]
-    switch (event[0]) {
+  #handle(event: Arrival): void {
+    const { type, window } = event
+    switch (type) {
       case EventType.message:
         if (window === this.#window) this.#onMessage(event)
         else this.#onRequest(event)
@@ -242,12 +249,13 @@ export class Connection implements Link {
     }
   }
 
-  #onMessage([, , kind, body, encoding, sender, serial, failed]: NativeEvent): void {
-    if (kind === Kind.reply) this.awaited.get(serial)?.onReply(serial, { body, encoding, failed })
-    else if (kind === Kind.notification) this.#attempt(() => this.#peerAt(sender))?.onNotification({ body, encoding })
+  #onMessage({ kind, sender, serial, message }: Arrival): void {
+    if (kind === Kind.notification) this.#attempt(() => this.#peerAt(sender))?.onNotification(message)
+    const request = kind === Kind.reply ? this.awaited.get(serial) : undefined
+    request?.peer.onReply(request, message)
   }
 
-  #onRequest([, window, kind, body, encoding, sender, serial, , name]: NativeEvent): void {
+  #onRequest({ window, kind, sender, serial, name, message: { body, encoding } }: Arrival): void {
     const endpoint = this.#endpoints.get(window)
     if (!endpoint || name.toUpperCase() !== endpoint.name.toUpperCase()) return
     const reply = (result: Body, failed: boolean): boolean =>

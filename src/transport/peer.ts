@@ -26,7 +26,8 @@ const MAX_NUDGES = 300
 /** Nothing tells us when keys were read, so they get a fixed number. */
 const NUDGES_AFTER_KEYS = 5
 
-interface Request extends Ticket {
+export interface Request extends Ticket {
+  peer: Peer
   sent: boolean
   kind: number
   payload: Payload
@@ -42,7 +43,7 @@ export interface Link {
   readonly native: NativeConnection
   readonly clientId: string
   /** The requests that await a reply, by serial: a reply does not say who sent it. */
-  readonly awaited: Map<number, Peer>
+  readonly awaited: Map<number, Request>
   nextSerial(): number
   /** Takes an error from `native`, which ends the connection. */
   fail(error: unknown): void
@@ -57,14 +58,15 @@ export class Peer implements Server {
   readonly #link: Link
   readonly #window: number
   readonly #unsent = new Set<Request>()
-  readonly #sent = new Map<number, Request>()
+  /** How many replies it owes. */
+  #owed = 0
   #full = false
   #written = 0
   /** Bytes up to here no longer count against the credit. A new connection starts with none. */
   #cleared = -CREDIT
   #nudges = 0
   #keysUnread = false
-  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeAgain() }
+  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeAgain(), place: undefined }
 
   constructor(link: Link, window: number) {
     this.#link = link
@@ -83,17 +85,15 @@ export class Peer implements Server {
     return this.#enqueue(Kind.expr, expr, done)
   }
 
-  onReply(serial: number, reply: Reply): void {
-    const request = this.#sent.get(serial)
-    if (!request) return
+  onReply(request: Request, reply: Reply): void {
     this.#forget(request)
     this.#cleared = Math.max(this.#cleared, request.end)
-    this.#restartNudges()
+    if (this.#owed > 0) this.#restartNudges()
     request.done(undefined, reply)
   }
 
   onNotification(payload: Payload): void {
-    if (this.#sent.size > 0) this.#restartNudges()
+    if (this.#owed > 0) this.#restartNudges()
     this.listener?.onNotification(payload)
   }
 
@@ -112,8 +112,8 @@ export class Peer implements Server {
   }
 
   failPending(error: VimError): void {
-    for (const request of [...this.#sent.values(), ...this.#unsent]) {
-      if (this.#forget(request)) request.done(error)
+    for (const request of [...this.#link.awaited.values(), ...this.#unsent]) {
+      if (request.peer === this && this.#forget(request)) request.done(error)
     }
   }
 
@@ -123,29 +123,30 @@ export class Peer implements Server {
   }
 
   #enqueue(kind: number, payload: Payload, done: Done<Reply>): Ticket {
-    const size = Buffer.byteLength(payload.body) + Buffer.byteLength(this.name) + ENVELOPE_BYTES
+    const size = Buffer.byteLength(payload.body) + 3 * this.name.length + ENVELOPE_BYTES
     const cancel = (): void => {
       // A request given up may have met a jammed server. The next one checks, and so frees it.
       if (this.#forget(request)) this.#cleared = this.#written - CREDIT
     }
-    const request: Request = { kind, payload, size, done, cancel, sent: false, serial: 0, end: 0 }
+    const request: Request = { peer: this, kind, payload, size, done, cancel, sent: false, serial: 0, end: 0 }
     if (this.gone) {
       done(this.gone)
-    } else {
-      this.#unsent.add(request)
-      this.#flush()
+    } else if (this.#full || this.#unsent.size > 0 || !this.#send([request], size)) {
+      if (this.gone) done(this.gone)
+      else this.#unsent.add(request)
     }
     return request
   }
 
   #forget(request: Request): boolean {
-    if (!this.#sent.delete(request.serial)) return this.#unsent.delete(request)
-    this.#link.awaited.delete(request.serial)
+    if (!request.sent) return this.#unsent.delete(request)
+    if (!this.#link.awaited.delete(request.serial)) return false
+    this.#owed--
     return true
   }
 
   #flush(): void {
-    while (this.#unsent.size > 0 && !this.#full && !this.gone) {
+    while (this.#unsent.size > 0 && !this.#full) {
       const requests: Request[] = []
       let size = 0
       for (const request of this.#unsent) {
@@ -153,15 +154,22 @@ export class Peer implements Server {
         size += request.size
         requests.push(request)
       }
-      try {
-        this.#full = !this.#post(requests, size)
-      } catch (error) {
-        this.#link.fail(error)
-        return
-      }
-      this.#restartNudges()
-      if (!this.#full) this.#markSent(requests)
+      this.#send(requests, size)
     }
+  }
+
+  /** False if the server has no room for them, or the connection broke. */
+  #send(requests: Request[], size: number): boolean {
+    try {
+      this.#full = !this.#post(requests, size)
+    } catch (error) {
+      this.#link.fail(error)
+      return false
+    }
+    this.#restartNudges()
+    if (this.#full) return false
+    this.#markSent(requests)
+    return true
   }
 
   #post(requests: Request[], size: number): boolean {
@@ -178,13 +186,13 @@ export class Peer implements Server {
 
   #markSent(requests: Request[]): void {
     for (const request of requests) {
-      this.#unsent.delete(request)
+      if (this.#unsent.size > 0) this.#unsent.delete(request)
       this.#written += request.size
       request.end = this.#written
       request.sent = true
       if (request.kind === Kind.keys) continue
-      this.#sent.set(request.serial, request)
-      this.#link.awaited.set(request.serial, this)
+      this.#owed++
+      this.#link.awaited.set(request.serial, request)
     }
     // Only now, for a callback may send more.
     for (const request of requests) {
@@ -202,7 +210,7 @@ export class Peer implements Server {
 
   #nudgeAgain(): void {
     if (this.#nudges >= NUDGES_AFTER_KEYS) this.#keysUnread = false
-    const waiting = this.#sent.size > 0 || this.#unsent.size > 0 || this.#keysUnread
+    const waiting = this.#owed > 0 || this.#unsent.size > 0 || this.#keysUnread
     if (!waiting || this.#nudges >= MAX_NUDGES || this.#written - this.#cleared >= CREDIT + MAX_NUDGES) return
     this.#written++
     this.#nudge.due = now() + Math.min(FIRST_NUDGE_MS * 2 ** ++this.#nudges, SLOWEST_NUDGE_MS)

@@ -1,33 +1,42 @@
 // Imported by name, so that a test's fake timers leave our deadlines alone.
 import { clearTimeout, setTimeout } from 'node:timers'
+import { Chain, type Place } from '../chain.js'
 
 /** The longest delay that Node's timers and poll(2) take. */
 const MAX_DELAY_MS = 2 ** 31 - 1
+
+const { hrtime } = process
 
 export interface Timer {
   /** When it fires, on the clock of `now()`. */
   due: number
   fire(): void
+  /** Set while it runs. */
+  place?: Place<Timer> | undefined
 }
 
 /** Monotonic time in ms. */
-export const now = (): number => process.uptime() * 1000
+export function now(): number {
+  const time = hrtime()
+  return time[0] * 1e3 + time[1] / 1e6
+}
 
 // All timers share one of Node's. That keeps a call from paying for a timer that hardly ever fires, and lets a
 // blocking call run the deadlines while the event loop stands still.
-const timers = new Set<Timer>()
+const timers = new Chain<Timer>()
 let wakeAt = Infinity
 let wake: NodeJS.Timeout | undefined
 
 /** Starts a timer, or takes note of its new `due`. It does not keep Node alive. */
 export function startTimer(timer: Timer): void {
   if (timer.due === Infinity) return
-  timers.add(timer)
+  timer.place ??= timers.add(timer)
   if (timer.due < wakeAt) arm(timer.due)
 }
 
 export function stopTimer(timer: Timer): void {
-  timers.delete(timer)
+  if (timer.place) Chain.remove(timer.place)
+  timer.place = undefined
 }
 
 /** How long a blocking wait may last before `runTimers` has work. */
@@ -44,12 +53,17 @@ function sweep(): void {
   const time = now()
   const due: Timer[] = []
   let next = Infinity
-  for (const timer of timers) {
+  for (const timer of timers.items()) {
     if (timer.due <= time) due.push(timer)
     else next = Math.min(next, timer.due)
   }
   arm(next)
-  for (const timer of due) if (timers.delete(timer)) timer.fire()
+  for (const timer of due) {
+    // An earlier one may have stopped it, or put it off.
+    if (!timer.place || timer.due > time) continue
+    stopTimer(timer)
+    timer.fire()
+  }
 }
 
 function arm(time: number): void {

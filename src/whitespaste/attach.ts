@@ -30,6 +30,7 @@ function leftSide(keys: unknown, name: string): string {
     throw new TypeError(`${name} must be keys, such as '<Leader>p', or false, not ${inspect(keys)}`)
   }
   return keys
+    .replace(/(?<=<(?:\w-)+)[|\\](?=>)/g, (character) => (character === '|' ? 'Bar' : 'Bslash'))
     .replace(/[^!-~\u0080-\uffff]|[|\\]/g, (character) => KEY_NAMES[character] ?? `<Char-${character.charCodeAt(0)}>`)
     .replace(/^<(?=(?:buffer|nowait|silent|special|script|expr|unique)>)/, '<lt>')
 }

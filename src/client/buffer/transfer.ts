@@ -27,9 +27,7 @@ export interface Range {
 function callStep(name: string, args: unknown[]): Step<unknown> {
   const call = [invocation(bufferScript.global(name), args, bufferScript)]
   return (session, done) =>
-    invoke(session, call, 0, (error, [outcome] = []) =>
-      outcome instanceof Error ? done(outcome) : done(error, outcome),
-    )
+    invoke(session, call, (error, [outcome] = []) => (outcome instanceof Error ? done(outcome) : done(error, outcome)))
 }
 
 export function readStep({ buffer, first, last }: Range): Step<string[]> {

@@ -1,7 +1,7 @@
 import { KeysError, VimError } from '../../errors.js'
 import type { Cancellable } from '../call.js'
+import { batchStep, type Invocation, invocation, type Step } from '../invoke.js'
 import { keysStep } from '../keys.js'
-import { batchStep, type Invocation, invocation, type Step } from '../lane.js'
 import { VimScript } from '../script.js'
 import { mark } from '../text/marked.js'
 import type { VimValue } from '../values/decode.js'

@@ -1,7 +1,7 @@
 import { ExprError, ServerGoneError, TooLargeError } from '../../errors.js'
 import type { CallOptions } from '../call.js'
 import type { Channel } from '../channel.js'
-import { batchStep, invocation } from '../lane.js'
+import { batchStep, invocation } from '../invoke.js'
 import { coreScript, VimScript } from '../script.js'
 import { inNormalMode, modeScript } from './mode.js'
 import { Wait, waitScript } from './wait.js'

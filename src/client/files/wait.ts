@@ -2,7 +2,7 @@ import type { Done } from '../../transport/server.js'
 import type { CallOptions } from '../call.js'
 import type { Channel } from '../channel.js'
 import { textOf } from '../envelope.js'
-import { invocation, invoke } from '../lane.js'
+import { invocation, invoke } from '../invoke.js'
 import { coreScript, VimScript } from '../script.js'
 import { newToken, type Session } from '../session.js'
 
@@ -49,7 +49,7 @@ export class Wait {
   /** Gives up the wait, here and in Vim. */
   close(): void {
     if (!this.#forget()) return
-    invoke(this.#session, [invocation(waitScript.global('Detach'), this.key.slice(0, 2), waitScript)], 0, () => {})
+    invoke(this.#session, [invocation(waitScript.global('Detach'), this.key.slice(0, 2), waitScript)], () => {})
   }
 
   readonly #end = (outcome: number | Error): void => {
