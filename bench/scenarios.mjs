@@ -69,7 +69,7 @@ export function manyCalls({ vim, floor, neovim }) {
 /** @param {Stage} stage */
 export async function buffers({ vim, floor }) {
   /**
-   * Replaces every line of a new buffer of that size with another.
+   * Replaces every line of a new buffer of that size with another of the same length.
    * @param {number} size
    * @returns {import('./measure.mjs').Sampler}
    */
@@ -77,7 +77,7 @@ export async function buffers({ vim, floor }) {
     const lines = linesOf(size)
     return async () => {
       await vim.command(
-        `new | setlocal bufhidden=wipe undolevels=-1 | call setline(1, range(${size})) | setlocal undolevels<`,
+        `new | setlocal bufhidden=wipe undolevels=-1 | call setline(1, repeat([repeat('-', 49)], ${size})) | setlocal undolevels<`,
       )
       const buffer = await vim.buffer()
       const samples = await timed(() => buffer.setLines(lines))(1)

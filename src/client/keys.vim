@@ -60,7 +60,8 @@ endfunction
 
 " Timers run only while Vim waits: for a key, or in a command that sleeps.
 function s:Check(timer) abort
-  if empty(s:jobs)
+  " A job's expression may sleep, and so let us in again.
+  if empty(s:jobs) || has_key(s:jobs[0], 'finishing')
     return
   endif
   let job = s:jobs[0]
@@ -152,6 +153,7 @@ endfunction
 
 function s:Finish(job, failed) abort
   call timer_stop(s:timer)
+  let a:job.finishing = 1
   let reason = v:errmsg
   call execute(s:unmap_lines, 'silent!')
   let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason

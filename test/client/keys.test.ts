@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest'
 import { ExprError, KeysError, TimeoutError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
-import { failure, startVim } from '../support/vim.js'
+import { blocker, failure, startVim } from '../support/vim.js'
 
 const text = (vim) => vim.eval('getline(1, "$")')
 
@@ -48,6 +48,15 @@ describe('sendKeys2', () => {
       vimCode: 'E117',
     })
     expect(await text(vim)).toEqual(['a'])
+  })
+
+  test('a slow expression runs once, though other keys queue up behind it', async ({ vim }) => {
+    await vim.command('let g:runs = 0')
+    const slow = vim.sendKeys2('', `execute(["let g:runs += 1", "${blocker(vim)}"]) . g:runs`)
+    await vim.read()
+    const next = vim.sendKeys2('', 'g:runs')
+    await vim.command('sleep 20m | let g:go = 1')
+    expect(await Promise.all([slow, next])).toEqual(['1', '1'])
   })
 
   test('gives two processes at once each its own answer', async ({ vim }) => {
