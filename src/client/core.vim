@@ -202,7 +202,7 @@ function s:Caught() abort
 endfunction
 
 function s:TakeText(client) abort
-  let Value = remove(g:, 'vimbridge_')
+  let Value = remove(g:, 'Vimbridge_')
   if type(Value) == v:t_string && strlen(Value) <= s:piece_bytes
     return "\x02" . Value
   endif

@@ -13,6 +13,8 @@ describe('sendExpr', () => {
     ['{"a": 1}', "{'a': 1}"],
     ['0z01ff', '0z01FF'],
     ['function("len")', "function('len')"],
+    ['function("get", [[1]])', "function('get', [[1]])"],
+    ['v:null', 'v:null'],
     ['1.5', '1.5'],
     ['v:true', 'v:true'],
     [`'it''s | "x" \\ <CR>'`, `it's | "x" \\ <CR>`],
@@ -20,6 +22,13 @@ describe('sendExpr', () => {
   ])('gives %s as text', async ([expr, text], { vim }) => {
     expect(await vim.sendExpr(expr)).toBe(text)
     expect(vim.sendExprSync(expr)).toBe(text)
+  })
+
+  test('leaves nothing that a session or viminfo would save', async ({ vim }) => {
+    for (const expr of ['1', '"text"', 'nosuch']) {
+      await vim.sendExpr(expr).catch(() => {})
+      expect(await vim.eval('filter(keys(g:), {_, name -> name =~# "^[A-Z]"})')).toEqual([])
+    }
   })
 
   test('joins the lines of a buffer with no trailing newline', async ({ vim }) => {
