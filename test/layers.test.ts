@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   vitest: ['client', 'launch'],
   cli: ['client', 'launch', 'whitespaste'],
 }
-const SHARED = ['chain.js', 'errors.js', 'root.js']
+const SHARED = ['chain.js', 'errors.js', 'root.js', 'timers.js']
 
 function imports() {
   const files = readdirSync(src, { recursive: true, encoding: 'utf8' }).filter((file) => /\/.*\.ts$/.test(file))

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs'
-import { bytesOf } from '../client/files/paths.js'
 import { MAX_BYTES, tooLarge } from '../client/limits.js'
+import { bytesOf } from '../client/text/charset.js'
 import { VimError } from '../errors.js'
 import type { Request } from './arguments.js'
 import { checkEncoding, type Document, readDocument } from './decode.js'

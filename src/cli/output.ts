@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs'
-import { bytesOf } from '../client/files/paths.js'
+import { bytesOf } from '../client/text/charset.js'
 
 let streaming = false
 

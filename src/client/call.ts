@@ -1,8 +1,8 @@
 import { Chain, type Place } from '../chain.js'
 import { TimeoutError } from '../errors.js'
+import { now, startTimer, stopTimer, type Timer } from '../timers.js'
 import type { Display } from '../transport/display.js'
 import type { Done } from '../transport/server.js'
-import { now, startTimer, stopTimer, type Timer } from '../transport/timers.js'
 
 /** The last argument of every call that waits. */
 export interface CallOptions {

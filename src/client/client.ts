@@ -1,4 +1,4 @@
-import { now } from '../transport/timers.js'
+import { now } from '../timers.js'
 import type { Handle } from './attachment.js'
 import { findBuffer, type VimBuffer } from './buffer/buffer.js'
 import { type CallOptions, checkOptions, checkTimeout } from './call.js'

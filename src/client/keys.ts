@@ -7,7 +7,7 @@ import { MAX_BYTES, tooLarge } from './limits.js'
 import { partsLiteral } from './notation.js'
 import { coreScript, VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
-import { escapedByte } from './text/charset.js'
+import { bytesOf } from './text/charset.js'
 import type { Marked } from './text/marked.js'
 import { splitText } from './text/split.js'
 import { stringLiteral } from './values/encode.js'
@@ -99,16 +99,8 @@ function keyMessages({ text, bytes, encoding }: Marked): Payload[] {
   }
   return splitText(text, MAX_REQUEST_BYTES - 1000, wholeNames).map((piece) => {
     stringLiteral(piece) // refuses what no Vim string can hold
-    return { body: withEscapedBytes(piece), encoding: 'utf-8' }
+    return { body: bytesOf(piece), encoding: 'utf-8' }
   })
-}
-
-function withEscapedBytes(text: string): string | Buffer {
-  const parts = text.split(/([\ud800-\udfff])/u)
-  if (parts.length === 1) return text
-  return Buffer.concat(
-    parts.map((part, index) => (index % 2 ? Buffer.of(escapedByte(part) as number) : Buffer.from(part))),
-  )
 }
 
 /** Puts keys in the typeahead. Done when they are on their way. */

@@ -7,7 +7,8 @@
 
 let s:marker_name = '<M-C-S-Ignore>'
 let s:marker = eval('"\' . s:marker_name . '"')
-let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'], 'v:val . " <special> <expr> " . s:marker_name . " s:Seen()"')
+let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'],
+      \ 'v:val . " <special> <expr> " . s:marker_name . " s:Seen()"')
 let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
 let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
 let s:probes = 2

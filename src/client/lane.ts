@@ -1,6 +1,6 @@
 import type { VimError } from '../errors.js'
+import { now } from '../timers.js'
 import { MAX_REQUEST_BYTES } from '../transport/server.js'
-import { now } from '../transport/timers.js'
 import type { Call, Cancellable } from './call.js'
 import { Exchange } from './exchange.js'
 import { type Invocation, invoke, type Outcome, type Step } from './invoke.js'

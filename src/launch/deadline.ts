@@ -1,8 +1,7 @@
 // Imported by name, so that a test's fake timers leave the deadline alone.
 import { clearTimeout, setTimeout } from 'node:timers'
 import { TimeoutError } from '../errors.js'
-
-const MAX_DELAY_MS = 2 ** 31 - 1
+import { MAX_DELAY_MS } from '../timers.js'
 
 /** The time limit and the signal of one launch. It keeps Node alive until `end`. */
 export class Deadline {

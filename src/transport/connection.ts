@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers'
 import { NoMemoryError, ServerGoneError, ServerNotFoundError, VimError, XIOError } from '../errors.js'
+import { now, runTimers, untilNextTimer } from '../timers.js'
 import { addon, type Body, EventType, Kind, type NativeConnection, type RegistryEntry } from './addon.js'
 import { matchName } from './names.js'
 import { type Link, Peer, type Request } from './peer.js'
 import type { Payload, Reply, Server, ServerListener } from './server.js'
-import { now, runTimers, untilNextTimer } from './timers.js'
 
 /** Vim reads a serial as a C int. */
 const MAX_SERIAL = 2 ** 31 - 1

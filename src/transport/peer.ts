@@ -1,4 +1,5 @@
 import type { VimError } from '../errors.js'
+import { now, startTimer, stopTimer, type Timer } from '../timers.js'
 import { Kind, type NativeConnection } from './addon.js'
 import {
   type Done,
@@ -9,7 +10,6 @@ import {
   type ServerListener,
   type Ticket,
 } from './server.js'
-import { now, startTimer, stopTimer, type Timer } from './timers.js'
 
 // Flow control. Vim jams for good once 400,000 bytes wait for it, from whichever processes. Checking the size costs a
 // round trip, so each connection may write CREDIT bytes unchecked; a check, or a reply that proves them read, renews

@@ -1,6 +1,6 @@
 import { ServerNotFoundError, TimeoutError } from '../../errors.js'
+import { now } from '../../timers.js'
 import { matchName } from '../../transport/names.js'
-import { now } from '../../transport/timers.js'
 import { Call } from '../call.js'
 import type { Channel } from '../channel.js'
 import type { ConnectOptions } from '../connect.js'

@@ -1,5 +1,5 @@
 import { TimeoutError, VimError } from '../../errors.js'
-import { now } from '../../transport/timers.js'
+import { now } from '../../timers.js'
 import { type CallOptions, checkOptions } from '../call.js'
 import type { Channel } from '../channel.js'
 import { pathForVim } from './paths.js'

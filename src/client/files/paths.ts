@@ -1,18 +1,10 @@
 import { isAbsolute, resolve } from 'node:path'
 import { VimError } from '../../errors.js'
 import { checkString } from '../check.js'
-import { escapedByte } from '../text/charset.js'
+import { bytesOf } from '../text/charset.js'
 
 /** What netrw and other plugins open: `scp://host/file`. */
 const URL_LIKE = /^[a-z][a-z\d+.-]+:\/\//i
-
-/** The bytes of a text: UTF-8, but for the lone surrogates that stand for a byte. */
-export function bytesOf(text: string): Buffer {
-  const parts = text.split(/([\udc80-\udcff])/u)
-  return Buffer.concat(
-    parts.map((part, index) => Buffer.from(index % 2 ? [escapedByte(part) as number] : Buffer.from(part))),
-  )
-}
 
 /** A name on disk is bytes, which must reach Vim as they are, whatever its 'encoding'. */
 export const asBytes = (name: string): string =>

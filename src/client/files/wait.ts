@@ -8,7 +8,7 @@ import { newToken, type Session } from '../session.js'
 
 export const waitScript: VimScript = new VimScript('client/files/wait.vim', [coreScript])
 
-/** Node's end of a wait in wait.vim. It listens from the start, for the end may come before the files are reported open. */
+/** Node's end of a wait in wait.vim. It listens at once: the end may come before the files are reported open. */
 export class Wait {
   /** The first arguments of the script's `Attach`. */
   readonly key: readonly [client: string, token: number, nonce: string]

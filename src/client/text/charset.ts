@@ -16,6 +16,14 @@ export function escapedByte(character: string): number | undefined {
   return byte >= 0x80 && byte <= 0xff ? byte : undefined
 }
 
+/** The bytes of a text: UTF-8, but for the lone surrogates that stand for a byte. */
+export function bytesOf(text: string): Buffer {
+  const parts = text.split(/([\udc80-\udcff])/u)
+  return Buffer.concat(
+    parts.map((part, index) => (index % 2 ? Buffer.of(escapedByte(part) as number) : Buffer.from(part))),
+  )
+}
+
 export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 
 /** One of Vim's encodings. Both conversions are exact, or give undefined. */

@@ -1,9 +1,9 @@
 // Imported by name, so that a test's fake timers leave our deadlines alone.
 import { clearTimeout, setTimeout } from 'node:timers'
-import { Chain, type Place } from '../chain.js'
+import { Chain, type Place } from './chain.js'
 
 /** The longest delay that Node's timers and poll(2) take. */
-const MAX_DELAY_MS = 2 ** 31 - 1
+export const MAX_DELAY_MS: number = 2 ** 31 - 1
 
 const { hrtime } = process
 
