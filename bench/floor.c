@@ -1,6 +1,7 @@
 // The floor: the least that any client must do to get an expression's value from Vim.
 //
-// Usage: floor WINDOW NAME. Reads lines of "COUNT EXPRESSION" and answers each with the COUNT round trips in ms.
+// Usage: floor WINDOW NAME. Reads lines of "COUNT KIND TEXT" and answers each with the COUNT round trips in ms. KIND is
+// `c` for an expression, or `k` for keys, which must end in a call of server2client().
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -37,12 +38,12 @@ int main(int argc, char **argv) {
   xcb_create_window(x, 0, self, xcb_setup_roots_iterator(xcb_get_setup(x)).data->root, 0, 0, 1, 1, 0,
                     XCB_WINDOW_CLASS_INPUT_ONLY, XCB_COPY_FROM_PARENT, XCB_CW_EVENT_MASK, &mask);
 
-  char expr[1024], message[2048];
-  for (int count, serial = 1; scanf("%d %1023[^\n]", &count, expr) == 2;) {
+  char kind, text[1024], message[2048];
+  for (int count, serial = 1; scanf("%d %c %1023[^\n]", &count, &kind, text) == 3;) {
     while (count-- > 0) {
       const double start = now_ms();
-      const int length = snprintf(message, sizeof message, "%cc%c-n %s%c-E utf-8%c-s %s%c-r %x %d", 0, 0, argv[2], 0, 0,
-                                  expr, 0, self, serial++);
+      const int length = snprintf(message, sizeof message, "%c%c%c-n %s%c-E utf-8%c-s %s%c-r %x %d", 0, kind, 0,
+                                  argv[2], 0, 0, text, 0, self, serial++);
       xcb_change_property(x, XCB_PROP_MODE_APPEND, vim, comm, XCB_ATOM_STRING, 8, length + 1, message);
       xcb_flush(x);
       await_reply(x, self, comm);

@@ -4,7 +4,13 @@ import { launch } from '../lib/index.js'
 import { checkLaunchOptions } from '../lib/launch/options.js'
 import { Pool } from '../lib/vitest/pool.js'
 
-/** From the spawn until gvim first waits for a key, with the settings that `launch` gives it and nothing else of ours. */
+const ROUNDS = 15
+const RESETS_PER_ROUND = 10
+
+/**
+ * From the spawn until gvim first waits for a key, with the settings that `launch` gives it and nothing else of ours.
+ * @param {Record<string, string>} env
+ */
 async function timeGvim(env) {
   const args = [
     ...['-f', '--clean', '-N', '-u', 'NORC', '--servername', 'BENCH-OWN'],
@@ -27,6 +33,7 @@ async function timeGvim(env) {
   return ms
 }
 
+/** @param {string} display */
 async function timeLaunch(display) {
   const start = performance.now()
   const vim = await launch({ display })
@@ -35,7 +42,11 @@ async function timeLaunch(display) {
   return ms
 }
 
-/** All that the kit does between two tests, after one that left some of everything behind. */
+/**
+ * All that the kit does between two tests, after one that left some of everything behind.
+ * @param {Pool} pool
+ * @param {number} count
+ */
 async function timeResets(pool, count) {
   const samples = []
   let loan = await pool.lend()
@@ -56,22 +67,23 @@ async function timeResets(pool, count) {
 }
 
 /** Samples in ms, from interleaved runs on one display: the kit's `reset`, `launch`, and `gvim`'s own start-up. */
-export async function measureLaunch({ rounds = 15, resetsPerRound = 10 } = {}) {
+export async function measureLaunch() {
   const host = await launch({ headless: true, gui: false })
   const pool = new Pool(checkLaunchOptions({ display: host.display }))
+  /** @type {Record<'reset' | 'launch' | 'gvim', number[]>} */
   const samples = { reset: [], launch: [], gvim: [] }
   try {
     // Once for the caches.
     await timeGvim(host.env)
     await timeLaunch(host.display)
     await timeResets(pool, 1)
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       const starts = [
         async () => samples.gvim.push(await timeGvim(host.env)),
         async () => samples.launch.push(await timeLaunch(host.display)),
       ]
       for (const start of round % 2 ? starts.reverse() : starts) await start()
-      samples.reset.push(...(await timeResets(pool, resetsPerRound)))
+      samples.reset.push(...(await timeResets(pool, RESETS_PER_ROUND)))
     }
   } finally {
     await pool.drain()

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+
 /** @typedef {(count: number) => Promise<number[]>} Sampler Does its work so many times, and gives each time in ms. */
 /** @typedef {{ median: number, p99: number, perSecond: number, samples: number }} Summary */
 
@@ -25,6 +27,9 @@ export const timed = (work) => async (count) => {
   }
   return samples
 }
+
+/** @param {number | undefined} pid The CPU time of its main thread so far. */
+export const cpuMs = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6
 
 /**
  * Gives the contenders turns, so that a change in the machine's load falls on all alike. Each round starts with another

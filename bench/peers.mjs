@@ -53,14 +53,18 @@ export function floorClient(window, serverName) {
   const child = spawn('build/floor', [String(window), serverName], { stdio: ['pipe', 'pipe', 'inherit'] })
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]()
   return {
+    pid: Number(child.pid),
     /**
-     * @param {string} expr
+     * @param {string} text
+     * @param {'c' | 'k'} kind An expression, or keys.
      * @returns {import('./measure.mjs').Sampler}
      */
-    sampler: (expr) => async (count) => {
-      child.stdin.write(`${count} ${expr}\n`)
-      return (await lines.next()).value.trim().split(' ').map(Number)
-    },
+    sampler:
+      (text, kind = 'c') =>
+      async (count) => {
+        child.stdin.write(`${count} ${kind} ${text}\n`)
+        return (await lines.next()).value.trim().split(' ').map(Number)
+      },
     close: () => child.stdin.end(),
   }
 }

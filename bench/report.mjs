@@ -71,6 +71,7 @@ export function judge({ oneCall, keys, manyCalls, buffers, startUp, idle, memory
     atMost('import, connect, first call', startUp.library.median - startUp.node.median, 30, ' ms over `node -e 0`'),
     atMost("the CLI's `--remote-expr`", startUp.cli.median - startUp.node.median, 40, ' ms over `node -e 0`'),
     atMost('idle with a subscription, 5 s', idle.subscribed.wakeUps, 0, ' wakeups'),
+    atMost('idle with a subscription, 5 s', idle.subscribed.cpuMs, 0, ' ms of CPU'),
     atMost(
       'idle with a subscription',
       (idle.subscribed.residentBytes - idle.bare.residentBytes) / MB,
@@ -90,7 +91,7 @@ export function judge({ oneCall, keys, manyCalls, buffers, startUp, idle, memory
 }
 
 /** @param {string[][]} rows The first is the header. */
-function table(rows) {
+export function table(rows) {
   const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)))
   const lines = rows.map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(' | ')} |`)
   return lines.toSpliced(1, 0, `|${widths.map((width) => '-'.repeat(width + 2)).join('|')}|`).join('\n')
@@ -118,7 +119,8 @@ export function formatReport(results) {
     table([
       ['contender', 'median', 'p99', 'calls/s'],
       ...Object.entries(oneCall).flatMap(([name, summary]) => row(LABELS[/** @type {keyof LABELS} */ (name)], summary)),
-      ...row('four keys: raw `feedkeys()`, unconfirmed', keys.rawKeys),
+      ...row('four keys: C, unconfirmed', keys.rawKeys),
+      ...row('four keys: C, with a bare callback', keys.confirmedKeys),
       ...row('four keys: `sendKeys2`', keys.sendKeys2),
       ...row('four keys: `type`', keys.type),
       ...row('10,000 at once: `call`', manyCalls.call, 10_000),

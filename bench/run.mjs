@@ -1,4 +1,4 @@
-// npm run bench -- [--json] [--chart FILE]
+// npm run bench -- [--json] [--chart FILE], or --profile
 import { writeFileSync } from 'node:fs'
 import { cpus, release, totalmem } from 'node:os'
 import { resolve } from 'node:path'
@@ -9,6 +9,7 @@ import { drawChart } from './chart.mjs'
 import { measureLaunch } from './launch.mjs'
 import { summarize } from './measure.mjs'
 import { floorClient, neovimClient, x11Client } from './peers.mjs'
+import { profile } from './profile.mjs'
 import { formatReport, judge } from './report.mjs'
 import * as scenarios from './scenarios.mjs'
 import { measureWhitespaste } from './whitespaste.mjs'
@@ -27,8 +28,12 @@ function step(name, work) {
 const summarizeAll = (samples) =>
   Object.fromEntries(Object.entries(samples).map(([name, each]) => [name, summarize(each)]))
 
-/** @typedef {Awaited<ReturnType<typeof measure>>} Results */
-async function measure() {
+/**
+ * Starts the Vims and the other contenders for `work`.
+ * @template T
+ * @param {(stage: scenarios.Stage) => Promise<T>} work
+ */
+async function onStage(work) {
   const vim = await launch({ headless: true })
   Object.assign(process.env, vim.env)
   const name = String(vim.serverName)
@@ -36,25 +41,7 @@ async function measure() {
   const x11 = await x11Client(name)
   const stage = { vim, name, second, x11, floor: floorClient(x11.server, name), neovim: neovimClient() }
   try {
-    const machine = [
-      `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${release().split('-')[0]}`,
-      `Node ${process.versions.node}`,
-      `gvim ${(await vim.sendExpr('v:versionlong')).replace(/^(\d+)0(\d)(\d{4})$/, '$1.$2.$3')} on Xvfb`,
-      stage.neovim?.version ?? 'Neovim is not installed, so it is left out',
-    ].join('; ')
-    return {
-      machine,
-      oneCall: await step('one call', () => scenarios.oneCall(stage)),
-      keys: await step('keys', () => scenarios.keys(stage)),
-      manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
-      defined: await step('a defined function', () => scenarios.defined(stage)),
-      startUp: await step('start-up', () => scenarios.startUp(stage)),
-      idle: await step('idling', () => scenarios.idle(stage)),
-      launch: summarizeAll(await step('launch', measureLaunch)),
-      whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(second))),
-      buffers: await step('buffers', () => scenarios.buffers(stage)),
-      memory: await step('memory', () => scenarios.memory(stage)),
-    }
+    return await work(stage)
   } finally {
     for (const peer of [stage.floor, x11, stage.neovim]) peer?.close()
     await second.close()
@@ -62,9 +49,45 @@ async function measure() {
   }
 }
 
-const { values } = parseArgs({ options: { json: { type: 'boolean' }, chart: { type: 'string' } } })
+/** @param {scenarios.Stage} stage */
+async function describeMachine({ vim, neovim }) {
+  const version = (await vim.sendExpr('v:versionlong')).replace(/^(\d+)0(\d)(\d{4})$/, '$1.$2.$3')
+  return [
+    `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${release().split('-')[0]}`,
+    `Node ${process.versions.node}`,
+    `gvim ${version} on Xvfb`,
+    neovim?.version ?? 'Neovim is not installed, so it is left out',
+  ].join('; ')
+}
+
+/** @typedef {Awaited<ReturnType<typeof measure>>} Results */
+
+/** @param {scenarios.Stage} stage */
+async function measure(stage) {
+  return {
+    machine: await describeMachine(stage),
+    oneCall: await step('one call', () => scenarios.oneCall(stage)),
+    keys: await step('keys', () => scenarios.keys(stage)),
+    manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
+    defined: await step('a defined function', () => scenarios.defined(stage)),
+    startUp: await step('start-up', () => scenarios.startUp(stage)),
+    idle: await step('idling', () => scenarios.idle(stage)),
+    launch: summarizeAll(await step('launch', measureLaunch)),
+    whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(stage.second))),
+    buffers: await step('buffers', () => scenarios.buffers(stage)),
+    memory: await step('memory', () => scenarios.memory(stage)),
+  }
+}
+
+const { values } = parseArgs({
+  options: { json: { type: 'boolean' }, chart: { type: 'string' }, profile: { type: 'boolean' } },
+})
 const chart = values.chart && resolve(values.chart)
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
-const results = await measure()
-console.log(values.json ? JSON.stringify({ ...results, targets: judge(results) }, null, 2) : formatReport(results))
-if (chart) writeFileSync(chart, drawChart(results))
+if (values.profile) {
+  console.log(await onStage(profile))
+} else {
+  const results = await onStage(measure)
+  console.log(values.json ? JSON.stringify({ ...results, targets: judge(results) }, null, 2) : formatReport(results))
+  if (chart) writeFileSync(chart, drawChart(results))
+}

@@ -3,11 +3,11 @@ import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
-import { interleave, summarize, timed } from './measure.mjs'
+import { cpuMs, interleave, summarize, timed } from './measure.mjs'
 
 /**
  * @typedef {object} Stage
- * @property {import('vimbridge').VimClient} vim
+ * @property {import('vimbridge').LaunchedVim} vim
  * @property {string} name The server's.
  * @property {import('vimbridge').VimClient} second Another Vim, to call the first.
  * @property {ReturnType<typeof import('./peers.mjs').floorClient>} floor
@@ -21,12 +21,35 @@ const node = (...args) =>
   execFileSync(process.execPath, args, { encoding: 'utf8', env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } })
 
 /** @param {number} count Lines of 50 bytes, with the newline. */
-const linesOf = (count) => Array.from({ length: count }, (_, i) => Buffer.from(`line ${i} `.padEnd(49, '.')).toString())
+export const linesOf = (count) =>
+  Array.from({ length: count }, (_, i) => Buffer.from(`line ${i} `.padEnd(49, '.')).toString())
+
+export const KEYS = 'jlkh'
+/** The least that tells a client when its keys are done. It says nothing when they fail. */
+export const CONFIRMED_KEYS = `${KEYS}<Cmd>call server2client(expand('<lt>client>'), '')<CR>`
+
+/**
+ * Runs `work` on a new buffer of so many lines, as long as those of `linesOf`.
+ * @template T
+ * @param {import('vimbridge').VimClient} vim
+ * @param {number} size
+ * @param {(buffer: import('vimbridge').VimBuffer) => Promise<T>} work
+ */
+export async function inScratchBuffer(vim, size, work) {
+  await vim.command([
+    'new | setlocal bufhidden=wipe undolevels=-1',
+    `call setline(1, repeat([repeat('-', 49)], ${size}))`,
+    'setlocal undolevels<',
+  ])
+  const result = await work(await vim.buffer())
+  await vim.command('close!')
+  return result
+}
 
 /** @param {Stage} stage */
 export async function oneCall({ vim, name, second, floor, x11, neovim }) {
   const fromVim = `let g:start = reltime() | call remote_expr('${name}', '1+1') | echo reltimefloat(reltime(g:start)) * 1000`
-  const calls = await interleave(100, {
+  return interleave(100, {
     floor: [200, floor.sampler('1+1')],
     sendExpr: [200, timed(() => vim.sendExpr('1+1'))],
     sendExprSync: [200, timed(() => vim.sendExprSync('1+1'))],
@@ -37,7 +60,6 @@ export async function oneCall({ vim, name, second, floor, x11, neovim }) {
     process: [1, timed(() => execFileSync('gvim', ['-v', '--servername', name, '--remote-expr', '1+1']))],
     remoteExpr: [1, async () => [Number(await second.command(fromVim))]],
   })
-  return calls
 }
 
 /** @param {Stage} stage */
@@ -46,9 +68,10 @@ export async function keys({ vim, floor }) {
   const result = await interleave(20, {
     floor: [100, floor.sampler('1+1')],
     // The next request is served only when Vim is done with the keys, and has drawn their effect.
-    rawKeys: [100, floor.sampler('feedkeys("jlkh", "n")')],
-    sendKeys2: [100, timed(() => vim.sendKeys2('jlkh', 'line(".")'))],
-    type: [100, timed(() => vim.type('jlkh'))],
+    rawKeys: [100, floor.sampler(`feedkeys("${KEYS}", "n")`)],
+    confirmedKeys: [100, floor.sampler(CONFIRMED_KEYS, 'k')],
+    sendKeys2: [100, timed(() => vim.sendKeys2(KEYS, 'line(".")'))],
+    type: [100, timed(() => vim.type(KEYS))],
   })
   const failing = await timed(() => vim.type('fZ').catch(() => {}))(50)
   return { ...result, failing: summarize(failing) }
@@ -68,22 +91,9 @@ export function manyCalls({ vim, floor, neovim }) {
 
 /** @param {Stage} stage */
 export async function buffers({ vim, floor }) {
-  /**
-   * Replaces every line of a new buffer of that size with another of the same length.
-   * @param {number} size
-   * @returns {import('./measure.mjs').Sampler}
-   */
-  const replacing = (size) => {
+  const replacing = (/** @type {number} */ size) => {
     const lines = linesOf(size)
-    return async () => {
-      await vim.command(
-        `new | setlocal bufhidden=wipe undolevels=-1 | call setline(1, repeat([repeat('-', 49)], ${size})) | setlocal undolevels<`,
-      )
-      const buffer = await vim.buffer()
-      const samples = await timed(() => buffer.setLines(lines))(1)
-      await vim.command('close!')
-      return samples
-    }
+    return () => inScratchBuffer(vim, size, (scratch) => timed(() => scratch.setLines(lines))(1))
   }
   const buffer = await vim.buffer()
   await buffer.setLines(linesOf(100_000))
@@ -111,14 +121,13 @@ export async function idle({ name }) {
     const child = spawn(process.execPath, ['bench/child.mjs', task, name], { stdio: ['pipe', 'pipe', 'inherit'] })
     const status = (/** @type {string} */ field) =>
       Number(new RegExp(`^${field}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1])
-    const cpuMs = () => Number(readFileSync(`/proc/${child.pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6
     await once(child.stdout, 'data')
     await setTimeout(200)
-    const before = { wakeUps: status('voluntary_ctxt_switches'), cpuMs: cpuMs() }
+    const before = { wakeUps: status('voluntary_ctxt_switches'), cpuMs: cpuMs(child.pid) }
     await setTimeout(5000)
     const result = {
       wakeUps: status('voluntary_ctxt_switches') - before.wakeUps,
-      cpuMs: cpuMs() - before.cpuMs,
+      cpuMs: cpuMs(child.pid) - before.cpuMs,
       residentBytes: status('VmRSS') * 1024,
     }
     child.stdin.end()

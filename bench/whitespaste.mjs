@@ -1,5 +1,6 @@
-import { performance } from 'node:perf_hooks'
 import { attach, paste } from 'vimbridge/whitespaste'
+
+/** @typedef {import('vimbridge').VimClient} VimClient */
 
 const WARM_UP = 20
 const SAMPLES = 200
@@ -7,7 +8,11 @@ const TEXT = ['', '', 'function pasted() {', '  return 1', '}', '', '']
 /** The rules remove both blank lines on either side. */
 const LINES_ADDED = TEXT.length - 4
 
-/** Samples `time`, which pastes between two braces in the middle of a new buffer and gives the ms that it took. */
+/**
+ * @param {VimClient} vim
+ * @param {number} size The lines of a new buffer, with the cursor between two braces in the middle.
+ * @param {() => Promise<number>} time Pastes there, and gives the ms that it took.
+ */
 async function sample(vim, size, time) {
   await vim.command('tabnew | setlocal buftype=nofile bufhidden=wipe noswapfile')
   await vim.command(`call setline(1, repeat(['a {', '}'], ${size / 2}))`)
@@ -24,19 +29,27 @@ async function sample(vim, size, time) {
   return samples.slice(WARM_UP)
 }
 
-/** By Vim's clock, from the key before `p` to the key after it, so that getting keys to Vim does not count. */
+/**
+ * By Vim's clock, from the key before `p` to the key after it, so that getting keys to Vim does not count.
+ * @param {VimClient} vim
+ * @returns {Promise<number>}
+ */
 async function timeKey(vim) {
   await vim.type('<F2>p<F3>', { typed: true })
   return vim.eval('g:vimbridge_bench_ms')
 }
 
+/** @param {VimClient} vim */
 async function timeCall(vim) {
   const start = performance.now()
   await paste(vim)
   return performance.now() - start
 }
 
-/** Samples in ms of a typed `p` after `attach`, and of `paste()` into 100 and into 1,000,000 lines of a scratch Vim. */
+/**
+ * Samples in ms of a typed `p` after `attach`, and of `paste()` into 100 and into 1,000,000 lines.
+ * @param {VimClient} vim
+ */
 export async function measureWhitespaste(vim) {
   await vim.command([
     'nnoremap <F2> <Cmd>let g:vimbridge_bench_start = reltime()<CR>',

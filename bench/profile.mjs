@@ -1,0 +1,90 @@
+// Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
+import { readdirSync, readFileSync } from 'node:fs'
+import { textRequest } from '../lib/client/evaluate.js'
+import { coreScript } from '../lib/client/script.js'
+import { cpuMs, interleave, summarize, timed } from './measure.mjs'
+import { duration, table } from './report.mjs'
+import { CONFIRMED_KEYS, inScratchBuffer, KEYS, linesOf } from './scenarios.mjs'
+
+/** @typedef {import('./measure.mjs').Sampler} Sampler */
+/** @typedef {[label: string, [perRound: number, Sampler]]} Contender */
+
+/** @param {string} authority The file with the cookie of a private display. */
+function xvfbOf(authority) {
+  const pid = readdirSync('/proc').find((entry) => {
+    try {
+      const [program = '', ...args] = readFileSync(`/proc/${entry}/cmdline`, 'utf8').split('\0')
+      return program.endsWith('Xvfb') && args.includes(authority)
+    } catch {
+      return false
+    }
+  })
+  return Number(pid)
+}
+
+/** @param {import('./scenarios.mjs').Stage} stage */
+export async function profile({ vim, floor }) {
+  const others = [xvfbOf(vim.env.XAUTHORITY), vim.pid]
+  /** @type {Record<string, number[][]>} */
+  const costs = {}
+
+  /**
+   * @param {string} label
+   * @param {number} client The process that makes the calls.
+   * @param {Sampler} sampler
+   * @returns {Sampler}
+   */
+  const metered = (label, client, sampler) => async (count) => {
+    const pids = [client, ...others]
+    const before = pids.map(cpuMs)
+    const samples = await sampler(count)
+    costs[label] ??= []
+    costs[label].push(pids.map((pid, at) => (cpuMs(pid) - (before[at] ?? 0)) / count))
+    return samples
+  }
+  /** @type {(label: string, sampler: Sampler) => Contender} */
+  const inC = (label, sampler) => [label, [200, metered(label, floor.pid, sampler)]]
+  /** @type {(label: string, work: () => unknown) => Contender} */
+  const inNode = (label, work) => [label, [200, metered(label, process.pid, timed(work))]]
+  /** @type {(label: string, size: number, work: (buffer: import('vimbridge').VimBuffer) => unknown) => Contender} */
+  const replacing = (label, size, work) => {
+    const sample = (/** @type {import('vimbridge').VimBuffer} */ buffer) => {
+      const sampler = timed(() => work(buffer))
+      return metered(label, process.pid, sampler)(1)
+    }
+    return [label, [1, () => inScratchBuffer(vim, size, sample)]]
+  }
+
+  await (await vim.buffer()).setLines(linesOf(20))
+  const request = `${coreScript.guard} ? ${textRequest('eval("1+1")', vim.clientId)} : 0`
+  const calls = [
+    inC('C: `1+1`, the floor', floor.sampler('1+1')),
+    inC("C: `sendExpr`'s request", floor.sampler(request)),
+    inNode('`sendExprSync`', () => vim.sendExprSync('1+1')),
+    inNode('`sendExpr`', () => vim.sendExpr('1+1')),
+    inC('C: four keys, unconfirmed', floor.sampler(`feedkeys("${KEYS}", "n")`)),
+    inC('C: four keys and a callback', floor.sampler(CONFIRMED_KEYS, 'k')),
+    inNode('`type`, one `<Ignore>`', () => vim.type('<Ignore>')),
+    inNode('`type`, four keys', () => vim.type(KEYS)),
+  ]
+  const buffers = [100_000, 1_000_000].flatMap((size) => {
+    const [lines, megabytes] = [linesOf(size), size / 20_000]
+    const made = `call setline(1, repeat([repeat('.', 49)], ${size}))`
+    return [
+      replacing(`\`setline()\` alone, ${megabytes} MB`, size, () => vim.command(made)),
+      replacing(`\`setLines\`, ${megabytes} MB`, size, (buffer) => buffer.setLines(lines)),
+    ]
+  })
+  const times = {
+    ...(await interleave(40, Object.fromEntries(calls))),
+    ...(await interleave(9, Object.fromEntries(buffers))),
+  }
+  return table([
+    ['work', 'time', 'CPU: client', 'X server', 'Vim'],
+    ...Object.entries(times).map(([label, { median }]) => [
+      label,
+      duration(median),
+      ...[0, 1, 2].map((at) => duration(summarize((costs[label] ?? []).map((each) => each[at] ?? 0)).median)),
+    ]),
+  ])
+}
