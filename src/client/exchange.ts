@@ -2,7 +2,7 @@ import { VimError } from '../errors.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload, type Reply, type Ticket } from '../transport/server.js'
 import { Mark, markOf } from './envelope.js'
 import { MAX_BYTES, tooLarge } from './limits.js'
-import { coreScript, type VimScript } from './script.js'
+import { coreScript, guarded, type VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
 import { declaredCharset, utf8 } from './text/charset.js'
 import { splitText } from './text/split.js'
@@ -29,14 +29,17 @@ export interface Request {
 
 const STALE = `"${String.fromCharCode(Mark.stale)}"`
 
-const guarded = (guard: string, source: string): string => `${guard} ? ${source} : ${STALE}`
+const ifReady = (guard: string, source: string): string => guarded(guard, source, STALE)
+
+const throughFunction = (request: string): string =>
+  ifReady(coreScript.loaded, `${coreScript.global('AsLegacy')}(${quote(request)})`)
 
 /** A name under which `Put()` in core.vim collects pieces. */
 export const uploadKey = ({ server }: Session): string => `${server.clientId} ${newToken()}`
 
 /** Has Vim forget the pieces of an upload that was given up. */
 export function dropUpload({ server }: Session, key: string): void {
-  const body = guarded(coreScript.loaded, `len(${coreScript.global('Uploaded')}("${key}", 0))`)
+  const body = ifReady(coreScript.loaded, `len(${coreScript.global('Uploaded')}("${key}", 0))`)
   server.sendExpr({ body, encoding: 'utf-8' }, () => {})
 }
 
@@ -117,15 +120,14 @@ export class Exchange implements Ticket {
     }
     for (const [index, piece] of pieces.entries()) {
       const put = `${coreScript.global('Put')}("${key}", ${index}, ${quote(piece)})`
-      upload.tickets.push(this.#send(guarded(coreScript.loaded, put), onStored))
+      upload.tickets.push(this.#send(ifReady(coreScript.loaded, put), onStored))
     }
   }
 
   #run(guard: string, source: string): void {
     const session = this.#session
     const { generation, encoding } = session
-    const asLegacy = (): string => `${coreScript.global('AsLegacy')}(${quote(guarded(guard, source))})`
-    const text = this.#tries === 0 ? guarded(guard, source) : guarded(coreScript.loaded, asLegacy())
+    const text = this.#tries === 0 ? ifReady(guard, source) : throughFunction(ifReady(guard, source))
     this.#ticket = this.#send(text, (error, reply) => {
       if (!reply) return this.#done(error)
       session.encoding = reply.encoding || 'utf-8'

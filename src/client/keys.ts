@@ -1,4 +1,5 @@
 import { KeysError, VimError } from '../errors.js'
+import { now, startTimer, stopTimer, type Timer } from '../timers.js'
 import { type Done, MAX_REQUEST_BYTES, type Payload, type Ticket } from '../transport/server.js'
 import { notVim } from './channel.js'
 import { Exchange, type Request } from './exchange.js'
@@ -16,6 +17,7 @@ const keysScript = new VimScript('client/keys.vim', [coreScript])
 const scripts = [keysScript]
 
 const LONGEST_KEY_NAME = 40
+const REVIVE_AFTER_MS = 40
 
 export interface KeysJob {
   keys: Marked
@@ -48,6 +50,26 @@ function explain(error: Error, { server }: Session): Error {
   return new KeysError(error.message || `A key failed in ${server.name} with no message, and Vim dropped the rest`)
 }
 
+/** keys.vim works by timers, which stop if the keys throw. A Vim that does not answer gets no further request. */
+function keepReviving(session: Session): () => void {
+  let ticket: Ticket | undefined
+  const timer: Timer = {
+    due: now() + REVIVE_AFTER_MS,
+    place: undefined,
+    fire() {
+      ticket = new Exchange(session, { source: `${keysScript.global('Revive')}()`, scripts }, (error) => {
+        timer.due = now() + REVIVE_AFTER_MS
+        if (!error) startTimer(timer)
+      })
+    },
+  }
+  startTimer(timer)
+  return () => {
+    stopTimer(timer)
+    ticket?.cancel()
+  }
+}
+
 /** Feeds keys, waits until Vim is done with them, and then evaluates the job's expression. */
 export function keysStep(job: KeysJob): Step<Payload> {
   const request = prepare(job)
@@ -59,7 +81,9 @@ export function keysStep(job: KeysJob): Step<Payload> {
     }
     const token = newToken()
     const tokens = pending.get(session) ?? new Set()
+    const stopReviving = keepReviving(session)
     const forget = (): boolean => {
+      stopReviving()
       session.routes.delete(token)
       session.mourners.delete(finish)
       return tokens.delete(token)

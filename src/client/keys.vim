@@ -50,6 +50,14 @@ function s:CheckIn(ms) abort
   let s:timer = timer_start(a:ms, function('s:Check'))
 endfunction
 
+" After an uncaught exception Vim runs no timer. A request ends that state, and a new timer makes Vim look again.
+function s:Revive() abort
+  if !empty(filter(timer_info(s:timer), 'v:val.remaining <= 0'))
+    call s:CheckIn(0)
+  endif
+  return "\x02"
+endfunction
+
 function s:Seen() abort
   if !empty(s:jobs) && has_key(s:jobs[0], 'unseen')
     let s:jobs[0].unseen -= 1

@@ -1,5 +1,5 @@
 // Calls that share a message get their results together. So a call that may take long must not follow others in one,
-// or they would wait for it, and might time out. This guesses which calls those are.
+// or they would wait for it, and might time out. This guesses which calls those are, and which may open a window.
 
 const WAITING =
   /^(?:system|input|getchar|confirm|browse|remote_|ch_|term_wait|glob|find|readdir|libcall|feedkeys|bufload)/
@@ -9,7 +9,16 @@ function mayTakeLong(name: string): boolean {
   return !/^[a-z][a-z\d_]*$/.test(name) || WAITING.test(name) || RUNS_CODE.test(name)
 }
 
-/** Whether a pace, or an expression, may run Ex commands outside any function. */
+const SEARCH = /^(?:noh[a-z]*|(?:\d+;)?([/?])(?:\\.|(?!\1)[^\\])*\1?)$/
+const EDIT = /^[%\d,.$+-]*(?:s(?:ubstitute)?[^\w\s](?:\\.|[^\\|])*|norm(?:al)?! [^:@\cW]*)$/
+
+/** Whether a command opens no window, and sets what a function would take back: the last search, or what `.` repeats. */
+function setsRepeats(line: unknown): boolean {
+  const command = String(line).replace(/^[\s:]*(?:silent!? +)?/, '')
+  return command.length < 1000 && (SEARCH.test(command) || EDIT.test(command))
+}
+
+/** Whether a pace, or an expression, may run Ex commands that need the shield of a function. See exchange.ts. */
 export const runsCommands = (text: string): boolean => text.includes('execute')
 
 /** What a call's time depends on: `''` if it only uses quick built-in functions. Calls of one pace take alike. */
@@ -19,8 +28,9 @@ export function paceOf(name: string, args: readonly unknown[]): string {
     return first.includes('(') ? (first.slice(0, 1000).match(/[\w#:.]+(?=\()/g) ?? []).filter(mayTakeLong).join() : ''
   }
   if (name === 'execute') {
-    const line = String(Array.isArray(first) ? first[0] : first)
-    return `execute ${/[a-z]+|!/i.exec(line)?.[0]} ${paceOf('eval', [line])}`
+    const lines = Array.isArray(first) ? first : [first]
+    const line = String(lines[0])
+    return `${lines.every(setsRepeats) ? 'repeat' : 'execute'} ${/[a-z]+|!/i.exec(line)?.[0]} ${paceOf('eval', [line])}`
   }
   return mayTakeLong(name) ? name : ''
 }

@@ -17,6 +17,12 @@ const LOAD = [
   'endif',
 ]
 
+/**
+ * A request that tests `guard`. It starts with an empty command: after an exception that nothing caught, Vim fails every
+ * function call until it has run one.
+ */
+export const guarded = (guard: string, yes: string, no: string): string => `!execute("") && ${guard} ? ${yes} : ${no}`
+
 /** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
 function hash(text: string): string {
   const words = new Int32Array(Math.ceil(text.length / 4))
@@ -74,7 +80,7 @@ export class VimScript {
       .replace(/(?<![\w\\])s:(?=\w)/g, this.global('v').slice(0, -1))
       .replace(/^function /gm, 'function! ')
     const lines = `{"vimbridge_lines": split(${quote(source)}, "\\n")}`
-    return `${this.loaded} ? "" : execute([extend(g:, ${lines}), [${LOAD.map(quote).join(', ')}]][1])`
+    return guarded(this.loaded, '""', `execute([extend(g:, ${lines}), [${LOAD.map(quote).join(', ')}]][1])`)
   }
 
   #compile(): { id: string; source: string } {

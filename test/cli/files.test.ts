@@ -51,6 +51,12 @@ test.for([
   expect(await vim.eval('line(".")')).toBe(line)
 })
 
+test('+/pattern becomes the last search', async ({ vim }) => {
+  write(vim.dir, 'a', 'x\ny\nx\n')
+  await remote(vim, ['+/x', 'a'])
+  expect(await vim.sendKeys2('n', 'line(".")')).toBe('3')
+})
+
 test('+startinsert leaves Vim in Insert mode', async ({ vim }) => {
   await remote(vim, ['+startinsert', 'a'])
   await vim.type('text')

@@ -44,6 +44,24 @@ describe('command', () => {
     },
   )
 
+  test('a search, :nohlsearch, :substitute and :normal! last, as when typed', async ({ vim }) => {
+    await vim.call('setline', [1, ['one', 'two two', 'one', 'two']])
+    await vim.command('set hlsearch')
+    await vim.command('/two')
+    expect(await vim.eval('[@/, v:hlsearch]')).toEqual(['two', 1])
+    await vim.command('nohlsearch')
+    expect(await vim.eval('v:hlsearch')).toBe(0)
+    await vim.command(['1s/o\\|x/0/', 'normal! $x'])
+    await vim.type('3G&$.')
+    expect(await vim.eval('getline(1, 3)')).toEqual(['0n', 'two two', '0n'])
+  })
+
+  test("a plugin's function leaves the user's last search alone", async ({ vim }) => {
+    await vim.command(['function Trim()', '%s/ *$//', 'endfunction', 'let @/ = "mine"'])
+    await vim.command('call Trim()')
+    expect(await vim.eval('@/')).toBe('mine')
+  })
+
   test('what it changes is drawn without a key', async () => {
     const { vim } = await startVim()
     await vim.call('setline', [1, 'X'])
@@ -135,3 +153,15 @@ test('calls work, the first too, while a Vim9 script waits', async ({ vim }) => 
   expect(await fresh.vim.sendExpr('foo+1')).toBe('2')
   expect(await fresh.vim.call('copy', [{ é: [1.5, -(2n ** 63n)] }])).toEqual({ é: [1.5, -(2n ** 63n)] })
 })
+
+test.for([':call Throw()<CR>', ':call timer_start(0, {-> Throw()})<CR>', ':autocmd InsertEnter * call Throw()<CR>i'])(
+  'calls work, the first too, after %s has thrown',
+  async (keys) => {
+    const { vim } = await startVim({ args: ['-N'] })
+    await vim.command(['function Throw()', `call server2client('${vim.clientId}', '')`, "throw 'up'", 'endfunction'])
+    await vim.sendKeys(`<Cmd>call filter(g:, 0)<CR>${keys}`)
+    await vim.read()
+    expect(await vim.eval('v:errmsg')).toMatch(/E605/)
+    expect(await vim.sendExpr('len("ab")')).toBe('2')
+  },
+)

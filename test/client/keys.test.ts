@@ -97,6 +97,15 @@ describe('keys that fail', () => {
     expect(await failure(vim.type(':call Broken()<CR>'))).toMatchObject({ constructor: KeysError, vimCode: 'E492' })
   })
 
+  test.for([':call Throw()<CR>', 'Q', ':sleep 100m | call Throw()<CR>'])(
+    '%s throws, which is a KeysError',
+    async (keys, { vim }) => {
+      await vim.command(['function Throw()', 'throw "up"', 'endfunction', 'nnoremap Q <Cmd>call Throw()<CR>'])
+      expect(await failure(vim.type(keys))).toMatchObject({ constructor: KeysError, vimCode: 'E605' })
+      expect(await vim.sendKeys2('<Esc>', 'mode()')).toBe('n')
+    },
+  )
+
   test.for([
     ':sleep 300m | let g:after = 1<CR>',
     ':exe "!sleep 0.3" | let g:after = 1<CR>',
