@@ -1,6 +1,9 @@
 import { basename } from 'node:path'
 import { channelOf, VimClient } from '../client/client.js'
-import { ExprError, ServerGoneError, ServerNotFoundError } from '../errors.js'
+import { ExprError, ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
+
+/** A Vim whose start-up has thrown runs no timer, and so tells of that only when it is asked. */
+const ASK_AGAIN_MS = 250
 
 /** A Vim that has finished starting. */
 export interface Started {
@@ -11,16 +14,19 @@ export interface Started {
 /** Resolves when that server has started, if it is the one that owns `directory`. See startup.vim. */
 async function ask(client: VimClient, directory: string): Promise<Started | undefined> {
   const args = [basename(directory), client.clientId]
-  const call = () => client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
-  const answer = await call().catch(async (error) => {
-    // A stranger lacks the function. But after VimEnter has thrown, no script at all runs until a key ends the prompt.
-    if (!(error instanceof ExprError) || error.message.includes('Vimbridge_launch_Await')) throw error
-    await client.sendKeys('<Ignore><Esc>')
-    return call()
-  })
-  if (!answer.ours) return undefined
-  if (!answer.started) await client.read()
-  return { serverName: client.serverName as string, pid: answer.pid }
+  for (;;) {
+    const answer = await client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
+    if (!answer.ours) return undefined
+    const started = { serverName: client.serverName as string, pid: answer.pid }
+    // The notification may have come just after the last wait ended.
+    if (answer.started && client.peek() === undefined) return started
+    try {
+      await client.read({ timeoutMs: ASK_AGAIN_MS })
+      return started
+    } catch (error) {
+      if (!(error instanceof TimeoutError)) throw error
+    }
+  }
 }
 
 /** Watches a display for the Vim that is being launched. Vim numbers a name that is taken, so it asks each that fits. */

@@ -78,6 +78,9 @@ function Vimbridge_launch_Await(token, client) abort
   if ours
     let s:client = a:client
   endif
+  if ours && !s:started
+    call Vimbridge_launch_Check()
+  endif
   return {'ours': ours, 'started': s:started, 'pid': getpid()}
 endfunction
 

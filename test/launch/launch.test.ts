@@ -85,6 +85,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     ['a plugin', () => ({ plugins: [tree({ 'plugin/p.vim': 'echoerr "no good"' })] }), /p\.vim[\s\S]*no good/],
     ['a -c command', () => ({ args: ['-c', 'call Nope()'] }), /E117.*Nope/],
     ['VimEnter', () => ({ vimrc: ['autocmd VimEnter * throw "up"'] }), /E605.*up/],
+    ['a slow VimEnter', () => ({ vimrc: ['autocmd VimEnter * sleep 300m | throw "up"'] }), /E605.*up/],
   ] as const)('rejects with what Vim said when %s fails', async ([, options, said]) => {
     await expect(launch({ gui, ...options() })).rejects.toMatchObject({
       code: 'ERR_VIM_STARTUP',
