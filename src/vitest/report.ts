@@ -20,7 +20,7 @@ export async function describeVim(instance: Instance): Promise<string> {
     const said = messages.filter((message) => !message.startsWith('Messages maintainer'))
     return [
       "Vim's screen:",
-      ...quoted(await vim.screen()),
+      ...quoted((await vim.screen()).filter((row, at, rows) => row !== '~' || rows[at - 1] !== '~')),
       `Vim's mode: ${mode.replace('\x16', '^V').replace('\x13', '^S')}, at line ${line}, column ${column}`,
       said.length > 0 ? "Vim's :messages:" : "Vim's :messages: none",
       ...quoted(said),

@@ -2,7 +2,8 @@
 
 " The kinds of state.vim that a script can define. Autocommands come first.
 let s:definitions = [
-      \ 'Autocmds', 'Groups', 'Variables', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Environment']
+      \ 'Autocmds', 'Groups', 'Variables', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Environment',
+      \ 'Digraphs']
 let s:start = {}
 " Why this Vim cannot be reset, if that is known.
 let s:spoiled = ''
@@ -26,7 +27,6 @@ endfunction
 function s:NoteStart() abort
   " So that the first test finds what the others will, such as a buffer whose number is not 1.
   call s:StartAfresh()
-  call s:Forget()
   let names = filter(getcompletion('', 'option'), 'exists("+" . v:val) && v:val !~# "^t_"')
   let s:globals = s:NoteOptions(map(copy(names), '"&g:" . v:val'))
   let s:locals = s:NoteOptions(map(names, '"&l:" . v:val'))
@@ -77,7 +77,6 @@ function s:Reset(directory) abort
   call s:StartAfresh()
   call s:Enter(a:directory)
   call s:RestoreOptions(s:globals + s:locals)
-  call s:Forget()
   call sign_undefine(filter(map(sign_getdefined(), 'v:val.name'), 'index(s:signs, v:val) < 0'))
   call map(filter(prop_type_list(), 'index(s:properties, v:val) < 0'), 'prop_type_delete(v:val)')
   for kind in s:definitions[1:] + ['Registers']
@@ -149,14 +148,18 @@ function s:RestoreOptions(runs) abort
   call state#GiveUp('one of these does not take its old value: ' . join(changed[0].names))
 endfunction
 
+" Vim cannot forget what `.` and `&` repeat, so they get something that does nothing. The end of a function would undo
+" that, so these are lines for reset.ts to run.
+let s:forget_lines = [
+      \ 'if &modifiable',
+      \ 'let s:pattern = @/',
+      \ 'silent noautocmd execute "normal! i\<Esc>"',
+      \ 'silent noautocmd substitute/\%2l//e',
+      \ 'let @/ = s:pattern',
+      \ 'endif',
+      \ 'call s:Forget()']
+
 function s:Forget() abort
-  " Vim cannot forget what `.` and `&` repeat, so they get something that does nothing.
-  if &modifiable
-    let pattern = @/
-    silent noautocmd execute "normal! i\<Esc>"
-    silent noautocmd substitute/\%2l//e
-    let @/ = pattern
-  endif
   call visualmode(1)
   call setcharsearch({'char': ''})
   call map(['cmd', 'search', 'expr', 'input'], 'histdel(v:val)')

@@ -228,6 +228,14 @@ function s:RestoreHighlights(names, old, new) abort
   endfor
 endfunction
 
+function s:ReadDigraphs() abort
+  return {'all': digraph_getlist()}
+endfunction
+
+function s:RestoreDigraphs(names, old, new) abort
+  call s:GiveUp('a digraph cannot be removed')
+endfunction
+
 function s:ReadEnvironment() abort
   return environ()
 endfunction

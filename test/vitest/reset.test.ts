@@ -157,6 +157,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     ['eats all keys', (vim) => vim.type(':while 1 | call getchar() | endwhile<CR>')],
     ['shows a dialog', (vim) => vim.sendKeys(':call confirm("?")<CR>')],
     ['has another encoding', (vim) => vim.command('set encoding=latin1')],
+    ['has a new digraph', (vim) => vim.command('digraph zz 9731')],
     ['runs a job', (vim) => vim.command('call job_start(["sleep", "1000"])')],
     ["has lost a plugin's autocommands", (vim) => vim.command('autocmd! gzip')],
   ])('after a Vim that %s, the next test gets a new one', async ([, spoil]) => {
@@ -173,8 +174,10 @@ test('. and & repeat nothing of an earlier test', async () => {
   await run(async (vim) => {
     await vim.call('setline', [1, 'a'])
     expect(await vim.eval('@.')).toBe('')
-    await vim.type('.&', { typed: true })
-    expect(await vim.call('getline', [1])).toBe('a')
+    for (const key of '.&') {
+      await vim.type(key, { typed: true })
+      expect(await vim.call('getline', [1])).toBe('a')
+    }
   })
 })
 
