@@ -53,7 +53,9 @@ export async function run(request: Request): Promise<number> {
   awaited = `${channel.serverName} to answer`
   const show = async (part: Partial<Request>): Promise<Shown> => {
     const { showRequest } = await import('./files.js')
-    const shown = await showRequest(channel, { ...request, ...part }, inputs, fresh, options)
+    const shown = await showRequest(channel, { ...request, ...part }, inputs, fresh, options).catch(async (error) => {
+      throw fresh ? (await import('./start.js')).explainEarlyEnd(error) : error
+    })
     for (const warning of shown.warnings) complain(warning)
     // The files are open, and git would throw away what the user writes in them if the wait ended here.
     if (shown.failure && (part.wait ?? request.wait)) complain(shown.failure.message)

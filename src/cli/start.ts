@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process'
 import type { CallOptions } from '../client/call.js'
 import type { Channel } from '../client/channel.js'
-import { ServerNotFoundError, VimError } from '../errors.js'
+import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
 import { lock } from './lock.js'
 import { complain } from './output.js'
 import { type Found, openChannel } from './server.js'
@@ -9,8 +9,18 @@ import { type Found, openChannel } from './server.js'
 /** What a shell exits with when it finds no such command. */
 const NOT_FOUND = 127
 
+const command = process.env.VIMBRIDGE_CMD?.trim() || 'gvim'
+
+function cannotStart(reason: string): VimError {
+  const advice = '$VIMBRIDGE_CMD names the Vim to start. It gets no terminal: use a GUI, or such as "xterm -e vim"'
+  return new VimError(`Cannot start "${command}": ${reason}. ${advice}`, 'ERR_VIM_START')
+}
+
+/** Explains an error of the first request to a new Vim. One that needs a terminal registers, and then ends. */
+export const explainEarlyEnd = (error: unknown): unknown =>
+  error instanceof ServerGoneError || error instanceof ServerNotFoundError ? cannotStart('it ended at once') : error
+
 async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Channel> {
-  const command = process.env.VIMBRIDGE_CMD?.trim() || 'gvim'
   // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
   const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', '--servername', serverName], {
     // In its own session, and without our pipes: whoever reads those would wait for Vim to end.
@@ -22,10 +32,7 @@ async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions):
   child.unref()
 
   const controller = new AbortController()
-  const fail = (reason: string): void =>
-    controller.abort(
-      new VimError(`Cannot start "${command}": ${reason}. $VIMBRIDGE_CMD names the Vim to start`, 'ERR_VIM_START'),
-    )
+  const fail = (reason: string): void => controller.abort(cannotStart(reason))
   child.on('error', (error) => fail(error.message))
   // gvim forks, and its first process ends with 0.
   child.on('exit', (code, killer) => {

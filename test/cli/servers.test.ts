@@ -133,6 +133,7 @@ describe('with no server', () => {
   it.for([
     ['no-such-vim', /no such command/, 1],
     ['false', /status 1/, 1],
+    ['gvim -v -u NONE -i NONE', /Cannot start.*no terminal/, 1],
     ['true', /Timed out/, 124],
   ] as const)('reports that %s gives no server', async ([command, text, code]) => {
     const env = { DISPLAY: await ownDisplay(), VIMBRIDGE_CMD: command }
