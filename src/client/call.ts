@@ -1,8 +1,10 @@
+import { inspect } from 'node:util'
 import { Chain, type Place } from '../chain.js'
 import { TimeoutError } from '../errors.js'
 import { now, startTimer, stopTimer, type Timer } from '../timers.js'
 import type { Display } from '../transport/display.js'
 import type { Done } from '../transport/server.js'
+import { checkFields, type Fields } from './check.js'
 
 /** The last argument of every call that waits. */
 export interface CallOptions {
@@ -18,12 +20,14 @@ export interface Cancellable {
 
 export function checkTimeout(timeoutMs: unknown): number {
   if (typeof timeoutMs === 'number' && timeoutMs >= 0) return timeoutMs
-  throw new TypeError(`timeoutMs must be a number, 0 or more, not ${String(timeoutMs)}`)
+  throw new TypeError(`timeoutMs must be a number, 0 or more, not ${inspect(timeoutMs)}`)
 }
 
-export function checkOptions(options: CallOptions | undefined): void {
+export const CALL_FIELDS: Fields = { timeoutMs: 'checked', signal: 'checked' }
+
+export function checkOptions(options: CallOptions | undefined, fields: Fields = CALL_FIELDS): void {
   if (options === undefined) return
-  if (typeof options !== 'object' || options === null) throw new TypeError('options must be an object')
+  checkFields(options, 'options', fields)
   if (options.timeoutMs !== undefined) checkTimeout(options.timeoutMs)
   if (options.signal === undefined) return
   if (typeof options.signal?.throwIfAborted !== 'function') throw new TypeError('signal must be an AbortSignal')

@@ -1,9 +1,9 @@
 import { now } from '../timers.js'
 import type { Handle } from './attachment.js'
 import { findBuffer, type VimBuffer } from './buffer/buffer.js'
-import { type CallOptions, checkOptions, checkTimeout } from './call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout } from './call.js'
 import { Channel } from './channel.js'
-import { checkArray, checkString } from './check.js'
+import { checkArray, checkFields, checkString, type Fields } from './check.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
 import { exprStep, finishText } from './expr.js'
 import { type Opened, type OpenOptions, open } from './files/open.js'
@@ -16,6 +16,8 @@ import { type EncodedText, mark } from './text/marked.js'
 import type { VimValue } from './values/decode.js'
 
 const DEFAULT_TIMEOUT_MS = 60_000
+const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
+const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' }
 
 export interface ClientOptions {
   /** The server to talk to. Letter case does not matter, and `GVIM` also finds `GVIM1`. */
@@ -65,10 +67,16 @@ function rejecting<T>(start: () => Promise<T>): Promise<T> {
   }
 }
 
+function wantsRaw(options: ExprOptions | undefined): boolean {
+  checkOptions(options, EXPR_FIELDS)
+  return options?.raw === true
+}
+
 function keys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
   const job = { keys: mark(keys, 'keys'), expr: expr === undefined ? undefined : mark(expr, 'expr') }
   const step = keysStep({ ...job, remap: false, typed: false })
-  return (session, done) => step(session, finishText(options?.raw === true, done))
+  const raw = wantsRaw(options)
+  return (session, done) => step(session, finishText(raw, done))
 }
 
 function checkedInvocation(name: unknown, args: unknown = []): ReturnType<typeof invocation> {
@@ -86,10 +94,8 @@ export class VimClient implements Disposable, AsyncDisposable {
   }
 
   constructor(options: ClientOptions = {}) {
-    if (typeof options !== 'object' || options === null) throw new TypeError('options must be an object')
+    checkFields(options, 'options', { serverName: 'string', timeoutMs: 'checked', display: 'string' })
     const { serverName, timeoutMs = DEFAULT_TIMEOUT_MS, display } = options
-    if (serverName !== undefined) checkString(serverName, 'serverName')
-    if (display !== undefined) checkString(display, 'display')
     this.#channel = new Channel(serverName, checkTimeout(timeoutMs), display)
   }
 
@@ -127,7 +133,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendExpr(expr: Text, options: Raw): Promise<EncodedText>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
-    return rejecting(() => this.#channel.start(exprStep(mark(expr, 'expr'), options?.raw === true), options))
+    return rejecting(() => this.#channel.start(exprStep(mark(expr, 'expr'), wantsRaw(options)), options))
   }
 
   /** `sendExpr`, blocking. Null if SIGINT ended the wait. */
@@ -135,7 +141,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendExprSync(expr: Text, options: Raw): EncodedText | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null {
-    return this.#channel.block(exprStep(mark(expr, 'expr'), options?.raw === true), options)
+    return this.#channel.block(exprStep(mark(expr, 'expr'), wantsRaw(options)), options)
   }
 
   /** Sends keys without mappings, waits until Vim is done with them, and then evaluates `expr` to text. */
@@ -176,6 +182,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   /** Feeds keys as if typed, and resolves when Vim is done with them. */
   async type(keys: string, options?: TypeOptions): Promise<void> {
     checkString(keys, 'keys')
+    checkOptions(options, TYPE_FIELDS)
     const job = { keys: mark(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
     await this.#channel.ordered(keysStep(job), options)
   }

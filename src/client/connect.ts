@@ -1,5 +1,5 @@
-import { checkOptions } from './call.js'
-import { checkString } from './check.js'
+import { CALL_FIELDS, checkOptions } from './call.js'
+import { checkFields } from './check.js'
 import { type ClientOptions, channelOf, VimClient } from './client.js'
 import { findServer } from './files/find.js'
 import { joinDisplay } from './session.js'
@@ -20,7 +20,7 @@ export interface ConnectOptions extends ClientOptions {
 
 /** The names of the live servers. It asks only the X server, so a stuck Vim cannot hold it up. */
 export async function serverList(options: ServerListOptions = {}): Promise<string[]> {
-  if (options.display !== undefined) checkString(options.display, 'display')
+  checkFields(options, 'options', { display: 'string' })
   const display = joinDisplay(options.display)
   try {
     return display
@@ -38,7 +38,7 @@ export async function serverList(options: ServerListOptions = {}): Promise<strin
  */
 export async function connect(options: ConnectOptions = {}): Promise<VimClient> {
   const client = new VimClient(options)
-  checkOptions(options)
+  checkOptions(options, { ...CALL_FIELDS, file: 'string', wait: 'boolean' })
   await findServer(channelOf(client), options)
   return client
 }

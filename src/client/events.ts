@@ -1,6 +1,6 @@
 import { VimError } from '../errors.js'
 import { attachScript, type Handle } from './attachment.js'
-import type { CallOptions } from './call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from './call.js'
 import type { Channel } from './channel.js'
 import { callHandler, warn } from './handlers.js'
 import { coreScript, VimScript } from './script.js'
@@ -12,7 +12,7 @@ const eventsScript = new VimScript('client/events.vim', [coreScript])
 export interface VimEvent<T = VimValue> {
   /** The name, as it was subscribed to. */
   event: string
-  /** `<afile>`; a full path when it is the buffer's file. */
+  /** `<afile>`; a full path when it is the buffer's file, or one that is read or written. */
   file: string
   /** `<abuf>`, or else the current buffer. */
   buffer: number
@@ -50,12 +50,12 @@ export function subscribe<T>(
   handler: (event: VimEvent<T>) => unknown,
   options: SubscribeOptions = {},
 ): Promise<Handle> {
+  checkOptions(options, { ...CALL_FIELDS, pattern: 'string', expr: 'string', onError: 'function' })
   const names = [...new Set<string>(Array.isArray(events) ? events : [events])]
   const { pattern = '*', expr = '' } = options
   if (names.length === 0) throw new TypeError('There must be at least one event')
   for (const name of names) checkEvent(name)
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function')
-  if (typeof pattern !== 'string' || typeof expr !== 'string') throw new TypeError('pattern and expr must be strings')
   if (/^$|\n|\\$/.test(pattern)) {
     throw new VimError('A pattern must be one line, not empty, and not end in a backslash', 'ERR_VIM_EVENT')
   }

@@ -63,6 +63,8 @@ function s:Fire(group, event, value) abort
   let file = expand('<afile>', 1)
   if file !=# '' && file ==# bufname(buffer)
     let file = expand('#' . buffer . ':p', 1)
+  elseif file !=# '' && a:event =~? 'Read\|Write\|Append'
+    let file = expand('<afile>:p', 1)
   endif
   let text = core#Encode([a:event, file, buffer, expand('<amatch>', 1)], []) . a:value
   if !empty(subscription) && !core#Deliver(subscription.client, subscription.token, text)

@@ -1,6 +1,6 @@
 import type { Payload } from '../transport/server.js'
 import { attachScript, type Handle } from './attachment.js'
-import { type CallOptions, checkOptions, checkTimeout } from './call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout } from './call.js'
 import { type Channel, whileVimWaits } from './channel.js'
 import { Exchange } from './exchange.js'
 import { callHandler, describe, runSoon, warn } from './handlers.js'
@@ -60,7 +60,7 @@ export function define(
     throw new TypeError(`The name of a Vim function is a word that starts with a capital, not ${JSON.stringify(name)}`)
   }
   if (typeof implementation !== 'function') throw new TypeError('The implementation must be a function')
-  checkOptions(options)
+  checkOptions(options, { ...CALL_FIELDS, vimTimeoutMs: 'checked' })
   const seconds = checkTimeout(options?.vimTimeoutMs ?? options?.timeoutMs ?? channel.timeoutMs) / 1000
   return attachScript(
     channel,

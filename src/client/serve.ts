@@ -1,7 +1,7 @@
 import { VimError } from '../errors.js'
 import type { Incoming } from '../transport/connection.js'
 import { type Handle, handle } from './attachment.js'
-import { checkString } from './check.js'
+import { checkFields, checkString } from './check.js'
 import { textOf } from './envelope.js'
 import { callHandler, describe, runSoon, warn } from './handlers.js'
 import { joinDisplay } from './session.js'
@@ -57,11 +57,8 @@ function respond(request: Incoming, handlers: ServerHandlers, name: string): voi
 /** Registers this process as a Vim server, until it is closed or the display goes. */
 export async function serve(name: string, handlers: ServerHandlers, options: ServeOptions = {}): Promise<NodeServer> {
   checkString(name, 'name')
-  if (options.display !== undefined) checkString(options.display, 'display')
-  const optional = (handler: unknown): boolean => handler === undefined || typeof handler === 'function'
-  if (typeof handlers !== 'object' || handlers === null || !optional(handlers.expr) || !optional(handlers.keys)) {
-    throw new TypeError('handlers must be { expr, keys }, each a function or absent')
-  }
+  checkFields(handlers, 'handlers', { expr: 'function', keys: 'function' })
+  checkFields(options, 'options', { display: 'string' })
   if (!name || /\p{Control}/u.test(name) || Buffer.byteLength(name) > MAX_NAME_BYTES) {
     throw new VimError(`A server's name has 1 to ${MAX_NAME_BYTES} bytes and no control character`, 'ERR_VIM_VALUE')
   }

@@ -1,8 +1,8 @@
 import { type Stats, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { type CallOptions, checkOptions } from '../client/call.js'
-import { checkArray, checkString } from '../client/check.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
+import { checkArray, checkString, type Fields } from '../client/check.js'
 import { VimError } from '../errors.js'
 
 /** How to start a Vim. Relative paths start from Node's working directory. */
@@ -39,6 +39,20 @@ export interface Settings extends LaunchOptions {
   args: readonly string[]
   cwd: string | undefined
   env: Readonly<Record<string, string | undefined>>
+}
+
+const FIELDS: Fields = {
+  ...CALL_FIELDS,
+  executable: 'string',
+  gui: 'boolean',
+  vimrc: 'checked',
+  plugins: 'checked',
+  args: 'checked',
+  cwd: 'checked',
+  env: 'checked',
+  serverName: 'string',
+  display: 'string',
+  headless: 'boolean',
 }
 
 const invalid = (message: string): VimError => new VimError(message, 'ERR_VIM_LAUNCH_OPTION')
@@ -80,17 +94,12 @@ function checkVimrc(vimrc: unknown): Settings['vimrc'] {
 }
 
 export function checkLaunchOptions(options: LaunchOptions): Settings {
-  checkOptions(options)
+  checkOptions(options, FIELDS)
   const { gui = true, plugins = [], args = [], env = {}, cwd } = options
   for (const name of ['executable', 'serverName', 'display'] as const) {
     if (options[name] === undefined) continue
     checkText(options[name], name)
     if (options[name] === '') throw invalid(`${name} cannot be empty`)
-  }
-  for (const name of ['gui', 'headless'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'boolean') {
-      throw new TypeError(`${name} must be a boolean`)
-    }
   }
   if (options.headless && options.display) throw invalid('Give either display or headless: true, not both')
   checkArray(plugins, 'plugins')

@@ -37,7 +37,7 @@ export class Display {
   /** Starts using a display, `$DISPLAY` by default, until `leave`. `adopt` gives each of its servers a listener. */
   static join(name: string | undefined, adopt: (server: Server) => ServerListener): Display {
     const key = withoutScreen(name || process.env.DISPLAY || '')
-    if (!key) throw new XIOError('No display: set $DISPLAY, pass { display }, or let launch() start a private one')
+    if (!key) throw new XIOError('No display: set $DISPLAY to the X display that Vim is on')
     let display = displays.get(key)
     if (!display) {
       // process.exit() runs no native clean-up hook.

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import { attachScript, type Handle, handle } from '../client/attachment.js'
-import { type CallOptions, checkOptions } from '../client/call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
 import { channelOf, type VimClient } from '../client/client.js'
 import { createAdviser, newFunctionName, threadId } from './adviser.js'
 import type { Rules } from './rules.js'
@@ -38,7 +38,7 @@ function leftSide(keys: unknown, name: string): string {
 /** Makes the user's own paste keys adjust blank lines, in Normal and Visual mode, until the handle is closed. */
 export async function attach(vim: VimClient, options: AttachOptions = {}): Promise<Handle> {
   const channel = channelOf(vim)
-  checkOptions(options)
+  checkOptions(options, { ...CALL_FIELDS, before: 'checked', after: 'checked', rules: 'checked' })
   const { before = 'P', after = 'p' } = options
   const keys = { P: leftSide(before, 'before'), p: leftSide(after, 'after') }
   if (keys.P !== '' && keys.P === keys.p) throw new TypeError(`before and after are both ${inspect(before)}`)

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
-import { type CallOptions, checkOptions } from '../client/call.js'
-import { checkString } from '../client/check.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
+import { checkString, type Fields } from '../client/check.js'
 import { channelOf, type VimClient } from '../client/client.js'
 import { VimError } from '../errors.js'
 import { createAdviser, newFunctionName } from './adviser.js'
@@ -10,6 +10,15 @@ import { pasteScript } from './scripts.js'
 /** Vim cuts a longer count short. */
 const MAX_COUNT = 999_999_999
 const PLACES: readonly unknown[] = ['after', 'before', 'visual']
+const FIELDS: Fields = {
+  ...CALL_FIELDS,
+  where: 'checked',
+  register: 'checked',
+  text: 'checked',
+  count: 'checked',
+  command: 'string',
+  rules: 'checked',
+}
 
 /** What `paste` pastes, where, and by which rules. */
 export interface PasteOptions extends CallOptions {
@@ -55,7 +64,6 @@ function jobOf({ where = 'after', register, text, count = 1, command }: PasteOpt
   }
   if (register !== undefined && text !== undefined) throw new TypeError('Give either register or text, not both')
   if (command !== undefined) {
-    checkString(command, 'command')
     if (command.trim() === '') throw new TypeError('command must not be empty')
     if (count !== 1) throw new TypeError('count does not apply to a command: write it there, as in "normal! 3]p"')
   }
@@ -72,7 +80,7 @@ function jobOf({ where = 'after', register, text, count = 1, command }: PasteOpt
 /** Pastes into the current buffer, and leaves the right number of blank lines around pasted lines. One undo step. */
 export async function paste(vim: VimClient, options: PasteOptions = {}): Promise<PasteResult> {
   const channel = channelOf(vim)
-  checkOptions(options)
+  checkOptions(options, FIELDS)
   const job = jobOf(options)
   const { briefing, answer } = createAdviser(options.rules)
   const name = newFunctionName()

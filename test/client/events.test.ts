@@ -20,6 +20,14 @@ test('an event has its name, file, buffer and value, and follows the pattern', a
   ])
 })
 
+test("a file that is written or read has its full path, though it is not the buffer's", async ({ vim }) => {
+  const events = collector()
+  await vim.subscribe(['BufWritePost', 'FileReadPost', 'User'], ({ file }) => events.add(file))
+  await vim.command(['file own', 'write copy', 'read copy', 'doautocmd User Done'])
+  const copy = join(await vim.call('getcwd'), 'copy')
+  expect(await events.until(3)).toEqual([copy, copy, 'Done'])
+})
+
 test('a burst of 10,000 arrives whole and in order, while Node is blocked', async ({ vim }) => {
   const events = collector()
   await vim.subscribe('User', ({ value }) => events.add(value), { pattern: 'Tick', expr: 'i' })

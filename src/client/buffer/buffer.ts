@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import type { CallOptions } from '../call.js'
 import type { Channel } from '../channel.js'
 import { checkArray } from '../check.js'
@@ -24,9 +25,9 @@ type RangeArguments = [(number | CallOptions)?, number?, CallOptions?]
 function readRange(buffer: number, [first = 1, last, options]: RangeArguments): [Range, CallOptions | undefined] {
   if (typeof first === 'object') return [{ buffer, first: 1, last: null }, first]
   if (!Number.isSafeInteger(first) || first < 1)
-    throw new TypeError(`first must be a line number, from 1, not ${first}`)
+    throw new TypeError(`first must be a line number, from 1, not ${inspect(first)}`)
   if (last !== undefined && (!Number.isSafeInteger(last) || last < first - 1)) {
-    throw new TypeError(`last must be a line number, from ${first - 1}, not ${last}`)
+    throw new TypeError(`last must be a line number, from ${first - 1}, not ${inspect(last)}`)
   }
   return [{ buffer, first, last: last ?? null }, options]
 }

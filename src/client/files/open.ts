@@ -1,6 +1,7 @@
+import { inspect } from 'node:util'
 import { TimeoutError, VimError } from '../../errors.js'
 import { now } from '../../timers.js'
-import { type CallOptions, checkOptions } from '../call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../call.js'
 import type { Channel } from '../channel.js'
 import { pathForVim } from './paths.js'
 import { show } from './show.js'
@@ -32,7 +33,7 @@ export interface Opened {
 function checkPosition(value: unknown, name: string): number {
   if (value === undefined) return 0
   if (Number.isSafeInteger(value) && (value as number) >= 1) return value as number
-  throw new TypeError(`${name} must be a whole number, from 1, not ${String(value)}`)
+  throw new TypeError(`${name} must be a whole number, from 1, not ${inspect(value)}`)
 }
 
 export async function open(
@@ -40,10 +41,9 @@ export async function open(
   files: string | readonly string[],
   options: OpenOptions = {},
 ): Promise<Opened> {
-  checkOptions(options)
+  checkOptions(options, { ...CALL_FIELDS, layout: 'string', line: 'checked', column: 'checked', wait: 'boolean' })
   const { layout = 'current', wait = false, signal, timeoutMs = Infinity } = options
   if (!LAYOUTS.includes(layout)) throw new TypeError(`layout must be one of ${LAYOUTS.join(', ')}, not ${layout}`)
-  if (typeof wait !== 'boolean') throw new TypeError('wait must be a boolean')
   const column = checkPosition(options.column, 'column')
   const line = checkPosition(options.line, 'line') || (column && 1)
   const names: readonly unknown[] = Array.isArray(files) ? files : [files]
