@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 #include <xcb/xcb.h>
 
 static double now_ms(void) {
@@ -37,9 +38,13 @@ int main(int argc, char **argv) {
   const uint32_t mask = XCB_EVENT_MASK_PROPERTY_CHANGE;
   xcb_create_window(x, 0, self, xcb_setup_roots_iterator(xcb_get_setup(x)).data->root, 0, 0, 1, 1, 0,
                     XCB_WINDOW_CLASS_INPUT_ONLY, XCB_COPY_FROM_PARENT, XCB_CW_EVENT_MASK, &mask);
+  // server2client() sends only to a window that has this property.
+  const xcb_atom_t mark = xcb_intern_atom_reply(x, xcb_intern_atom(x, 0, 3, "Vim"), NULL)->atom;
+  xcb_change_property(x, XCB_PROP_MODE_REPLACE, self, mark, XCB_ATOM_STRING, 8, 4, "9.0");
 
   char kind, text[1024], message[2048];
   for (int count, serial = 1; scanf("%d %c %1023[^\n]", &count, &kind, text) == 3;) {
+    alarm(60);  // rather than wait for ever
     while (count-- > 0) {
       const double start = now_ms();
       const int length = snprintf(message, sizeof message, "%c%c%c-n %s%c-E utf-8%c-s %s%c-r %x %d", 0, kind, 0,
@@ -49,6 +54,7 @@ int main(int argc, char **argv) {
       await_reply(x, self, comm);
       printf("%.4f ", now_ms() - start);
     }
+    alarm(0);
     printf("\n");
     fflush(stdout);
   }

@@ -63,7 +63,9 @@ export function floorClient(window, serverName) {
       (text, kind = 'c') =>
       async (count) => {
         child.stdin.write(`${count} ${kind} ${text}\n`)
-        return (await lines.next()).value.trim().split(' ').map(Number)
+        const { value } = await lines.next()
+      if (!value) throw new Error(`The floor got no answer to ${text}`)
+      return value.trim().split(' ').map(Number)
       },
     close: () => child.stdin.end(),
   }
