@@ -145,7 +145,7 @@ describe.for(Object.entries(kits))('from inside %s', ([, test]) => {
     await untilShown(vim, join(vim.dir, 'a'))
     expect(await windows(vim)).toEqual([['a', '!sh']])
     await vim.type('itext<Esc>:wq<CR>')
-    await expect.poll(() => vim.screen(), { timeout: 30_000 }).toContainEqual(expect.stringContaining('status=0'))
+    await expect.poll(() => vim.screen()).toContainEqual(expect.stringContaining('status=0'))
     expect(await vim.eval('[mode(), readfile("a")]')).toEqual(['t', ['text']])
   })
 
@@ -161,7 +161,7 @@ describe.for(Object.entries(kits))('from inside %s', ([, test]) => {
 test("gvim's :! does not wait for itself", async ({ vim }) => {
   await vim.call('setenv', ['BIN', bin])
   await vim.sendKeys(`:!"${process.execPath}" "$BIN" a && touch done<CR>`)
-  await expect.poll(() => existsSync(join(vim.dir, 'done')), { timeout: 30_000 }).toBe(true)
+  await expect.poll(() => existsSync(join(vim.dir, 'done'))).toBe(true)
   await untilShown(vim, join(vim.dir, 'a'))
 })
 
@@ -178,7 +178,7 @@ describe('waiting', () => {
   test('several commands wait for one file, past a failed +command', async ({ vim }) => {
     await vim.command(['set hidden', 'split', 'let g:count = 0'])
     const waits = [[], ['-c', 'bogus']].map((more) => remote(vim, ['--remote-wait', '+let g:count += 1', 'a', ...more]))
-    await expect.poll(() => vim.eval('g:count'), { timeout: 30_000 }).toBe(2)
+    await expect.poll(() => vim.eval('g:count')).toBe(2)
     await vim.type(':q<CR>')
     expect(await Promise.all(waits)).toEqual([QUIET, { ...QUIET, stderr: expect.stringContaining('E492') }])
   })
@@ -188,7 +188,7 @@ describe('waiting', () => {
     await untilShown(vim, join(vim.dir, 'a'))
     expect(await waitHooks(vim)).toBe(2)
     ended.child.kill('SIGKILL')
-    await expect.poll(() => waitHooks(vim), { timeout: 30_000 }).toBe(0)
+    await expect.poll(() => waitHooks(vim)).toBe(0)
   })
 
   test('--timeout ends it with 124', async ({ vim }) => {
@@ -223,7 +223,7 @@ describe('waiting', () => {
     const dir = join(scratch(), 'sub')
     mkdirSync(dir)
     const ended = remote(vim, ['--remote-wait', '-o', dir])
-    await expect.poll(() => vim.eval('&filetype'), { timeout: 30_000 }).toBe('netrw')
+    await expect.poll(() => vim.eval('&filetype')).toBe('netrw')
     await vim.type('')
     expect(await waitHooks(vim)).toBe(2)
     await vim.type(':q<CR>')

@@ -30,8 +30,7 @@ async function repository(vimrc: string[]) {
   return { vim, cwd, sh }
 }
 
-const untilWindows = (vim: VimClient, count: number) =>
-  expect.poll(() => vim.eval('winnr("$")'), { timeout: 30_000 }).toBe(count)
+const untilWindows = (vim: VimClient, count: number) => expect.poll(() => vim.eval('winnr("$")')).toBe(count)
 
 describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
   const vimrc = [`set ${hidden}`, 'filetype plugin on']
@@ -68,7 +67,7 @@ describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
       ['my file', 'base', 'changed'],
       ['new', '', 'added'],
     ]) {
-      await expect.poll(() => currentFile(vim), { timeout: 30_000 }).toMatch(new RegExp(`${name}$`))
+      await expect.poll(() => currentFile(vim)).toMatch(new RegExp(`${name}$`))
       const shown = 'map([1, 2], {_, w -> [getbufline(winbufnr(w), 1)[0], getwinvar(w, "&diff")]})'
       expect(await vim.eval(shown)).toEqual([
         [before, 1],

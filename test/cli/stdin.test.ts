@@ -57,7 +57,7 @@ test('the text gets a file type, can be undone to, and outlasts the next open', 
 
 test('it can be one side of a diff, which :q ends', async ({ vim }) => {
   const ended = remote(vim, ['-d', write(vim.dir, 'a'), '-'], { input: 'b\n' })
-  await expect.poll(() => windows(vim), { timeout: 30_000 }).toEqual([[''], ['a', '']])
+  await expect.poll(() => windows(vim)).toEqual([[''], ['a', '']])
   expect(await vim.eval('[getline(1), &diff]')).toEqual(['b', 1])
   await vim.type(':q<CR>:q<CR>')
   expect(await ended).toEqual(QUIET)

@@ -24,7 +24,7 @@ test.for(['SIGINT', 'SIGTERM'] as const)('--whitespaste-attach keeps p mapped un
   await vim.edit('a', ['one'])
   await vim.call('setreg', ['"', TEXT])
   const ended = remote(vim, ['--whitespaste-attach'])
-  await expect.poll(() => vim.call('maparg', ['p', 'n']), { timeout: 30_000 }).not.toBe('')
+  await expect.poll(() => vim.call('maparg', ['p', 'n'])).not.toBe('')
   await vim.type('p')
   expect(await vim.eval('getline(1, "$")')).toEqual(['one', '', 'café'])
   ended.child.kill(signal)
@@ -34,7 +34,7 @@ test.for(['SIGINT', 'SIGTERM'] as const)('--whitespaste-attach keeps p mapped un
 it('--whitespaste-attach ends with Vim', async () => {
   const vim = await ownVim()
   const ended = remote(vim, ['--whitespaste-attach'])
-  await expect.poll(() => vim.call('maparg', ['p', 'n']), { timeout: 30_000 }).not.toBe('')
+  await expect.poll(() => vim.call('maparg', ['p', 'n'])).not.toBe('')
   await vim.sendKeys(':qa<CR>')
   expect(await ended).toEqual(QUIET)
 })

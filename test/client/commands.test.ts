@@ -65,7 +65,7 @@ describe('command', () => {
   test('what it changes is drawn without a key', async () => {
     const { vim } = await startVim()
     await vim.call('setline', [1, 'X'])
-    await expect.poll(() => vim.sendExpr('screenstring(1, 1)'), { timeout: 30_000 }).toBe('X')
+    await expect.poll(() => vim.sendExpr('screenstring(1, 1)')).toBe('X')
   })
 
   test('a split while gvim resizes its window does not crash it', async () => {

@@ -69,10 +69,10 @@ describe.for(kinds)('$kind', ({ gui }) => {
     const vim = await launch({ gui })
     await vim.command('let g:job = job_start(["sleep", "1000"])')
     await vim.sendKeys(':call system("sleep 1000")<CR>')
-    await expect.poll(() => descendants(vim.pid).length, { timeout: 30_000 }).toBeGreaterThan(1)
+    await expect.poll(() => descendants(vim.pid).length).toBeGreaterThan(1)
     const pids = descendants(vim.pid)
     await vim.close()
-    await expect.poll(() => pids.filter(isRunning), { timeout: 10_000 }).toEqual([])
+    await expect.poll(() => pids.filter(isRunning)).toEqual([])
   })
 
   test.for([
@@ -96,7 +96,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     if (signal) node.child.kill(signal)
     else node.child.stdin.end()
     expect(await node.ended).toMatchObject(outcome)
-    await expect.poll(() => pids.filter(isRunning), { timeout: 30_000 }).toEqual([])
+    await expect.poll(() => pids.filter(isRunning)).toEqual([])
     expect(exists(Number(pid))).toBe(false)
     expect(readdirSync(TMPDIR)).toEqual([])
     expect(isStale(display)).toBe(false)

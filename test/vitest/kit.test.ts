@@ -45,7 +45,7 @@ describe('concurrent tests', () => {
   const pids: number[] = []
   test.concurrent.for([1, 2])('have a Vim each (%i)', async (_, { vim, expect }) => {
     pids.push(vim.pid)
-    await expect.poll(() => new Set(pids).size, { timeout: 30_000 }).toBe(2)
+    await expect.poll(() => new Set(pids).size).toBe(2)
   })
 })
 

@@ -17,7 +17,7 @@ it('foreground and open raise the window', async () => {
 
   expect(await top()).toBe(ids[1])
   await vims[0].foreground()
-  await expect.poll(top, { timeout: 30_000 }).toBe(ids[0])
+  await expect.poll(top).toBe(ids[0])
   await vims[1].open(write(scratch(), 'a'))
-  await expect.poll(top, { timeout: 30_000 }).toBe(ids[1])
+  await expect.poll(top).toBe(ids[1])
 })

@@ -68,8 +68,7 @@ export const windows = (vim: VimClient) =>
   )
 
 /** Resolves when the current file is that one. */
-export const untilShown = (vim: VimClient, path: string) =>
-  expect.poll(() => currentFile(vim), { timeout: 30_000 }).toBe(path)
+export const untilShown = (vim: VimClient, path: string) => expect.poll(() => currentFile(vim)).toBe(path)
 
 /** Resolves when Vim has run the timers that are due, and so has sent what it had to say about a wait. */
 export const settled = (vim: VimClient) => vim.type('').then(() => vim.type(''))
