@@ -64,8 +64,8 @@ export function floorClient(window, serverName) {
       async (count) => {
         child.stdin.write(`${count} ${kind} ${text}\n`)
         const { value } = await lines.next()
-      if (!value) throw new Error(`The floor got no answer to ${text}`)
-      return value.trim().split(' ').map(Number)
+        if (!value) throw new Error(`The floor got no answer to ${text}`)
+        return value.trim().split(' ').map(Number)
       },
     close: () => child.stdin.end(),
   }
