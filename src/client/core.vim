@@ -14,6 +14,15 @@ function s:AsLegacy(request)
   return remote_expr(v:servername, a:request)
 endfunction
 
+" Removes an autocommand group. With 'verbose' at 9, Vim may wait at a prompt just before it runs an autocommand, and
+" crashes if that is gone. The group then stays, so its autocommands must be harmless.
+function s:Unhook(group) abort
+  if exists('#' . a:group) && (&verbose < 9 || mode() !=# 'r')
+    execute 'autocmd!' a:group
+    execute 'silent! augroup!' a:group
+  endif
+endfunction
+
 " Sending
 
 " One X request holds less than 16 MiB. Pieces this small also let the client read while we write.

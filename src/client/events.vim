@@ -45,10 +45,7 @@ function s:Detach(client, token) abort
   if has_key(s:subscriptions, group)
     unlet s:subscriptions[group]
   endif
-  if exists('#' . group)
-    execute 'autocmd!' group
-    execute 'augroup!' group
-  endif
+  call core#Unhook(group)
 endfunction
 
 " `value` is already encoded.

@@ -7,8 +7,9 @@
 
 let s:marker_name = '<M-C-S-Ignore>'
 let s:marker = eval('"\' . s:marker_name . '"')
+" With <script>, :mksession leaves them out.
 let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'],
-      \ 'v:val . " <special> <expr> " . s:marker_name . " s:Seen()"')
+      \ 'v:val . " <script> <special> <expr> " . s:marker_name . " s:Seen()"')
 let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
 let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
 let s:probes = 2
@@ -80,6 +81,12 @@ function s:Check(timer) abort
       call feedkeys('G', 'L')
     endif
     let job.wait = min([get(job, 'wait', 1) * 2, s:longest_wait])
+    " The user may have typed half of a mapping, for whose rest Vim can wait for ever. Any key ends that.
+    if job.wait == s:longest_wait && !has_key(job, 'unseen') && !has_key(job, 'prodded')
+      let job.prodded = 1
+      call execute(s:map_lines)
+      call feedkeys(s:marker, 'm')
+    endif
     call s:CheckIn(job.wait)
   elseif !has_key(job, 'unseen')
     call s:Start(job)
@@ -101,7 +108,10 @@ function s:Probe(job) abort
   let a:job.probes += 1
   let a:job.unseen += 1
   let s:was_idle = 0
-  autocmd! vimbridge_keys SafeState * ++once let s:was_idle = 1
+  " Never replaced: see Unhook() in core.vim.
+  if !exists('#vimbridge_keys#SafeState')
+    autocmd vimbridge_keys SafeState * ++once let s:was_idle = 1
+  endif
   call feedkeys(s:marker, 'm')
   call s:CheckIn(s:first_wait)
 endfunction

@@ -92,6 +92,13 @@ describe('keys that fail', () => {
     expect(await vim.eval('[getline(1), v:errmsg]')).toEqual(['', 'earlier'])
   })
 
+  test("do not crash a Vim whose 'verbose' shows each autocommand", async ({ vim }) => {
+    await vim.command('set verbose=9')
+    await vim.type('fZ').catch(() => {})
+    await vim.sendKeys('<CR><Cmd>set verbose=0<CR>')
+    await expect.poll(() => vim.sendKeys2('<C-\\><C-N>', '&verbose')).toBe('0')
+  })
+
   test('an error that ends in a prompt is a KeysError', async ({ vim }) => {
     await vim.command(['function Broken()', 'bogus', 'endfunction'])
     expect(await failure(vim.type(':call Broken()<CR>'))).toMatchObject({ constructor: KeysError, vimCode: 'E492' })
@@ -206,6 +213,19 @@ describe('type', () => {
     await vim.type('ia<Esc>')
     await failure(vim.type('fZ'))
     expect(await mappings()).toBe(before)
+  })
+
+  test('half of a mapping that the user typed does not hold them up', async ({ vim }) => {
+    await vim.command(['set notimeout', 'inoremap jk <Esc>'])
+    await vim.call('feedkeys', ['Aj', 't'])
+    await vim.type('x<Esc>')
+    expect(await text(vim)).toEqual(['jx'])
+  })
+
+  test('a count that waits behind slow keys still counts', async ({ vim }) => {
+    await vim.sendKeys(':sleep 300m<CR>3')
+    await vim.type('ix<Esc>')
+    expect(await text(vim)).toEqual(['xxx'])
   })
 
   test('keys that time out before their turn are never fed', async ({ vim }) => {

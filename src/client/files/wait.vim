@@ -43,8 +43,7 @@ function s:Detach(client, token) abort
   unlet s:waits[a:client . a:token]
   if empty(s:waits)
     call timer_stop(s:sweeper)
-    execute 'autocmd!' s:group
-    execute 'silent! augroup!' s:group
+    call core#Unhook(s:group)
   endif
 endfunction
 
