@@ -24,27 +24,30 @@ function s:Require(strict) abort
     let keys = (screenstring(screenrow(), screencol()) ==# '^' ? '.<BS>' : '<Esc>') . keys
   elseif (mode ==# 'n' || mode ==# 'nt') && v:vim_did_enter && !(a:strict && state('moS') !=# '')
     return
+  elseif mode ==# 'n' && v:vim_did_enter && state('moS') ==# 'S'
+    " This may be a plugin's getchar().
+    let keys = '<Esc>' . keys
   endif
   throw 'vimbridge(MODE): ' . keys
 endfunction
 
-" Vim is still waiting for a key on behalf of the old window. A command sends it round its main loop, which redraws,
-" leaves a terminal's loop and acts on :startinsert.
+" Vim is still waiting for a key on behalf of the old window. This one sends it round its main loop, which redraws,
+" leaves a terminal's loop and acts on :startinsert. getchar() skips it, and a popup's filter cannot take it for text.
 function s:Wake(warning) abort
-  let s:warning = a:warning
-  call feedkeys("\<Cmd>call s:Awake()\<CR>", 'n')
-endfunction
-
-function s:Awake() abort
+  " In a terminal's window, mode() did not tell of the hit-enter prompt.
+  call feedkeys(mode(1) ==# 'r' ? "\<CR>" : "\<MouseMove>", 'n')
   if &insertmode
     startinsert
   endif
-  if s:warning !=# ''
-    redraw
-    echohl WarningMsg
-    " A longer message would end in a prompt.
-    echomsg strcharpart(strtrans(s:warning), 0, v:echospace)
-    echohl None
-    let s:warning = ''
+  if a:warning !=# ''
+    call timer_start(0, function('s:Warn', [a:warning]))
   endif
+endfunction
+
+function s:Warn(warning, timer) abort
+  redraw
+  echohl WarningMsg
+  " A longer message would end in a prompt.
+  echomsg strcharpart(strtrans(a:warning), 0, v:echospace)
+  echohl None
 endfunction

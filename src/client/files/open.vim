@@ -27,8 +27,7 @@ function s:Open(job) abort
       let files += s:Tag(a:job.tag)
     endif
   finally
-    execute 'autocmd!' s:group
-    execute 'silent! augroup!' s:group
+    call core#Unhook(s:group)
     let v:errmsg = errmsg
   endtry
   if !empty(a:job.watch)
@@ -45,7 +44,7 @@ endfunction
 function s:Arrange(files, layout, fresh) abort
   for file in a:files
     let file.buffer = has_key(file, 'path') ? bufadd(s:Short(file.path)) : file.buffer
-    call setbufvar(file.buffer, '&buflisted', 1)
+    call s:Persist(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
   endfor
   if a:layout ==# 'current'
     call s:Drop(a:files[0])
@@ -56,7 +55,7 @@ function s:Arrange(files, layout, fresh) abort
   elseif a:layout ==# 'tab'
     for file in a:files
       if !s:Visit(file) && !s:Blank()
-        tab split
+        call s:Persist('tab split')
       endif
       call s:Show(file)
     endfor
@@ -97,13 +96,22 @@ function s:Split(files, layout, fresh) abort
 endfunction
 
 function s:NewWindow(command, may_use_tab = 1) abort
+  let window = win_getid()
+  call s:Persist(a:command)
+  if win_getid() != window
+    return
+  elseif !a:may_use_tab
+    throw 'vimbridge(OPEN): Vim has no room for another window'
+  endif
+  call s:Persist('tab split')
+endfunction
+
+" Runs a command whose autocommands may fail. Under :silent! an error does not stop it half way, but a :throw does.
+function s:Persist(command) abort
   try
-    execute a:command
-  catch /:E36:/
-    if !a:may_use_tab
-      throw 'vimbridge(OPEN): Vim has no room for another window'
-    endif
-    tab split
+    execute 'silent!' a:command
+  catch /^\%(Vim:Interrupt\)\@!/
+    call add(s:warnings, 'An autocommand threw: ' . v:exception)
   endtry
 endfunction
 
@@ -132,7 +140,10 @@ endfunction
 " Goes to a window that shows the file, the nearest first. Returns whether there is one.
 function s:Visit(file) abort
   let windows = filter([bufwinid(a:file.buffer)] + win_findbuf(a:file.buffer), 'win_id2tabwin(v:val)[0]')
-  return a:file.buffer == bufnr() || !empty(windows) && win_gotoid(windows[0])
+  if a:file.buffer != bufnr() && !empty(windows)
+    call s:Persist(printf('call win_gotoid(%d)', windows[0]))
+  endif
+  return a:file.buffer == bufnr()
 endfunction
 
 " The name as the user would have typed it.
@@ -155,7 +166,6 @@ function s:Show(file) abort
   call s:Place(a:file.line, a:file.column)
 endfunction
 
-" Under :silent!, a plugin's error cannot stop the loading half way.
 function s:Enter(buffer) abort
   let stale = bufloaded(a:buffer) && !getbufvar(a:buffer, '&modified') && getbufvar(a:buffer, '&buftype') ==# ''
         \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
@@ -167,10 +177,10 @@ function s:Enter(buffer) abort
   endif
   execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
   if a:buffer != bufnr()
-    execute 'silent! buffer' a:buffer
+    call s:Persist('buffer ' . a:buffer)
   endif
   if a:buffer == bufnr()
-    execute 'silent! checktime' a:buffer
+    call s:Persist('checktime ' . a:buffer)
   endif
 endfunction
 
@@ -178,7 +188,10 @@ function s:Place(line, column) abort
   if a:line
     let line = min([a:line, line('$')])
     call cursor(line, a:column ? a:column : max([match(getline(line), '\S') + 1, 1]))
-    normal! zv
+    " Not `normal! zv`, which 'langmap' can make into anything.
+    while foldclosed('.') > 0
+      foldopen
+    endwhile
   endif
 endfunction
 
@@ -194,7 +207,7 @@ function s:SetArguments(files) abort
   try
     noautocmd set wildignore= suffixes= nowildignorecase
     silent! %argdelete
-    silent! argadd `=s:names`
+    call s:Persist('argadd `=s:names`')
   finally
     noautocmd let [&wildignore, &suffixes, &wildignorecase] = saved
   endtry

@@ -237,6 +237,7 @@ describe.for(Object.entries(kits))('from any mode of %s', ([, test]) => {
     ['confirm()', ':set guioptions+=c<CR>:call confirm("?", "&a\\n&b")<CR>', /^r\?/],
     ['the command-line window', 'q:i', /^i/],
     ['Ex mode', 'gQ', /^cv/],
+    ['a getchar() loop', ':while getchar() != 27 | endwhile<CR>', /^/],
   ] as const)('%s', async ([, keys, mode], { vim }) => {
     await vim.command('set hidden')
     await vim.edit('old', ['kept'])
@@ -250,6 +251,13 @@ describe.for(Object.entries(kits))('from any mode of %s', ([, test]) => {
       2,
       ['kept'],
     ])
+  })
+
+  test("a popup's filter gets no text from us", async ({ vim }) => {
+    await vim.command('let g:keys = [] | call popup_create("?", {"filter": {_, key -> len(add(g:keys, key))}})')
+    await vim.open(write(vim.dir, 'new', 'kept\n'))
+    await vim.type('')
+    expect(await vim.eval('[getline(1, "$"), filter(g:keys, "v:val =~ \'^[ -~]$\'")]')).toEqual([['kept'], []])
   })
 
   test('a terminal keeps its window, and goes on running', async ({ vim }) => {
@@ -275,6 +283,19 @@ it("works under 'compatible', 'ignorecase' and 'nomagic'", async () => {
   const done = vim.open([write(dir, 'a'), write(dir, 'b')], { layout: 'diff', wait: true })
   await vim.type(':tabclose<CR>')
   expect(await done).toMatchObject({ exitCode: 0, buffers: [expect.any(Number), expect.any(Number)] })
+})
+
+test.for([
+  'BufRead * throw "up"',
+  'BufEnter * throw "up"',
+  'OptionSet * bogus',
+  'WinEnter * bogus',
+  'WinNew * throw "up"',
+])('opens a file, at its line, despite autocmd %s', async (autocmd, { vim }) => {
+  await vim.command(`autocmd ${autocmd}`)
+  const { warnings } = await vim.open(write(vim.dir, 'a', '1\n2\n'), { layout: 'split', line: 2 })
+  expect(await vim.eval('[bufname(), line("."), winnr("$")]')).toEqual(['a', 2, 2])
+  expect(warnings.join().includes('threw: up')).toBe(autocmd.includes('throw'))
 })
 
 describe('bad input', () => {
