@@ -55,6 +55,7 @@ endfunction
 function s:Keys(number, key) abort
   " In case CTRL-C came between the two halves of s:PasteSelected().
   let s:teaching = 0
+  call put#HoldLangmap()
   " The expression of "= would not see the user's variables from inside a function.
   if s:Disabled() || v:register ==# '='
     return a:key
@@ -82,7 +83,9 @@ function s:Paste(number, key, selection, register, count) abort
   if s:teaching
     let s:teaching = 0
     return
-  elseif !empty(a:selection)
+  endif
+  call put#HoldLangmap()
+  if !empty(a:selection)
     call call('s:Select', a:selection)
   endif
   call s:Run(a:number, {'key': a:key, 'visual': !empty(a:selection), 'register': a:register, 'count': a:count})

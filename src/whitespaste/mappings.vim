@@ -52,7 +52,8 @@ function s:Map(owner, wanted) abort
   " All are read first: mapping one mode takes it out of a mapping for several.
   let previous = map(copy(a:wanted), 's:Global(v:val[0], v:val[1])')
   for [mode, keys, rhs] in a:wanted
-    execute mode . 'noremap <silent> <expr>' keys rhs
+    " With <script>, :mksession leaves it out.
+    execute mode . 'noremap <script> <silent> <expr>' keys rhs
     call add(s:claims, {'owner': a:owner, 'mode': mode, 'keys': keys, 'rhs': rhs, 'previous': remove(previous, 0),
           \ 'lhs': s:Global(mode, keys).lhs, 'leaders': s:Leaders()})
   endfor

@@ -4,11 +4,13 @@ function s:Paste(job, adviser) abort
   let rules = adjust#Rules(a:adviser)
   call s:Check(a:job)
   " Not under a user who is typing: undo would then miss their next keys.
-  let own_step = mode() !~# '^[iR]'
+  let own_step = mode() !=# 'i'
   call s:EndUndoStep(own_step)
+  call put#HoldLangmap()
   try
     return adjust#Adjust(a:adviser, rules, s:Put(a:job, own_step))
   finally
+    call put#ReleaseLangmap()
     call s:EndUndoStep(own_step)
   endtry
 endfunction
@@ -20,6 +22,9 @@ function s:Check(job) abort
   elseif mode(1) =~# '^no'
     " The operator has noted where it starts, and would work on whatever had moved there.
     throw 'vimbridge(BUSY): Cannot paste while ' . v:servername . ' waits for the motion of the operator ' . v:operator
+  elseif mode(1) =~# '^\%(R\|i[cx]\)'
+    " The user's next keys would overwrite the pasted line, where the cursor then is.
+    throw 'vimbridge(BUSY): Cannot paste while ' . v:servername . ' is in Replace mode or completes a word'
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
           \ bufnr('%'), v:servername)

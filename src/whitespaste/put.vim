@@ -5,6 +5,24 @@
 
 let s:scratch_register = 'z'
 
+let s:langmap_held = 0
+
+" With 'langremap', 'langmap' would translate our own keys. This stops that, until Vim next waits at the latest.
+function s:HoldLangmap() abort
+  if &langremap && &langmap !=# ''
+    noautocmd set nolangremap
+    let s:langmap_held = 1
+    call timer_start(0, function('s:ReleaseLangmap'))
+  endif
+endfunction
+
+function s:ReleaseLangmap(...) abort
+  if s:langmap_held
+    let s:langmap_held = 0
+    noautocmd set langremap
+  endif
+endfunction
+
 function s:DefaultRegister() abort
   let flags = split(&clipboard, ',')
   return index(flags, 'unnamedplus') >= 0 ? '+' : index(flags, 'unnamed') >= 0 ? '*' : '"'

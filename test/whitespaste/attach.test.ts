@@ -351,3 +351,20 @@ describe('when Node fails', () => {
       .toEqual(adjusted)
   })
 })
+
+test('a session that is saved meanwhile has none of our mappings', async ({ vim }) => {
+  await attached(vim)
+  await vim.type(':mksession<CR>')
+  const session = await vim.call<string[]>('readfile', ['Session.vim'])
+  expect(session.filter((line) => /Vimbridge_/i.test(line))).toEqual([])
+  expect(session).toContain('let SessionLoad = 1')
+})
+
+test("'langmap' does not translate our keys", async ({ vim }) => {
+  await stage(vim, { lines: ['a {', '}'], text: ['', 'b', ''] })
+  await attached(vim)
+  await vim.command('set langremap langmap=gx,xg,pl,lp')
+  await vim.type('l', { typed: true })
+  expect(await linesOf(vim)).toEqual(['a {', 'b', '}'])
+  await expect.poll(() => vim.eval('&langremap')).toBe(1)
+})

@@ -321,3 +321,19 @@ describe('refusals', () => {
     expect(await linesOf(vim)).toEqual(scene.lines)
   })
 })
+
+test("'langmap' does not translate our keys", async ({ vim }) => {
+  await stage(vim, { lines: ['old', 'kept'] })
+  await vim.type('V')
+  await vim.command('set langremap langmap=pr,PR,gu')
+  await paste(vim, { text: 'new', where: 'visual' })
+  expect(await vim.eval('[getline(1, "$"), &langremap]')).toEqual([['new', 'kept'], 1])
+})
+
+test.for(['Rxy', 'oal<C-N>'])('is refused after %s, where the next key would overwrite it', async (keys, { vim }) => {
+  await stage(vim, { lines: ['alpha alps'] })
+  await vim.type(keys)
+  const before = await linesOf(vim)
+  await expect(paste(vim, { text: 'new' })).rejects.toMatchObject({ code: 'ERR_VIM_BUSY' })
+  expect(await linesOf(vim)).toEqual(before)
+})
