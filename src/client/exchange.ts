@@ -94,13 +94,26 @@ export class Exchange implements Ticket {
       }
       if (size > MAX_BYTES) throw tooLarge('The request')
     } catch (error) {
-      this.#done(error as Error)
+      if ((error as VimError).code === 'ERR_VIM_ENCODING') this.#refuseUnlessChanged(error as VimError)
+      else this.#done(error as Error)
       return
     }
     for (const script of scripts) session.load(script)
     if (this.#tries > 0 && size <= MAX_SOURCE_BYTES) size += source.split("'").length
     if (size <= MAX_SOURCE_BYTES) this.#run(guard, source)
     else this.#sendPieces(guard, source)
+  }
+
+  /** The encoding that lacks a character is the one of the last reply. Vim may have another by now. */
+  #refuseUnlessChanged(refusal: VimError): void {
+    const session = this.#session
+    const { encoding } = session
+    this.#ticket = this.#send('0', (error, reply) => {
+      if (!reply) return this.#done(error)
+      session.encoding = reply.encoding || 'utf-8'
+      if (session.encoding === encoding) this.#done(refusal)
+      else this.#try()
+    })
   }
 
   #sendPieces(guard: string, source: string): void {
@@ -154,7 +167,7 @@ export class Exchange implements Ticket {
 function unsupported({ server, loadFailure }: Session): VimError {
   const reason = loadFailure ? `: ${loadFailure}` : ''
   return new VimError(
-    `The server ${server.name} did not load vimbridge's Vim script, which needs Vim 8.2.2805 or later${reason}`,
+    `The server ${server.name} did not load vimbridge's Vim script, which needs Vim 8.2.2805 or later, away from the debug prompt${reason}`,
     'ERR_VIM_UNSUPPORTED',
   )
 }

@@ -115,7 +115,7 @@ export class Lane {
     const invocations = entries.map((entry) => entry.work as Invocation)
     flight.ticket = invoke(session, invocations, (error, results) => {
       if (results) this.#share(entries, results)
-      // Nothing was sent. Smaller groups will single out the call whose text the server cannot hold.
+      // Nothing has run. Smaller groups will single out the call whose text the server cannot hold.
       else if ((error as VimError).code === 'ERR_VIM_ENCODING' && entries.length > 1) this.#room = entries.length >> 1
       else for (const entry of entries) entry.call.settle(error)
       this.#land(flight)

@@ -103,3 +103,10 @@ test('many lines replace a range in one undo step, and a bad one among them chan
   expect((await failure(buffer.setLines(lines(20_000, 'new').with(15_000, '\0')))).code).toBe('ERR_VIM_VALUE')
   expect(await buffer.getLines(2, 9999)).toEqual(old.slice(1, 9999))
 })
+
+test('an unloaded buffer is read though its file has a swap file', async ({ vim }) => {
+  await vim.call('writefile', [['text'], 'a'])
+  await vim.call('writefile', [['swap'], '.a.swp'])
+  await vim.command('set swapfile | badd a')
+  expect(await (await vim.buffer('a')).getLines()).toEqual(['text'])
+})

@@ -24,7 +24,10 @@ endfunction
 " Loads the buffer, and returns its number of lines.
 function s:Load(buffer) abort
   call s:Describe(a:buffer)
-  call bufload(a:buffer)
+  " A swap file, or a plugin's error, must not stop it half way.
+  let errmsg = v:errmsg
+  silent! call bufload(a:buffer)
+  let v:errmsg = errmsg
   return getbufinfo(a:buffer)[0].linecount
 endfunction
 

@@ -171,3 +171,10 @@ describe('EncodedText', () => {
     )
   })
 })
+
+test('a character is not refused for an encoding that Vim no longer has', async () => {
+  const { vim } = await startVim({ args: ['--cmd', 'set encoding=latin1'] })
+  await vim.sendKeys(`:set encoding=utf-8 | call server2client('${vim.clientId}', '')\r`)
+  await vim.read()
+  expect(await vim.call('strlen', ['日'])).toBe(3)
+})
