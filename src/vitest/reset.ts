@@ -1,5 +1,5 @@
 import { channelOf, type VimClient } from '../client/client.js'
-import { invocation } from '../client/invoke.js'
+import { batchStep, invocation } from '../client/invoke.js'
 import { coreScript, VimScript } from '../client/script.js'
 import { VimError } from '../errors.js'
 
@@ -9,16 +9,16 @@ const resetScript = new VimScript('vitest/reset.vim', [coreScript, stateScript])
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 8
 
-/** Ends the histories and repeats. With no pace, the lines run outside any function. */
-async function forget(vim: VimClient): Promise<void> {
-  const lines = invocation('eval', [`execute(${resetScript.global('forget_lines')})`], resetScript)
-  await channelOf(vim).ordered({ ...lines, pace: '' }, undefined)
+/** Calls a function of reset.vim, and then runs the lines that it leaves. With no pace, they run outside any function. */
+async function run(vim: VimClient, name: 'Remember' | 'Reset', directory: string): Promise<unknown> {
+  const lines = invocation('eval', [`execute(${resetScript.global('last_lines')})`], resetScript)
+  const step = batchStep([invocation(resetScript.global(name), [directory], resetScript), { ...lines, pace: '' }])
+  return (await channelOf(vim).ordered(step, undefined))[0]
 }
 
 /** Puts a new Vim in `directory`, and notes the state that `reset` goes back to. */
 export async function remember(vim: VimClient, directory: string): Promise<void> {
-  await channelOf(vim).callScript(resetScript, 'Remember', [directory])
-  await forget(vim)
+  await run(vim, 'Remember', directory)
 }
 
 /** All clients of a Vim share what it sent with `server2client()`. */
@@ -33,8 +33,8 @@ export async function reset(vim: VimClient, directory: string): Promise<void> {
   let keys = '<C-Bslash><C-N>'
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
     await vim.type(keys + proof, { remap: false, typed: true })
-    keys = await channelOf(vim).callScript<string>(resetScript, 'Reset', [directory])
-    if (keys === '') return forget(vim).then(() => discardUnread(vim))
+    keys = String(await run(vim, 'Reset', directory))
+    if (keys === '') return discardUnread(vim)
   }
   throw new VimError('Vim does not return to Normal mode', 'ERR_VIM_RESET')
 }

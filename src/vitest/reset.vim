@@ -9,6 +9,8 @@ let s:start = {}
 let s:spoiled = ''
 " Set by a typed command. See reset.ts.
 let s:free = 0
+" What reset.ts runs after Remember() and Reset().
+let s:last_lines = []
 
 function s:Remember(directory) abort
   call s:Enter(a:directory)
@@ -19,6 +21,7 @@ function s:Remember(directory) abort
       call state#GiveUp('Vim starts with more than an empty window')
     endif
     call s:NoteStart()
+    let s:last_lines = s:forget_lines
   catch
     let s:spoiled = v:exception
   endtry
@@ -54,7 +57,7 @@ endfunction
 
 " Unless Vim is waiting for a new Normal mode command, it does nothing, and gives the keys that lead towards that.
 function s:Reset(directory) abort
-  let [free, s:free] = [s:free, 0]
+  let [free, s:free, s:last_lines] = [s:free, 0, []]
   if s:spoiled !=# ''
     call state#GiveUp(s:spoiled)
   elseif &encoding !=# s:encoding
@@ -85,6 +88,7 @@ function s:Reset(directory) abort
   let [v:errmsg, v:warningmsg, v:statusmsg, v:errors] = ['', '', '', []]
   messages clear
   unsilent echo ''
+  let s:last_lines = s:forget_lines
   return ''
 endfunction
 
@@ -149,7 +153,7 @@ function s:RestoreOptions(runs) abort
 endfunction
 
 " Vim cannot forget what `.` and `&` repeat, so they get something that does nothing. The end of a function would undo
-" that, so these are lines for reset.ts to run.
+" that, so these are lines.
 let s:forget_lines = [
       \ 'if &modifiable',
       \ 'let s:pattern = @/',
