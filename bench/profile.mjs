@@ -75,16 +75,16 @@ export async function profile({ vim, floor }) {
       replacing(`\`setLines\`, ${megabytes} MB`, size, (buffer) => buffer.setLines(lines)),
     ]
   })
-  const times = {
-    ...(await interleave(40, Object.fromEntries(calls))),
-    ...(await interleave(9, Object.fromEntries(buffers))),
-  }
+  /** @type {(rounds: number, contenders: Contender[]) => Promise<string[][]>} */
+  const rows = async (rounds, contenders) =>
+    Object.entries(await interleave(rounds, Object.fromEntries(contenders))).map(([label, { median }]) => {
+      const warm = costs[label]?.slice(-rounds) ?? []
+      const cpu = [0, 1, 2].map((at) => summarize(warm.map((each) => each[at] ?? 0)).median)
+      return [label, ...[median, ...cpu].map(duration)]
+    })
   return table([
     ['work', 'time', 'CPU: client', 'X server', 'Vim'],
-    ...Object.entries(times).map(([label, { median }]) => [
-      label,
-      duration(median),
-      ...[0, 1, 2].map((at) => duration(summarize((costs[label] ?? []).map((each) => each[at] ?? 0)).median)),
-    ]),
+    ...(await rows(40, calls)),
+    ...(await rows(9, buffers)),
   ])
 }

@@ -1,4 +1,5 @@
 // Long runs that the test suite has no time for: npm run soak. It fails if a promise of docs/reliability.md is broken.
+// That command starts V8's young generation at its full size, so that its growth is not taken for a leak.
 import assert from 'node:assert/strict'
 import { execFile } from 'node:child_process'
 import { readdirSync, readFileSync } from 'node:fs'
