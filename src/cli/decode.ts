@@ -83,6 +83,12 @@ export function checkEncoding(name: string): string {
   return encoding
 }
 
+/** As in Vim, one line that ends in a bare newline makes every CR part of the text. */
+function formatOf(text: string): Document['fileformat'] {
+  if (text.includes('\n')) return /(?<!\r)\n/.test(text) ? 'unix' : 'dos'
+  return text.includes('\r') ? 'mac' : 'unix'
+}
+
 /** Reads bytes as Vim reads a file. `guessed` is true if nothing said which 8-bit encoding they are in. */
 export function readDocument(
   bytes: Buffer,
@@ -90,14 +96,7 @@ export function readDocument(
   source: string,
 ): { document: Document; guessed: boolean } {
   const { text, encoding, bomb, guessed } = decode(bytes, asked, source)
-  // As in Vim, one line that ends in a bare newline makes every CR part of the text.
-  const fileformat = text.includes('\n')
-    ? /(?<!\r)\n/.test(text)
-      ? 'unix'
-      : 'dos'
-    : text.includes('\r')
-      ? 'mac'
-      : 'unix'
+  const fileformat = formatOf(text)
   const lines = text.split({ unix: '\n', dos: '\r\n', mac: '\r' }[fileformat])
   // Vim holds a NUL as a newline.
   if (text.includes('\0')) for (const [index, line] of lines.entries()) lines[index] = line.replaceAll('\0', '\n')

@@ -1,12 +1,9 @@
-import type { CallOptions } from '../client/call.js'
+import { type CallOptions, DEFAULT_TIMEOUT_MS } from '../client/call.js'
 import { Channel } from '../client/channel.js'
 import type { ConnectOptions } from '../client/connect.js'
 import { AmbiguousServerError, findServer } from '../client/files/find.js'
 import { ServerNotFoundError } from '../errors.js'
 import { opensFiles, type Request } from './arguments.js'
-
-/** How long Vim has for each answer, without `--timeout`. */
-const PATIENCE_MS = 60_000
 
 /** The Vim to talk to, and whether it was started for this command. */
 export interface Found {
@@ -16,7 +13,7 @@ export interface Found {
 
 /** `connect`, without the modules of a whole `VimClient`. */
 export async function openChannel(options: ConnectOptions): Promise<Channel> {
-  const channel = new Channel(undefined, options.timeoutMs ?? PATIENCE_MS, undefined)
+  const channel = new Channel(undefined, options.timeoutMs ?? DEFAULT_TIMEOUT_MS, undefined)
   await findServer(channel, options)
   return channel
 }

@@ -6,6 +6,8 @@ import type { Display } from '../transport/display.js'
 import type { Done } from '../transport/server.js'
 import { checkFields, type Fields } from './check.js'
 
+export const DEFAULT_TIMEOUT_MS = 60_000
+
 /** The last argument of every call that waits. */
 export interface CallOptions {
   /** How long to wait; `Infinity` for ever. The client's `timeoutMs` by default. */

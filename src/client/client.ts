@@ -1,7 +1,7 @@
 import { now } from '../timers.js'
 import type { Handle } from './attachment.js'
 import { findBuffer, type VimBuffer } from './buffer/buffer.js'
-import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout } from './call.js'
+import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from './call.js'
 import { Channel } from './channel.js'
 import { checkArray, checkFields, checkString, type Fields } from './check.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
@@ -15,7 +15,6 @@ import { peek, read, whenClosed } from './listen.js'
 import { type EncodedText, mark } from './text/marked.js'
 import type { VimValue } from './values/decode.js'
 
-const DEFAULT_TIMEOUT_MS = 60_000
 const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
 const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' }
 

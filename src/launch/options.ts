@@ -63,10 +63,10 @@ function checkText(value: unknown, name: string): asserts value is string {
 }
 
 /** The full path of something that must exist. */
-export function existingPath(value: unknown, name: string, kind: 'file' | 'directory', base = '.'): string {
+export function existingPath(value: unknown, name: string, kind: 'file' | 'directory'): string {
   const given = value instanceof URL ? fileURLToPath(value) : value
   checkString(given, name)
-  const path = resolve(base, given)
+  const path = resolve(given)
   let stats: Stats
   try {
     stats = statSync(path)

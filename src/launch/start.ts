@@ -1,5 +1,6 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
+import { DEFAULT_TIMEOUT_MS } from '../client/call.js'
 import { TimeoutError, VimError } from '../errors.js'
 import { type Plan, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
@@ -10,7 +11,6 @@ import { type Environment, KeptProcess } from './process.js'
 import { Lookout } from './ready.js'
 import { ownAuthority, startXvfb, type XServer } from './xvfb.js'
 
-const DEFAULT_TIMEOUT_MS = 60_000
 const SCRIPT_ADVICE = 'A terminal Vim gets its terminal from it. Install util-linux (Debian, Ubuntu: bsdutils)'
 
 /** It ends in a letter, so that it cannot be taken for another name with Vim's number after it. */

@@ -1,6 +1,7 @@
 import { mkdtempSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import { DEFAULT_TIMEOUT_MS } from '../client/call.js'
 import { channelOf, VimClient } from '../client/client.js'
 import { TimeoutError } from '../errors.js'
 import type { Instance } from '../launch/instance.js'
@@ -11,7 +12,6 @@ import { TestVim } from './vim.js'
 
 /** A Vim that is silent for this long between tests counts as hung. A wrong guess costs only a launch. */
 const PATIENCE_MS = 2000
-const FIRST_CALL_TIMEOUT_MS = 60_000
 
 /** A clean Vim in an empty directory. */
 interface Ready {
@@ -51,7 +51,7 @@ export class Pool {
 
   async lend(): Promise<Loan> {
     const { instance, dir } =
-      this.#idle.pop() ?? (await prepare(await startVim(this.#settings), remember, FIRST_CALL_TIMEOUT_MS))
+      this.#idle.pop() ?? (await prepare(await startVim(this.#settings), remember, DEFAULT_TIMEOUT_MS))
     if (instance.running) return { vim: new TestVim(instance, dir), instance }
     await instance.stop()
     return this.lend()

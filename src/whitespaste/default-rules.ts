@@ -14,8 +14,9 @@ const onlyBrace = /^[ \t]*\}[ \t]*$/
 const endsInBracket = /[{([][ \t]*$/
 const startsWithBracket = /^[ \t]*[})\]]/
 
-const pythonDefinition = /^(?:@|(?:(?:async[ \t]+)?def|class)(?![\p{L}\p{N}_]))/u
-const pythonDecorated = /^[ \t]*(?:@|(?:(?:async[ \t]+)?def|class)(?![\p{L}\p{N}_]))/u
+const pythonStart = `(?:@|${wholeWord('(?:async[ \\t]+)?def|class')})`
+const pythonDefinition = new RegExp(`^${pythonStart}`, 'u')
+const pythonDecorated = new RegExp(`^[ \\t]*${pythonStart}`, 'u')
 const pythonDecorator = /^[ \t]*@/
 
 const python: FiletypeRules = {

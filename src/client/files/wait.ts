@@ -21,7 +21,7 @@ export class Wait {
   constructor(channel: Channel, session: Session) {
     this.#channel = channel
     this.#session = session
-    // X gives the id of a killed client to the next one, whose tokens start from the same number.
+    // A new client may draw the window id of a killed one, and its tokens start from the same number.
     const nonce = Math.random().toString(36).slice(2)
     this.key = [session.server.clientId, newToken(), nonce]
     session.routes.set(this.key[1], (message) => {
