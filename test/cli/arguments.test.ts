@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { readArguments } from '../../src/cli/arguments.js'
-import { scratch, write } from '../client/files/support.js'
+import { scratch, write } from '../support/files.js'
 import { root } from '../support/node.js'
 import { cli } from './support.js'
 

@@ -2,17 +2,8 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { createTest, test } from '../../src/vitest/index.js'
-import {
-  currentFile,
-  listed,
-  ODD_NAMES,
-  ownVim,
-  scratch,
-  untilShown,
-  waitHooks,
-  windows,
-  write,
-} from '../client/files/support.js'
+import { currentFile, listed, ODD_NAMES, ownVim, untilShown, waitHooks, windows } from '../client/files/support.js'
+import { scratch, write } from '../support/files.js'
 import { bin, QUIET, remote, run } from './support.js'
 
 const kits = { gvim: test, 'a terminal Vim': createTest({ gui: false }) }

@@ -1,7 +1,9 @@
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { test } from '../../src/vitest/index.js'
-import { ownDisplay, ownVim, scratch, untilShown, write } from '../client/files/support.js'
+import { ownVim, untilShown } from '../client/files/support.js'
+import { scratch, write } from '../support/files.js'
+import { ownDisplay } from '../support/vim.js'
 import { cli, remote, run } from './support.js'
 
 // The same command line goes to the real `vim` and to the bin, each with a server of its own.
@@ -88,7 +90,7 @@ test.for(['1 + 1', '""', '"a\\n"', '"é 日本"', '["a", "b"]', '[]', '1.5', 'v:
 )
 
 it('--serverlist prints the same', async () => {
-  const env = { DISPLAY: await ownDisplay() }
+  const env = { DISPLAY: (await ownDisplay()).display }
   for (const serverName of ['one', 'two']) await ownVim({ display: env.DISPLAY, serverName })
   const expected = await run('vim', ['--serverlist'], { env })
   expect([await cli(['--serverlist'], { env }), expected.stdout]).toEqual([expected, 'ONE\nTWO\n'])

@@ -2,16 +2,9 @@ import { join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { connect, serve, serverList } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
-import {
-  currentFile,
-  listed,
-  ownDisplay,
-  ownVim,
-  scratch,
-  untilShown,
-  windows,
-  write,
-} from '../client/files/support.js'
+import { currentFile, listed, ownVim, untilShown, windows } from '../client/files/support.js'
+import { scratch, write } from '../support/files.js'
+import { ownDisplay } from '../support/vim.js'
 import { bin, cli, QUIET, remote, run } from './support.js'
 
 const failure = (text: RegExp, code = 1) => ({
@@ -44,7 +37,7 @@ describe('keys and expressions', () => {
 })
 
 it('says what is missing, and -s keeps quiet about a server', async () => {
-  const env = { DISPLAY: await ownDisplay(), VIMBRIDGE_CMD: 'false' }
+  const env = { DISPLAY: (await ownDisplay()).display, VIMBRIDGE_CMD: 'false' }
   expect(await cli(['--serverlist'], { env })).toEqual(QUIET)
   expect(await cli(['--serverlist', '--json'], { env })).toEqual({ ...QUIET, stdout: '[]\n' })
   expect(await cli(['--remote-send', 'x'], { env })).toEqual(failure(/no Vim/))
@@ -54,7 +47,7 @@ it('says what is missing, and -s keeps quiet about a server', async () => {
 })
 
 it('describes each server, a stuck one too', async () => {
-  const display = await ownDisplay()
+  const { display } = await ownDisplay()
   const [env, cwd] = [{ DISPLAY: display }, scratch()]
   const live = await ownVim({ display, cwd, serverName: 'LIVE', args: ['é.txt'] })
   const stuck = await ownVim({ display, serverName: 'STUCK' })
@@ -73,7 +66,7 @@ it('describes each server, a stuck one too', async () => {
 })
 
 it('sends a file to the Vim of its project, unless it comes from a :terminal', async () => {
-  const display = await ownDisplay()
+  const { display } = await ownDisplay()
   const [one, two] = await Promise.all(['ONE', 'TWO'].map((serverName) => ownVim({ display, serverName })))
   const env = { DISPLAY: display, VIMBRIDGE_CMD: 'false' }
   const [cwd, outside] = [await two.eval<string>('getcwd()'), scratch()]
@@ -87,7 +80,7 @@ it('sends a file to the Vim of its project, unless it comes from a :terminal', a
 describe('with no server', () => {
   /** A display and a home. The Vims that the bin starts there are told to quit when the test ends. */
   async function emptyDesktop(vimrc = '') {
-    const [display, home] = [await ownDisplay(), scratch()]
+    const [{ display }, home] = [await ownDisplay(), scratch()]
     write(home, '.vimrc', vimrc)
     onTestFinished(async () => {
       for (const serverName of await serverList({ display })) {
@@ -136,7 +129,7 @@ describe('with no server', () => {
     ['gvim -v -u NONE -i NONE', /Cannot start.*no terminal/, 1],
     ['true', /Timed out/, 124],
   ] as const)('reports that %s gives no server', async ([command, text, code]) => {
-    const env = { DISPLAY: await ownDisplay(), VIMBRIDGE_CMD: command }
+    const env = { DISPLAY: (await ownDisplay()).display, VIMBRIDGE_CMD: command }
     expect(await cli(['--timeout', code === 124 ? '0.5' : '0', 'a'], { env })).toEqual(failure(text, code))
   })
 })

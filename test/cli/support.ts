@@ -1,8 +1,5 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { join } from 'node:path'
-import { onTestFinished } from 'vitest'
-import { root } from '../support/node.js'
+import { root, spawnProgram } from '../support/node.js'
 
 export const bin = join(root, 'dist/cli/main.js')
 
@@ -14,17 +11,10 @@ export interface RunOptions {
 
 /** Runs a program, which is killed with the test. The promise has its process. */
 export function run(program: string, args: readonly string[], { cwd, env, input }: RunOptions = {}) {
-  const child = spawn(program, args, { cwd, env: { ...process.env, VIM_TERMINAL: undefined, ...env } })
-  onTestFinished(() => void child.kill('SIGKILL'))
+  const { child, ended } = spawnProgram(program, args, cwd, { VIM_TERMINAL: undefined, ...env })
   child.stdin.on('error', () => {}).end(input)
-  const output = { stdout: '', stderr: '' }
-  for (const name of ['stdout', 'stderr'] as const) {
-    child[name].setEncoding('utf8').on('data', (text) => {
-      output[name] += text
-    })
-  }
   return Object.assign(
-    once(child, 'close').then(([code]) => ({ code: code as number | null, ...output })),
+    ended.then(({ code, stdout, stderr }) => ({ code, stdout, stderr })),
     { child },
   )
 }

@@ -1,8 +1,10 @@
 import { join } from 'node:path'
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { type ConnectOptions, connect, ServerNotFoundError, serve, TimeoutError, XIOError } from '../../src/index.js'
+import { scratch, write } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { ownDisplay, ownVim, scratch, write } from './files/support.js'
+import { ownDisplay } from '../support/vim.js'
+import { ownVim } from './files/support.js'
 
 afterEach(() => void vi.unstubAllEnvs())
 
@@ -13,7 +15,7 @@ async function chosen(options: ConnectOptions): Promise<string | undefined> {
 
 /** A display with a terminal Vim for each name, in that directory. */
 async function displayWith(directories: Record<string, string>) {
-  const display = await ownDisplay()
+  const { display } = await ownDisplay()
   const vims = await Promise.all(
     Object.entries(directories).map(([serverName, cwd]) => ownVim({ display, serverName, cwd, gui: false })),
   )
@@ -86,7 +88,7 @@ describe('the choice', () => {
 
 describe('wait', () => {
   it('resolves when a server comes, of any name if none was given', async () => {
-    const display = await ownDisplay()
+    const { display } = await ownDisplay()
     const [named, any] = [chosen({ display, serverName: 'late', wait: true }), chosen({ display, wait: true })]
     await using _early = await serve('EARLY', {}, { display })
     expect(await any).toBe('EARLY')
@@ -95,7 +97,7 @@ describe('wait', () => {
   })
 
   it('keeps one deadline while other servers come and go', async () => {
-    const display = await ownDisplay()
+    const { display } = await ownDisplay()
     let outcome: unknown
     connect({ display, serverName: 'NEVER', wait: true, timeoutMs: 300 }).catch((error) => {
       outcome = error

@@ -2,8 +2,10 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { type LaunchedVim, launch } from '../../src/index.js'
+import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { descendants, exists, kinds, launched, tree } from './support.js'
+import { launched } from '../support/vim.js'
+import { descendants, exists, kinds } from './support.js'
 
 /** Gives launches a temporary directory of their own, to see what is left in it. */
 function ownTemporary(): string {

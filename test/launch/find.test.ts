@@ -1,8 +1,9 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { launch } from '../../src/index.js'
+import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { launched, tree } from './support.js'
+import { launched } from '../support/vim.js'
 
 /** Like a Vim that lacks what we need: it tells its version, and refuses --servername. */
 const lesser = (version: string) => `#!/bin/sh\n[ "$1" = --version ] || exit 1\necho '${version}'\n`

@@ -3,8 +3,10 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { describe, expect, test } from 'vitest'
 import { launch, ServerGoneError, serverList, TimeoutError, VimClient, XIOError } from '../../src/index.js'
+import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { commandLine, descendants, kinds, launched, tree } from './support.js'
+import { launched } from '../support/vim.js'
+import { commandLine, descendants, kinds } from './support.js'
 
 describe.for(kinds)('$kind', ({ gui }) => {
   test('is a client of the process that it started', async () => {

@@ -1,28 +1,4 @@
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
-import { onTestFinished } from 'vitest'
-import { type LaunchOptions, launch } from '../../src/index.js'
-
-/** A directory of these files, removed with the test. A file that starts with `#!` is executable. */
-export function tree(files: Record<string, string> = {}): string {
-  const root = mkdtempSync(join(tmpdir(), 'launch-test-'))
-  onTestFinished(() => rmSync(root, { recursive: true, force: true }))
-  for (const [name, text] of Object.entries(files)) {
-    const path = join(root, name)
-    mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(path, text)
-    if (text.startsWith('#!')) chmodSync(path, 0o755)
-  }
-  return root
-}
-
-/** `launch`, closed with the test. */
-export async function launched(options?: LaunchOptions) {
-  const vim = await launch(options)
-  onTestFinished(() => vim.close())
-  return vim
-}
+import { existsSync, readFileSync } from 'node:fs'
 
 /** True of a zombie too. */
 export const exists = (pid: number): boolean => existsSync(`/proc/${pid}`)

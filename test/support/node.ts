@@ -6,9 +6,14 @@ import { onTestFinished } from 'vitest'
 
 export const root = fileURLToPath(new URL('../..', import.meta.url))
 
-/** Runs Node in the package's directory, where `import 'vimbridge'` gives the build. It is killed with the test. */
-export function spawnNode(args: string[], env: Record<string, string | undefined> = {}) {
-  const child = spawn(process.execPath, args, { cwd: root, env: { ...process.env, ...env } })
+/** Starts a program that is killed with the test. `ended` has all that it printed. */
+export function spawnProgram(
+  program: string,
+  args: readonly string[],
+  cwd: string | undefined,
+  env: Record<string, string | undefined>,
+) {
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...env } })
   onTestFinished(() => void child.kill('SIGKILL'))
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr']) {
@@ -16,8 +21,13 @@ export function spawnNode(args: string[], env: Record<string, string | undefined
       output[name] += text
     })
   }
+  return { child, ended: once(child, 'close').then(([code, signal]) => ({ code, signal, ...output })) }
+}
+
+/** Runs Node in the package's directory, where `import 'vimbridge'` gives the build. */
+export function spawnNode(args: string[], env: Record<string, string | undefined> = {}) {
+  const { child, ended } = spawnProgram(process.execPath, args, root, env)
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]()
-  const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }))
   return {
     child,
     ended,

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { promisify } from 'node:util'
 import { onTestFinished } from 'vitest'
-import { type ClientOptions, connect, VimClient } from '../../src/index.js'
+import { type ClientOptions, connect, type LaunchOptions, launch, VimClient } from '../../src/index.js'
 import { startXvfb } from './xvfb.js'
 
 export const uniqueName = () => `T${randomBytes(6).toString('hex').toUpperCase()}X`
@@ -28,6 +28,13 @@ export async function startVim({ name = uniqueName(), display = process.env.DISP
   onTestFinished(() => vim.close())
   await vim.type('')
   return { vim, name, child, kill }
+}
+
+/** `launch`, closed with the test. */
+export async function launched(options?: LaunchOptions) {
+  const vim = await launch(options)
+  onTestFinished(() => vim.close())
+  return vim
 }
 
 /** A client that is closed with the test. */

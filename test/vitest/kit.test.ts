@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test as plainTest } from 'vitest'
 import { createTest, test } from '../../src/vitest/index.js'
-import { exists, tree } from '../launch/support.js'
+import { exists } from '../launch/support.js'
+import { tree } from '../support/files.js'
 import { root, spawnNode } from '../support/node.js'
 
 const earlier: { pid: number; dir: string }[] = []

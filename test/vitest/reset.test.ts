@@ -2,7 +2,8 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { checkLaunchOptions, type LaunchOptions } from '../../src/launch/options.js'
 import { Pool } from '../../src/vitest/pool.js'
 import type { TestVim } from '../../src/vitest/vim.js'
-import { exists, kinds, tree } from '../launch/support.js'
+import { exists, kinds } from '../launch/support.js'
+import { tree } from '../support/files.js'
 
 /** Runs tests one after another as the kit does. Each gives the pid of the Vim that it had. */
 function runner(options: LaunchOptions = {}) {

@@ -1,10 +1,12 @@
 import { promisify } from 'node:util'
 import { expect, it, onTestFinished } from 'vitest'
 import x11 from 'x11'
-import { ownDisplay, ownVim, scratch, write } from './support.js'
+import { scratch, write } from '../../support/files.js'
+import { ownDisplay } from '../../support/vim.js'
+import { ownVim } from './support.js'
 
 it('foreground and open raise the window', async () => {
-  const display = await ownDisplay()
+  const { display } = await ownDisplay()
   const vims = [await ownVim({ display }), await ownVim({ display })]
   const ids = await Promise.all(vims.map((vim) => vim.eval<number>('v:windowid')))
   const { client, screen } = await promisify(x11.createClient)({ display })

@@ -3,7 +3,8 @@ import { join, relative } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { serve, VimClient } from '../../../src/index.js'
 import { createTest, test } from '../../../src/vitest/index.js'
-import { currentFile, listed, ODD_NAMES, ownVim, scratch, windows, write } from './support.js'
+import { scratch, write } from '../../support/files.js'
+import { currentFile, listed, ODD_NAMES, ownVim, windows } from './support.js'
 
 describe('names', () => {
   test.for(ODD_NAMES)('%j is the name of a file and of its directory', async (name, { vim }) => {

@@ -1,9 +1,7 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
-import { expect, onTestFinished } from 'vitest'
-import { type LaunchOptions, launch, type VimClient } from '../../../src/index.js'
-import { startXvfb } from '../../support/xvfb.js'
+import { expect } from 'vitest'
+import type { LaunchOptions, VimClient } from '../../../src/index.js'
+import { scratch } from '../../support/files.js'
+import { launched } from '../../support/vim.js'
 
 /** Names that other tools have taken for something else. */
 export const ODD_NAMES = [
@@ -28,34 +26,8 @@ export const ODD_NAMES = [
   'héllo 日本語 😀',
 ]
 
-/** A directory that goes with the test. */
-export function scratch(): string {
-  const dir = realpathSync(mkdtempSync(join(tmpdir(), 'vimbridge-files-')))
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }))
-  return dir
-}
-
-/** Writes a file, by default with its own name as the text, and gives its path. */
-export function write(dir: string, name: string, text: string | Uint8Array = `${name}\n`): string {
-  const path = join(dir, name)
-  mkdirSync(dirname(path), { recursive: true })
-  writeFileSync(path, text)
-  return path
-}
-
-/** A Vim that the test may end. */
-export async function ownVim(options: LaunchOptions = {}) {
-  const vim = await launch({ cwd: scratch(), ...options })
-  onTestFinished(() => vim.close())
-  return vim
-}
-
-/** A display with none of the other tests' Vims. */
-export async function ownDisplay(): Promise<string> {
-  const xvfb = await startXvfb()
-  onTestFinished(() => xvfb.stop())
-  return xvfb.display
-}
+/** A Vim that the test may end, in a directory of its own. */
+export const ownVim = (options: LaunchOptions = {}) => launched({ cwd: scratch(), ...options })
 
 export const currentFile = (vim: VimClient) => vim.eval<string>('getbufinfo("%")[0].name')
 

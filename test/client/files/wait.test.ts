@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest'
 import { type OpenOptions, ServerGoneError, TimeoutError, VimClient } from '../../../src/index.js'
 import { test } from '../../../src/vitest/index.js'
-import { ownVim, scratch, settled, waitHooks, windows, write } from './support.js'
+import { scratch, write } from '../../support/files.js'
+import { ownVim, settled, waitHooks, windows } from './support.js'
 
 /** Starts a wait, and returns when the files are open. */
 async function waitFor(vim: VimClient, files: string[], options: OpenOptions = {}) {
@@ -13,6 +14,8 @@ async function waitFor(vim: VimClient, files: string[], options: OpenOptions = {
   await settled(vim)
   return { opened, hasEnded: () => settled(vim).then(() => ended) }
 }
+
+const entered = (keys: string) => (keys.includes(':') ? `${keys}<CR>` : keys)
 
 describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
   test.for([
@@ -31,7 +34,7 @@ describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
     await vim.edit('other', ['other'])
     const { opened, hasEnded } = await waitFor(vim, [write(vim.dir, 'a')], { layout: 'split' })
     expect(await hasEnded()).toBe(false)
-    await vim.type(keys.includes(':') ? `${keys}<CR>` : keys)
+    await vim.type(entered(keys))
     expect((await opened).exitCode).toBe(0)
     expect(await waitHooks(vim)).toBe(0)
   })
@@ -41,7 +44,7 @@ describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
     async (keys, { vim }) => {
       await vim.command([`set ${hidden}`, 'split'])
       const { opened, hasEnded } = await waitFor(vim, [write(vim.dir, 'a')])
-      await vim.type(keys.includes(':') ? `${keys}<CR>` : keys)
+      await vim.type(entered(keys))
       expect(await hasEnded()).toBe(false)
       await vim.type(':q<CR>')
       await opened
@@ -71,7 +74,7 @@ test.for([':enew', ':edit other', ':new<CR>:only', ':enew<CR>:split<CR>:q'])(
   async (keys, { vim }) => {
     await vim.command('set hidden')
     const { opened, hasEnded } = await waitFor(vim, [write(vim.dir, 'a')])
-    await vim.type(keys.includes(':') ? `${keys}<CR>` : keys)
+    await vim.type(entered(keys))
     expect(await hasEnded()).toBe(false)
     await vim.type(':sbuffer a<CR>:q<CR>')
     await opened
