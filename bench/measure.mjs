@@ -32,6 +32,18 @@ export const timed = (work) => async (count) => {
 export const cpuMs = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6
 
 /**
+ * A number from a process's status file. Sizes are in KiB.
+ * @param {number | undefined} pid
+ * @param {string} field
+ */
+export const statusOf = (pid, field) =>
+  Number(new RegExp(`^${field}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1])
+
+/** @param {number} count Lines of 50 bytes, with the newline. */
+export const linesOf = (count) =>
+  Array.from({ length: count }, (_, i) => Buffer.from(`line ${i} `.padEnd(49, '.')).toString())
+
+/**
  * Gives the contenders turns, so that a change in the machine's load falls on all alike. Each round starts with another
  * one, and the first fifth of the rounds is warm-up.
  * @template {string} Name

@@ -1,9 +1,8 @@
 // What is measured. Each scenario gives summaries by name.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
-import { cpuMs, interleave, summarize, timed } from './measure.mjs'
+import { cpuMs, interleave, linesOf, statusOf, summarize, timed } from './measure.mjs'
 
 /**
  * @typedef {object} Stage
@@ -19,10 +18,6 @@ import { cpuMs, interleave, summarize, timed } from './measure.mjs'
 const node = (...args) =>
   // Extra certificates can triple Node's start-up, and its spread with it.
   execFileSync(process.execPath, args, { encoding: 'utf8', env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } })
-
-/** @param {number} count Lines of 50 bytes, with the newline. */
-export const linesOf = (count) =>
-  Array.from({ length: count }, (_, i) => Buffer.from(`line ${i} `.padEnd(49, '.')).toString())
 
 export const KEYS = 'jlkh'
 /** The least that tells a client when its keys are done. It says nothing when they fail. */
@@ -119,16 +114,14 @@ export function startUp({ name }) {
 export async function idle({ name }) {
   const watch = async (/** @type {string} */ task) => {
     const child = spawn(process.execPath, ['bench/child.mjs', task, name], { stdio: ['pipe', 'pipe', 'inherit'] })
-    const status = (/** @type {string} */ field) =>
-      Number(new RegExp(`^${field}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1])
     await once(child.stdout, 'data')
     await setTimeout(200)
-    const before = { wakeUps: status('voluntary_ctxt_switches'), cpuMs: cpuMs(child.pid) }
+    const before = { wakeUps: statusOf(child.pid, 'voluntary_ctxt_switches'), cpuMs: cpuMs(child.pid) }
     await setTimeout(5000)
     const result = {
-      wakeUps: status('voluntary_ctxt_switches') - before.wakeUps,
+      wakeUps: statusOf(child.pid, 'voluntary_ctxt_switches') - before.wakeUps,
       cpuMs: cpuMs(child.pid) - before.cpuMs,
-      residentBytes: status('VmRSS') * 1024,
+      residentBytes: statusOf(child.pid, 'VmRSS') * 1024,
     }
     child.stdin.end()
     await once(child, 'exit')

@@ -2,15 +2,16 @@
 // That command starts V8's young generation at its full size, so that its growth is not taken for a leak.
 import assert from 'node:assert/strict'
 import { execFile } from 'node:child_process'
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync } from 'node:fs'
 import { promisify } from 'node:util'
 import { launch, ServerGoneError } from 'vimbridge'
+import { statusOf } from '../bench/measure.mjs'
 
 const MB = 1e6
 
-/** @param {number | string} pid */
+/** @param {number} pid */
 const usage = (pid) => ({
-  resident: (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024) / MB,
+  resident: (statusOf(pid, 'VmRSS') * 1024) / MB,
   descriptors: readdirSync(`/proc/${pid}/fd`).length,
 })
 
@@ -31,7 +32,7 @@ async function millionCalls() {
     assert.equal(await call?.(i), i)
     if (i % 100_000 > 0) continue
     globalThis.gc?.()
-    marks.push({ heap: process.memoryUsage().heapUsed / MB, node: usage('self'), vim: usage(vim.pid) })
+    marks.push({ heap: process.memoryUsage().heapUsed / MB, node: usage(process.pid), vim: usage(vim.pid) })
   }
   await vim.close()
 
