@@ -1,7 +1,7 @@
 // Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
 import { readdirSync, readFileSync } from 'node:fs'
-import { textRequest } from '../lib/client/evaluate.js'
-import { coreScript, guarded } from '../lib/client/script.js'
+import { textSource } from '../lib/rpc/calls.js'
+import { coreScript, guarded } from '../lib/rpc/script.js'
 import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
 import { duration, table } from './report.mjs'
 import { CONFIRMED_KEYS, inScratchBuffer, KEYS } from './scenarios.mjs'
@@ -56,7 +56,7 @@ export async function profile({ vim, floor }) {
   }
 
   await (await vim.buffer()).setLines(linesOf(20))
-  const request = guarded(coreScript.guard, textRequest('eval("1+1")', vim.clientId), '0')
+  const request = guarded(coreScript.guard, textSource('eval("1+1")', vim.clientId), '0')
   const calls = [
     inC('C: `1+1`, the floor', floor.sampler('1+1')),
     inC("C: `sendExpr`'s request", floor.sampler(request)),

@@ -80,11 +80,10 @@ class Binding : public Napi::ObjectWrap<Binding> {
                            Method<&Binding::Watch>("watch"),
                            Method<&Binding::Stage>("stage"),
                            Method<&Binding::Post>("post"),
-                           Method<&Binding::Listen>("listen"),
-                           Method<&Binding::Unlisten>("unlisten"),
+                           Method<&Binding::AddServer>("register"),
+                           Method<&Binding::RemoveServer>("unregister"),
                            InstanceMethod<&Binding::Wait>("wait"),
                            InstanceMethod<&Binding::Trap>("trap"),
-                           InstanceMethod<&Binding::KeepAlive>("keepAlive"),
                            InstanceMethod<&Binding::Close>("close"),
                        });
   }
@@ -160,10 +159,10 @@ class Binding : public Napi::ObjectWrap<Binding> {
     return Napi::Boolean::New(Env(), true);
   }
 
-  Napi::Value Listen(const Napi::CallbackInfo& info) { return FromEntry(Env(), connection_->Listen(ToBytes(info[0]))); }
+  Napi::Value AddServer(const Napi::CallbackInfo& info) { return FromEntry(Env(), connection_->AddServer(ToBytes(info[0]))); }
 
-  Napi::Value Unlisten(const Napi::CallbackInfo& info) {
-    connection_->Unlisten(ToUint(info[0]));
+  Napi::Value RemoveServer(const Napi::CallbackInfo& info) {
+    connection_->RemoveServer(ToUint(info[0]));
     return {};
   }
 
@@ -185,10 +184,6 @@ class Binding : public Napi::ObjectWrap<Binding> {
   void Trap(const Napi::CallbackInfo& info) {
     trap_.reset();
     if (info[0].ToBoolean()) Translating(Env(), [&] { trap_.emplace(); });
-  }
-
-  void KeepAlive(const Napi::CallbackInfo& info) {
-    if (readable_) (info[0].ToBoolean() ? uv_ref : uv_unref)(Base(readable_));
   }
 
   void Close(const Napi::CallbackInfo&) {

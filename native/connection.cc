@@ -26,7 +26,7 @@ Connection::Connection(const std::string& display, const std::string& cookie)
 Connection::~Connection() {
   x_.set_patience(std::chrono::seconds(1));
   try {
-    while (!listening_.empty()) Unlisten(*listening_.begin());
+    while (!served_.empty()) RemoveServer(*served_.begin());
     // An X server drops the unread requests of a client that hangs up.
     x_.Sync();
   } catch (const std::exception&) {
@@ -37,7 +37,7 @@ Connection::~Connection() {
 std::vector<RegistryEntry> Connection::Servers() { return LiveServers(x_); }
 
 void Connection::Watch(xcb_window_t peer) {
-  const bool ours = listening_.count(peer) != 0;
+  const bool ours = served_.count(peer) != 0;
   x_.SelectEvents(peer, kPeerEvents | (ours ? XCB_EVENT_MASK_PROPERTY_CHANGE : 0));
   xcb_flush(x_.get());
 }
@@ -65,14 +65,14 @@ bool Connection::PostWithin(xcb_window_t peer, std::string_view bytes, size_t li
   return true;
 }
 
-RegistryEntry Connection::Listen(const std::string& name) {
+RegistryEntry Connection::AddServer(const std::string& name) {
   const xcb_window_t window = x_.CreateCommWindow();
-  listening_.insert(window);
+  served_.insert(window);
   return {window, Register(x_, window, name), false};
 }
 
-void Connection::Unlisten(xcb_window_t window) {
-  if (listening_.erase(window) == 0) return;
+void Connection::RemoveServer(xcb_window_t window) {
+  if (served_.erase(window) == 0) return;
   Unregister(x_, window);
   xcb_destroy_window(x_.get(), window);
   x_.Sync();
@@ -130,7 +130,7 @@ void Connection::HandleProperty(const xcb_property_notify_event_t& event, uint32
     if (event.window == window_) return;
     Watch(event.window);  // or each later request would wake us twice
     Queue(Event::Type::Drained, event.window);
-  } else if (event.window == window_ || listening_.count(event.window) != 0) {
+  } else if (event.window == window_ || served_.count(event.window) != 0) {
     const bool covered = std::any_of(slots_.begin(), slots_.end(), [&](const Slot& slot) {
       return slot.read && slot.event.window == event.window && static_cast<int32_t>(*slot.read - sequence) > 0;
     });

@@ -39,8 +39,8 @@ class Connection {
   bool PostWithin(xcb_window_t peer, std::string_view bytes, size_t limit);
 
   // Registers a new window as a server.
-  RegistryEntry Listen(const std::string& name);
-  void Unlisten(xcb_window_t window);
+  RegistryEntry AddServer(const std::string& name);
+  void RemoveServer(xcb_window_t window);
 
   // Turns what has arrived into events, without waiting. Any call above can make xcb read ahead, which leaves the
   // descriptor quiet with work to do, so this must follow each of them. `read` also looks at the descriptor.
@@ -64,7 +64,7 @@ class Connection {
 
   X11 x_;
   xcb_window_t window_;
-  std::set<xcb_window_t> listening_;
+  std::set<xcb_window_t> served_;
   std::deque<Slot> slots_;
   std::vector<Event> ready_;
   bool reported_broken_ = false;

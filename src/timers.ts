@@ -1,5 +1,5 @@
 // Imported by name, so that a test's fake timers leave our deadlines alone.
-import { clearTimeout, setTimeout } from 'node:timers'
+import { clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
 import { Chain, type Place } from './chain.js'
 
 /** The longest delay that Node's timers and poll(2) take. */
@@ -70,4 +70,29 @@ function arm(time: number): void {
   clearTimeout(wake)
   wakeAt = time
   wake = time === Infinity ? undefined : setTimeout(sweep, untilNextTimer()).unref()
+}
+
+// None of our sockets keeps Node alive. This does, for as long as somebody waits.
+const anchor = setInterval(() => {}, MAX_DELAY_MS).unref()
+let holds = 0
+
+/** Keeps Node alive until the matching `release`. */
+export function hold(): void {
+  if (holds++ === 0) anchor.ref()
+}
+
+export function release(): void {
+  if (--holds === 0) anchor.unref()
+}
+
+/** Runs `fire` in `ms`, unless the function that it returns is called first. It does not keep Node alive. */
+export function after(ms: number, fire: () => void): () => void {
+  const timer: Timer = { due: now() + ms, fire, place: undefined }
+  startTimer(timer)
+  return () => stopTimer(timer)
+}
+
+/** Keeps Node alive until its event loop has looked for signals and input once more. */
+export function awaitNextPoll(): void {
+  setImmediate(() => setImmediate(() => {}))
 }

@@ -12,7 +12,7 @@ export interface FileArgument {
 }
 
 /** What the command line asks for. */
-export interface Request {
+export interface CommandLine {
   help: boolean
   version: boolean
   serverList: boolean
@@ -126,36 +126,37 @@ function readTimeout(text: string): number {
 }
 
 /** Whether the command line has anything to show in a window. */
-export const opensFiles = ({ files, errorFile, tag }: Request): boolean =>
+export const opensFiles = ({ files, errorFile, tag }: CommandLine): boolean =>
   files.length > 0 || errorFile !== undefined || tag !== undefined
 
-function check(request: Request, remotes: readonly string[]): void {
-  const { files, messages, errorFile, tag } = request
-  const opens = opensFiles(request)
-  const readers = files.filter(({ name }) => name === '-').length + Number(errorFile === '-') + Number(request.paste)
-  const commands = request.before.length + request.after.length + messages.length > 0 || request.previous
+function check(commandLine: CommandLine, remotes: readonly string[]): void {
+  const { files, messages, errorFile, tag } = commandLine
+  const opens = opensFiles(commandLine)
+  const readers =
+    files.filter(({ name }) => name === '-').length + Number(errorFile === '-') + Number(commandLine.paste)
+  const commands = commandLine.before.length + commandLine.after.length + messages.length > 0 || commandLine.previous
   const problems: [boolean, string][] = [
     [remotes.length > 0 && !opens, `${remotes[0]} needs a file`],
-    [request.layout !== 'current' && files.length === 0, '-o, -O, -p and -d need a file'],
-    [request.initial.length > 0 && !opens, 'A +command needs a file. For a file that starts with +, write ./+name'],
+    [commandLine.layout !== 'current' && files.length === 0, '-o, -O, -p and -d need a file'],
+    [commandLine.initial.length > 0 && !opens, 'A +command needs a file. For a file that starts with +, write ./+name'],
     [readers > 1, 'Standard input can be read only once'],
-    [request.serverName === '', '--servername needs a name'],
+    [commandLine.serverName === '', '--servername needs a name'],
     [errorFile === '', '-q needs a file'],
     [tag !== undefined && /^$|\p{Control}/u.test(tag), '-t needs a tag, with no control character'],
-    [request.encoding !== undefined && readers === 0 && !errorFile, '--encoding is for -, -q and --whitespaste'],
+    [commandLine.encoding !== undefined && readers === 0 && !errorFile, '--encoding is for -, -q and --whitespaste'],
     [
-      request.json && !request.serverList && !messages.some(({ kind }) => kind === 'expr'),
+      commandLine.json && !commandLine.serverList && !messages.some(({ kind }) => kind === 'expr'),
       '--json is for --remote-expr and --serverlist',
     ],
-    [request.attach && request.wait, '--whitespaste-attach cannot be combined with a wait for files'],
-    [!(opens || commands || request.serverList || request.paste || request.attach), 'Nothing to do'],
+    [commandLine.attach && commandLine.wait, '--whitespaste-attach cannot be combined with a wait for files'],
+    [!(opens || commands || commandLine.serverList || commandLine.paste || commandLine.attach), 'Nothing to do'],
   ]
   const problem = problems.find(([applies]) => applies)
   if (problem) throw new UsageError(problem[1])
 }
 
 /** Reads a command line, or throws `UsageError`. */
-export function readArguments(args: readonly string[]): Request {
+export function readArguments(args: readonly string[]): CommandLine {
   const { options, remotes, initial, names } = sort(args)
   const { values: given, tokens } = parseArgs({ args: options, options: OPTIONS, tokens: true })
   const remote = (part: string): boolean => remotes.some((each) => each.includes(part))
@@ -163,7 +164,7 @@ export function readArguments(args: readonly string[]): Request {
   if ([given.o, given.O, tab].filter(Boolean).length > 1) throw new UsageError('Choose one of -o, -O and tab pages')
   const windows = tab ? 'tab' : given.o ? 'split' : given.O ? 'vsplit' : 'current'
 
-  const request: Request = {
+  const commandLine: CommandLine = {
     help: given.help === true || given.h === true,
     version: given.version === true,
     serverList: given.serverlist === true,
@@ -192,6 +193,6 @@ export function readArguments(args: readonly string[]): Request {
     paste: given.whitespaste === true,
     attach: given['whitespaste-attach'] === true,
   }
-  if (!request.help && !request.version) check(request, remotes)
-  return request
+  if (!commandLine.help && !commandLine.version) check(commandLine, remotes)
+  return commandLine
 }

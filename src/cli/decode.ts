@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
-import { decodeText, findCharset, iconvLite, utf8 } from '../client/text/charset.js'
-import { vimEncodingName } from '../client/text/names.js'
 import { VimError } from '../errors.js'
+import { decodeText, findCharset, iconvLite, utf8 } from '../values/charset.js'
+import { vimEncodingName } from '../values/encodings.js'
 import { UsageError } from './arguments.js'
 
 /** Lines, and the Vim options with which `:write` gives back the bytes that they came from. */

@@ -1,21 +1,22 @@
-import type { CallOptions } from '../client/call.js'
-import type { Channel } from '../client/channel.js'
 import { asBytes, pathForVim } from '../client/files/paths.js'
 import { type Shown, show, type Target } from '../client/files/show.js'
-import { VimScript } from '../client/script.js'
-import type { Request } from './arguments.js'
+import type { Caller } from '../rpc/caller.js'
+import type { CallOptions } from '../rpc/options.js'
+import { VimScript } from '../rpc/script.js'
+import type { CommandLine } from './arguments.js'
 import type { Document } from './decode.js'
 import type { Inputs } from './input.js'
+import stdinVim from './stdin.vim?raw'
 
-const stdinScript = new VimScript('cli/stdin.vim')
+const stdinScript = new VimScript(stdinVim)
 
 /** Vim takes keys between two parts, and holds only one part twice. */
 const PART_CHARACTERS = 2 * 1024 * 1024
 
 /** Puts a document in a buffer that no window shows yet. */
-async function fillBuffer(channel: Channel, { lines, ...format }: Document, options: CallOptions): Promise<number> {
+async function fillBuffer(caller: Caller, { lines, ...format }: Document, options: CallOptions): Promise<number> {
   const call = <T>(name: string, args: unknown[], callOptions = options) =>
-    channel.callScript<T>(stdinScript, name, args, callOptions)
+    caller.callScript<T>(stdinScript, name, args, callOptions)
   const buffer = await call<number>('Create', [])
   try {
     for (let first = 0, end = 0; first < lines.length; first = end) {
@@ -33,17 +34,17 @@ async function fillBuffer(channel: Channel, { lines, ...format }: Document, opti
 
 /** Opens the files of a command line, and runs its commands. */
 export async function showRequest(
-  channel: Channel,
-  request: Request,
+  caller: Caller,
+  commandLine: CommandLine,
   { stdin, errors }: Inputs,
   fresh: boolean,
   options: CallOptions,
 ): Promise<Shown> {
-  const { before, previous, layout, tag, after, wait, errorFile } = request
+  const { before, previous, layout, tag, after, wait, errorFile } = commandLine
   const files: Target[] = []
-  for (const { name, line, column } of request.files) {
+  for (const { name, line, column } of commandLine.files) {
     const source =
-      name === '-' ? { buffer: await fillBuffer(channel, stdin as Document, options) } : { path: pathForVim(name) }
+      name === '-' ? { buffer: await fillBuffer(caller, stdin as Document, options) } : { path: pathForVim(name) }
     files.push({ ...source, line, column })
   }
   const list =
@@ -54,5 +55,5 @@ export async function showRequest(
           title: errorFile === '-' ? 'Standard input' : asBytes(errorFile),
         }
       : undefined
-  return show(channel, { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
+  return show(caller, { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
 }

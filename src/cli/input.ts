@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs'
-import { MAX_BYTES, tooLarge } from '../client/limits.js'
-import { bytesOf } from '../client/text/charset.js'
 import { VimError } from '../errors.js'
-import type { Request } from './arguments.js'
+import { bytesOf } from '../values/charset.js'
+import { MAX_BYTES, tooLarge } from '../values/limits.js'
+import type { CommandLine } from './arguments.js'
 import { checkEncoding, type Document, readDocument } from './decode.js'
 import { complain } from './output.js'
 
@@ -13,7 +13,7 @@ export interface Inputs {
   errors?: Document
 }
 
-async function read(name: string, { encoding, silent }: Request): Promise<Document> {
+async function read(name: string, { encoding, silent }: CommandLine): Promise<Document> {
   const asked = encoding === undefined ? undefined : checkEncoding(encoding)
   const source = name === '-' ? 'Standard input' : name
   const chunks: Buffer[] = []
@@ -35,9 +35,10 @@ async function read(name: string, { encoding, silent }: Request): Promise<Docume
 }
 
 /** Reads standard input and the error file, if the command line uses them. */
-export async function readInputs(request: Request): Promise<Inputs> {
+export async function readInputs(commandLine: CommandLine): Promise<Inputs> {
   const inputs: Inputs = {}
-  if (request.errorFile !== undefined) inputs.errors = await read(request.errorFile, request)
-  if (request.paste || request.files.some(({ name }) => name === '-')) inputs.stdin = await read('-', request)
+  if (commandLine.errorFile !== undefined) inputs.errors = await read(commandLine.errorFile, commandLine)
+  if (commandLine.paste || commandLine.files.some(({ name }) => name === '-'))
+    inputs.stdin = await read('-', commandLine)
   return inputs
 }

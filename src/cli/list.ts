@@ -1,7 +1,7 @@
-import { channelOf, VimClient } from '../client/client.js'
+import { callerOf, VimClient } from '../client/client.js'
 import { serverList } from '../client/connect.js'
-import { asBuffer, decodeText, utf8 } from '../client/text/charset.js'
 import { ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
+import { asBuffer, decodeText, utf8 } from '../values/charset.js'
 import { print, toJson } from './output.js'
 
 /** A server that has not answered by then is stuck. */
@@ -23,7 +23,7 @@ async function describe(name: string, timeoutMs: number): Promise<Description[]>
   // A name on disk is bytes, whatever Vim's 'encoding' makes of them.
   const ask = async (expr: string) => decodeText(asBuffer((await vim.sendExpr(expr, { raw: true })).bytes), utf8)
   try {
-    if (!channelOf(vim).session().server.isVim) return [bare]
+    if (!callerOf(vim).session().server.isVim) return [bare]
     const [pid, cwd, file] = await Promise.all([ask('getpid()'), ask('getcwd()'), ask('getbufinfo("%")[0].name')])
     return [{ ...bare, pid: Number(pid), cwd, file: file || null }]
   } catch (error) {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
-import { decodeText, utf8 } from '../client/text/charset.js'
 import { TimeoutError } from '../errors.js'
 import { packageRoot } from '../root.js'
+import { decodeText, utf8 } from '../values/charset.js'
 import { readArguments, UsageError } from './arguments.js'
 import { complain, print } from './output.js'
 import { run } from './run.js'
@@ -19,11 +19,11 @@ function exactArguments(): string[] {
 }
 
 async function main(): Promise<number> {
-  const request = readArguments(exactArguments())
-  if (request.help) print((await import('./help.js')).HELP)
-  else if (request.version)
+  const commandLine = readArguments(exactArguments())
+  if (commandLine.help) print((await import('./help.js')).HELP)
+  else if (commandLine.version)
     print(`vimbridge ${JSON.parse(readFileSync(new URL('package.json', packageRoot), 'utf8')).version}`)
-  else return run(request)
+  else return run(commandLine)
   return 0
 }
 

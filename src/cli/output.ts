@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs'
-import { bytesOf } from '../client/text/charset.js'
+import { bytesOf } from '../values/charset.js'
 
 let streaming = false
 

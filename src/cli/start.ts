@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process'
-import type { CallOptions } from '../client/call.js'
-import type { Channel } from '../client/channel.js'
 import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
+import type { Caller } from '../rpc/caller.js'
+import type { CallOptions } from '../rpc/options.js'
+import { type Found, openCaller } from './connect.js'
 import { lock } from './lock.js'
 import { complain } from './output.js'
-import { type Found, openChannel } from './server.js'
 
 /** What a shell exits with when it finds no such command. */
 const NOT_FOUND = 127
@@ -20,7 +20,7 @@ function cannotStart(reason: string): VimError {
 export const explainEarlyEnd = (error: unknown): unknown =>
   error instanceof ServerGoneError || error instanceof ServerNotFoundError ? cannotStart('it ended at once') : error
 
-async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Channel> {
+async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Caller> {
   // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
   const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', '--servername', serverName], {
     // In its own session, and without our pipes: whoever reads those would wait for Vim to end.
@@ -41,18 +41,18 @@ async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions):
   })
   signal?.throwIfAborted()
   signal?.addEventListener('abort', () => controller.abort(signal.reason))
-  return openChannel({ serverName, wait: true, timeoutMs, signal: controller.signal })
+  return openCaller({ serverName, wait: true, timeoutMs, signal: controller.signal })
 }
 
 /** Starts the user's Vim, to outlive this process. Of several commands that try at once, one does, and all use it. */
 export async function startVim(serverName: string, announce: boolean, options: CallOptions): Promise<Found> {
   const release = await lock(`${process.env.DISPLAY} ${serverName.toUpperCase()}`, options.signal)
   try {
-    return { channel: await openChannel({ ...options, serverName }), fresh: false }
+    return { caller: await openCaller({ ...options, serverName }), fresh: false }
   } catch (error) {
     if (!(error instanceof ServerNotFoundError)) throw error
     if (announce) complain(`There is no Vim server ${serverName.toUpperCase()}: starting one`)
-    return { channel: await spawnVim(serverName, options), fresh: true }
+    return { caller: await spawnVim(serverName, options), fresh: true }
   } finally {
     release()
   }

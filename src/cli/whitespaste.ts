@@ -1,8 +1,8 @@
-import type { CallOptions } from '../client/call.js'
-import type { Channel } from '../client/channel.js'
 import { VimClient } from '../client/client.js'
+import type { Caller } from '../rpc/caller.js'
+import type { CallOptions } from '../rpc/options.js'
 import { attach, paste } from '../whitespaste/index.js'
-import type { Request } from './arguments.js'
+import type { CommandLine } from './arguments.js'
 import type { Inputs } from './input.js'
 
 const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
@@ -23,15 +23,15 @@ async function stayAttached(vim: VimClient, options: CallOptions): Promise<void>
 
 /** `--whitespaste` and `--whitespaste-attach`. */
 export async function whitespaste(
-  { serverName }: Channel,
-  request: Request,
+  { serverName }: Caller,
+  commandLine: CommandLine,
   { stdin }: Inputs,
   options: CallOptions,
 ): Promise<void> {
   const vim = new VimClient({ serverName })
   try {
-    if (request.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
-    if (request.attach) await stayAttached(vim, options)
+    if (commandLine.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
+    if (commandLine.attach) await stayAttached(vim, options)
   } finally {
     vim.close()
   }

@@ -1,19 +1,19 @@
+import type { Handle } from '../rpc/attachment.js'
+import { Caller } from '../rpc/caller.js'
+import { batchStep, exprStep, finishText, functionCall, type Step } from '../rpc/calls.js'
+import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import { now } from '../timers.js'
-import type { Handle } from './attachment.js'
+import { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
+import type { VimValue } from '../values/decode.js'
+import { type EncodedText, inputText } from '../values/text.js'
 import { findBuffer, type VimBuffer } from './buffer/buffer.js'
-import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from './call.js'
-import { Channel } from './channel.js'
-import { checkArray, checkFields, checkString, type Fields } from './check.js'
-import { type SubscribeOptions, subscribe, type VimEvent } from './events.js'
-import { exprStep, finishText } from './expr.js'
+import { commandLines } from './commands/lines.js'
+import { type SubscribeOptions, subscribe, type VimEvent } from './events/events.js'
 import { type Opened, type OpenOptions, open } from './files/open.js'
-import { type DefineOptions, define, type VimFunction } from './functions.js'
-import { batchStep, invocation, type Step } from './invoke.js'
-import { keysStep, sendKeysStep } from './keys.js'
-import { commandLines } from './lines.js'
-import { peek, read, whenClosed } from './listen.js'
-import { type EncodedText, mark } from './text/marked.js'
-import type { VimValue } from './values/decode.js'
+import { type DefineOptions, define, type VimFunction } from './functions/functions.js'
+import { keysStep, sendKeysStep } from './keys/keys.js'
+import { whenClosed } from './messages/closed.js'
+import { peek, read } from './messages/read.js'
 
 const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
 const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' }
@@ -49,12 +49,12 @@ type Text = string | EncodedText
 type Raw = CallOptions & { raw: true }
 type Decoded = CallOptions & { raw?: false | undefined }
 
-let channelOfClient: (client: VimClient) => Channel
+let callerOfClient: (client: VimClient) => Caller
 
 /** The inside of a client, for this package's own layers. */
-export function channelOf(client: VimClient): Channel {
+export function callerOf(client: VimClient): Caller {
   if (!(client instanceof VimClient)) throw new TypeError('The first argument must be a VimClient')
-  return channelOfClient(client)
+  return callerOfClient(client)
 }
 
 /** Turns a throw into a rejection, as `async` does, without its second promise. For the calls made by the thousand. */
@@ -72,59 +72,59 @@ function wantsRaw(options: ExprOptions | undefined): boolean {
 }
 
 function keys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
-  const job = { keys: mark(keys, 'keys'), expr: expr === undefined ? undefined : mark(expr, 'expr') }
+  const job = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
   const step = keysStep({ ...job, remap: false, typed: false })
   const raw = wantsRaw(options)
   return (session, done) => step(session, finishText(raw, done))
 }
 
-function checkedInvocation(name: unknown, args: unknown = []): ReturnType<typeof invocation> {
+function checkedCall(name: unknown, args: unknown = []): ReturnType<typeof functionCall> {
   checkString(name, "A function's name")
   checkArray(args, 'args')
-  return invocation(name, args)
+  return functionCall(name, args)
 }
 
 /** A client of one Vim server. It connects at its first call, and finds a restarted Vim again by its name. */
 export class VimClient implements Disposable, AsyncDisposable {
-  readonly #channel: Channel
+  readonly #caller: Caller
 
   static {
-    channelOfClient = (client) => client.#channel
+    callerOfClient = (client) => client.#caller
   }
 
   constructor(options: ClientOptions = {}) {
     checkFields(options, 'options', { serverName: 'string', timeoutMs: 'checked', display: 'string' })
     const { serverName, timeoutMs = DEFAULT_TIMEOUT_MS, display } = options
-    this.#channel = new Channel(serverName, checkTimeout(timeoutMs), display)
+    this.#caller = new Caller(serverName, checkTimeout(timeoutMs), { display })
   }
 
   /** The server that the next call goes to. */
   get serverName(): string | undefined {
-    return this.#channel.serverName
+    return this.#caller.serverName
   }
 
   set serverName(name: string | undefined) {
     if (name !== undefined) checkString(name, 'serverName')
-    this.#channel.serverName = name
+    this.#caller.serverName = name
   }
 
   /** How long the next call waits, unless it says otherwise. */
   get timeoutMs(): number {
-    return this.#channel.timeoutMs
+    return this.#caller.timeoutMs
   }
 
   set timeoutMs(timeoutMs: number) {
-    this.#channel.timeoutMs = checkTimeout(timeoutMs)
+    this.#caller.timeoutMs = checkTimeout(timeoutMs)
   }
 
   /** Sends keys, like `remote_send()`: without mappings, and without waiting for Vim. */
   async sendKeys(keys: Text, options?: CallOptions): Promise<void> {
-    return this.#channel.start(sendKeysStep(mark(keys, 'keys')), options)
+    return this.#caller.start(sendKeysStep(inputText(keys, 'keys')), options)
   }
 
   /** `sendKeys`, blocking. Null if SIGINT ended the wait. */
   sendKeysSync(keys: Text, options?: CallOptions): undefined | null {
-    return this.#channel.block(sendKeysStep(mark(keys, 'keys')), options) === null ? null : undefined
+    return this.#caller.block(sendKeysStep(inputText(keys, 'keys')), options) === null ? null : undefined
   }
 
   /** Evaluates an expression to text, like `remote_expr()`. It may overtake keys sent before it. */
@@ -132,7 +132,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendExpr(expr: Text, options: Raw): Promise<EncodedText>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
-    return rejecting(() => this.#channel.start(exprStep(mark(expr, 'expr'), wantsRaw(options)), options))
+    return rejecting(() => this.#caller.start(exprStep(inputText(expr, 'expr'), wantsRaw(options)), options))
   }
 
   /** `sendExpr`, blocking. Null if SIGINT ended the wait. */
@@ -140,7 +140,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendExprSync(expr: Text, options: Raw): EncodedText | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null {
-    return this.#channel.block(exprStep(mark(expr, 'expr'), wantsRaw(options)), options)
+    return this.#caller.block(exprStep(inputText(expr, 'expr'), wantsRaw(options)), options)
   }
 
   /** Sends keys without mappings, waits until Vim is done with them, and then evaluates `expr` to text. */
@@ -148,7 +148,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendKeys2(keys: Text, expr: Text | undefined, options: Raw): Promise<EncodedText>
   sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text>
   async sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text> {
-    return this.#channel.start(keys2Step(keys, expr, options), options)
+    return this.#caller.start(keys2Step(keys, expr, options), options)
   }
 
   /** `sendKeys2`, blocking. Null if SIGINT ended the wait. */
@@ -156,25 +156,25 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendKeys2Sync(keys: Text, expr: Text | undefined, options: Raw): EncodedText | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null {
-    return this.#channel.block(keys2Step(keys, expr, options), options)
+    return this.#caller.block(keys2Step(keys, expr, options), options)
   }
 
   /** The exact value of an expression. `T` is what you expect, and is not checked. */
   eval<T = VimValue>(expr: string, options?: CallOptions): Promise<T> {
     return rejecting(() => {
       checkString(expr, 'expr')
-      return this.#channel.ordered<T>(invocation('eval', [expr]), options)
+      return this.#caller.ordered<T>(functionCall('eval', [expr]), options)
     })
   }
 
   /** Calls a Vim function. The arguments are data. */
   call<T = VimValue>(name: string, args?: readonly unknown[], options?: CallOptions): Promise<T> {
-    return rejecting(() => this.#channel.ordered<T>(checkedInvocation(name, args), options))
+    return rejecting(() => this.#caller.ordered<T>(checkedCall(name, args), options))
   }
 
   /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */
   async command(commands: string | readonly string[], options?: CallOptions): Promise<string> {
-    const output = await this.#channel.ordered<string>(invocation('execute', [commandLines(commands)]), options)
+    const output = await this.#caller.ordered<string>(functionCall('execute', [commandLines(commands)]), options)
     return output.replace(/^\n/, '')
   }
 
@@ -182,24 +182,24 @@ export class VimClient implements Disposable, AsyncDisposable {
   async type(keys: string, options?: TypeOptions): Promise<void> {
     checkString(keys, 'keys')
     checkOptions(options, TYPE_FIELDS)
-    const job = { keys: mark(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
-    await this.#channel.ordered(keysStep(job), options)
+    const job = { keys: inputText(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
+    await this.#caller.ordered(keysStep(job), options)
   }
 
   /** Calls functions with nothing in between. It stops at the first error, whose `results` has those before it. */
   async batch<T extends unknown[] = VimValue[]>(calls: readonly BatchCall[], options?: CallOptions): Promise<T> {
     checkArray(calls, 'calls')
-    const invocations = calls.map((call) => {
+    const functionCalls = calls.map((call) => {
       checkArray(call, 'Each call')
-      return checkedInvocation(call[0], call[1])
+      return checkedCall(call[0], call[1])
     })
     checkOptions(options)
-    return (invocations.length === 0 ? [] : await this.#channel.ordered(batchStep(invocations), options)) as T
+    return (functionCalls.length === 0 ? [] : await this.#caller.ordered(batchStep(functionCalls), options)) as T
   }
 
   /** The time of one round trip, in ms. It does not queue behind other calls. */
   async ping(options?: CallOptions): Promise<number> {
-    return this.#channel.start(({ server }, done) => {
+    return this.#caller.start(({ server }, done) => {
       const start = now()
       return server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error, now() - start))
     }, options)
@@ -207,33 +207,33 @@ export class VimClient implements Disposable, AsyncDisposable {
 
   /** The current buffer, or the one with that number or name. */
   async buffer(which?: number | string | CallOptions, options?: CallOptions): Promise<VimBuffer> {
-    if (typeof which === 'object' && which !== null) return findBuffer(this.#channel, undefined, which)
-    return findBuffer(this.#channel, which, options)
+    if (typeof which === 'object' && which !== null) return findBuffer(this.#caller, undefined, which)
+    return findBuffer(this.#caller, which, options)
   }
 
   /** Opens files, from any mode, and raises the window. Relative names are from this process's directory. */
   async open(files: string | readonly string[], options?: OpenOptions): Promise<Opened> {
-    return open(this.#channel, files, options)
+    return open(this.#caller, files, options)
   }
 
   /** Raises gvim's window, if the window manager allows it. It does nothing to a terminal Vim. */
   async foreground(options?: CallOptions): Promise<void> {
-    await this.#channel.ordered(invocation('foreground', []), options)
+    await this.#caller.ordered(functionCall('foreground', []), options)
   }
 
   /** What Vim passes to `server2client()` to reach this client. It changes when the display is opened again. */
   get clientId(): string {
-    return this.#channel.display.connect().clientId
+    return this.#caller.finder.clientId
   }
 
   /** Takes the next text that the server sent with `server2client()`, like `remote_read()`. */
   async read(options?: CallOptions): Promise<string> {
-    return read(this.#channel, options)
+    return read(this.#caller, options)
   }
 
   /** The text that `read` would give, if one has come, like `remote_peek()`. */
   peek(): string | undefined {
-    return peek(this.#channel)
+    return peek(this.#caller)
   }
 
   /** Calls `handler` for autocommand events, in order. Vim does not wait for it. */
@@ -242,7 +242,7 @@ export class VimClient implements Disposable, AsyncDisposable {
     handler: (event: VimEvent<T>) => unknown,
     options?: SubscribeOptions,
   ): Promise<Handle> {
-    return subscribe(this.#channel, events, handler, options)
+    return subscribe(this.#caller, events, handler, options)
   }
 
   /** Defines a global Vim function that Node implements. Vim waits for each call. */
@@ -251,17 +251,17 @@ export class VimClient implements Disposable, AsyncDisposable {
     implementation: VimFunction<Args>,
     options?: DefineOptions,
   ): Promise<Handle> {
-    return define(this.#channel, name, implementation as unknown as VimFunction<never[]>, options)
+    return define(this.#caller, name, implementation as unknown as VimFunction<never[]>, options)
   }
 
   /** Resolves when the server ends or the client is closed; at once if there is no server. It keeps Node alive. */
   get closed(): Promise<void> {
-    return whenClosed(this.#channel)
+    return whenClosed(this.#caller)
   }
 
   /** Rejects the pending calls, and ends the subscriptions and functions. Vim goes on. */
   close(): void {
-    this.#channel.close()
+    this.#caller.close()
   }
 
   [Symbol.dispose](): void {

@@ -1,8 +1,9 @@
-import { CALL_FIELDS, checkOptions } from './call.js'
-import { checkFields } from './check.js'
-import { type ClientOptions, channelOf, VimClient } from './client.js'
-import { findServer } from './files/find.js'
-import { joinDisplay } from './session.js'
+import { CALL_FIELDS, checkOptions } from '../rpc/options.js'
+import { adopt } from '../rpc/session.js'
+import { Finder } from '../transport/finder.js'
+import { checkFields } from '../values/check.js'
+import { type ClientOptions, callerOf, VimClient } from './client.js'
+import { findServer } from './find/find.js'
 
 export interface ServerListOptions {
   /** The X display. Default `$DISPLAY`. */
@@ -21,14 +22,11 @@ export interface ConnectOptions extends ClientOptions {
 /** The names of the live servers. It asks only the X server, so a stuck Vim cannot hold it up. */
 export async function serverList(options: ServerListOptions = {}): Promise<string[]> {
   checkFields(options, 'options', { display: 'string' })
-  const display = joinDisplay(options.display)
+  const finder = new Finder(options, adopt)
   try {
-    return display
-      .connect()
-      .servers()
-      .map((server) => server.name)
+    return finder.servers().map((server) => server.name)
   } finally {
-    display.leave()
+    finder.close()
   }
 }
 
@@ -39,6 +37,6 @@ export async function serverList(options: ServerListOptions = {}): Promise<strin
 export async function connect(options: ConnectOptions = {}): Promise<VimClient> {
   const client = new VimClient(options)
   checkOptions(options, { ...CALL_FIELDS, file: 'string', wait: 'boolean' })
-  await findServer(channelOf(client), options)
+  await findServer(callerOf(client), options)
   return client
 }

@@ -1,5 +1,5 @@
-import { channelOf, VimClient } from '../client/client.js'
-import type { Session } from '../client/session.js'
+import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
+import type { Session } from '../rpc/session.js'
 import type { KeptProcess } from './process.js'
 import type { Started } from './ready.js'
 import type { DisplayEnv, XServer } from './xvfb.js'
@@ -12,6 +12,8 @@ export class Instance {
   readonly serverName: string
   readonly pid: number
   readonly env: DisplayEnv
+  /** What a client needs to reach it. */
+  readonly clientOptions: ClientOptions
   /** Removed when the instance is stopped, or Node ends. */
   readonly directory: string
   /** How Vim ended, once it has. */
@@ -30,8 +32,9 @@ export class Instance {
     this.directory = process.directory
     this.#process = process
     this.#server = server
-    this.#client = new VimClient({ serverName, display: server.env.DISPLAY, timeoutMs: QUIT_TIMEOUT_MS })
-    this.#session = channelOf(this.#client).session()
+    this.clientOptions = { serverName, display: server.env.DISPLAY }
+    this.#client = new VimClient({ ...this.clientOptions, timeoutMs: QUIT_TIMEOUT_MS })
+    this.#session = callerOf(this.#client).session()
     void process.ended.then((how) => {
       this.ending = how
     })
@@ -52,7 +55,7 @@ export class Instance {
     // A signal would leave swap files, if the vimrc turned them on.
     const quit = { body: 'execute("qall!")', encoding: 'utf-8' }
     if (ask) {
-      await channelOf(this.#client)
+      await callerOf(this.#client)
         .start(({ server }, done) => server.sendExpr(quit, done), undefined, this.#session)
         .catch(() => {})
     }

@@ -1,9 +1,10 @@
-import type { CallOptions } from '../client/call.js'
-import { channelOf, VimClient } from '../client/client.js'
-import { coreScript, VimScript } from '../client/script.js'
+import { callerOf, VimClient } from '../client/client.js'
+import type { CallOptions } from '../rpc/options.js'
+import { VimScript } from '../rpc/script.js'
 import type { Instance } from './instance.js'
+import screenVim from './screen.vim?raw'
 
-const screenScript = new VimScript('launch/screen.vim', [coreScript])
+const screenScript = new VimScript(screenVim)
 
 /** A client that owns its Vim. Vim ends with `close()`, or with Node at the latest. */
 export class LaunchedVim extends VimClient {
@@ -17,7 +18,7 @@ export class LaunchedVim extends VimClient {
 
   /** @internal */
   constructor(instance: Instance) {
-    super({ serverName: instance.serverName, display: instance.env.DISPLAY })
+    super(instance.clientOptions)
     this.pid = instance.pid
     this.display = instance.env.DISPLAY
     this.env = instance.env
@@ -26,7 +27,7 @@ export class LaunchedVim extends VimClient {
 
   /** The text on the screen: a string for each row, without trailing blanks. */
   async screen(options?: CallOptions): Promise<string[]> {
-    return channelOf(this).callScript(screenScript, 'Lines', [], options)
+    return callerOf(this).callScript(screenScript, 'Lines', [], options)
   }
 
   /** Ends Vim without saving, and its Xvfb if it has one. Resolves when nothing of them is left. */

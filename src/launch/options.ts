@@ -1,9 +1,9 @@
 import { type Stats, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
-import { checkArray, checkString, type Fields } from '../client/check.js'
 import { VimError } from '../errors.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
+import { checkArray, checkString, type Fields } from '../values/check.js'
 
 /** How to start a Vim. Relative paths start from Node's working directory. */
 export interface LaunchOptions extends CallOptions {

@@ -1,6 +1,7 @@
 import { basename } from 'node:path'
-import { channelOf, VimClient } from '../client/client.js'
+import { callerOf, VimClient } from '../client/client.js'
 import { ExprError, ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
+import type { Finder } from '../transport/finder.js'
 
 /** A Vim whose start-up has thrown runs no timer, and so tells of that only when it is asked. */
 const ASK_AGAIN_MS = 250
@@ -39,7 +40,7 @@ export class Lookout {
     this.#display = display
     this.#clients = [new VimClient({ display })]
     try {
-      this.#connection()
+      this.#finder.servers()
     } catch (error) {
       this.close()
       throw error
@@ -48,7 +49,6 @@ export class Lookout {
 
   /** Resolves when the Vim with that private directory has finished starting, as `name` or with a number after it. */
   find(name: string, directory: string): Promise<Started> {
-    const connection = this.#connection()
     const asked = new Set<string>()
     const wanted = name.toUpperCase()
     return new Promise((resolve, reject) => {
@@ -70,8 +70,8 @@ export class Lookout {
       }
       const look = (): void => {
         try {
-          for (const server of connection.servers()) {
-            const key = `${server.window} ${server.name}`
+          for (const server of this.#finder.servers()) {
+            const key = `${server.id} ${server.name}`
             const upper = server.name.toUpperCase()
             if (asked.has(key) || !server.isVim) continue
             asked.add(key)
@@ -81,8 +81,7 @@ export class Lookout {
           reject(error)
         }
       }
-      connection.watchers.add(look)
-      channelOf(this.#clients[0] as VimClient).closers.add(() => connection.watchers.delete(look))
+      callerOf(this.#clients[0] as VimClient).closeListeners.add(this.#finder.watch(look))
       look()
     })
   }
@@ -91,7 +90,7 @@ export class Lookout {
     for (const client of this.#clients) client.close()
   }
 
-  #connection() {
-    return channelOf(this.#clients[0] as VimClient).display.connect()
+  get #finder(): Finder {
+    return callerOf(this.#clients[0] as VimClient).finder
   }
 }

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
-import { DEFAULT_TIMEOUT_MS } from '../client/call.js'
 import { TimeoutError, VimError } from '../errors.js'
+import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import { type Plan, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'

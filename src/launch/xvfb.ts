@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { VimError } from '../errors.js'
-import { trustDisplay } from '../transport/display.js'
+import { trustDisplay } from '../transport/finder.js'
 import type { Deadline } from './deadline.js'
 import { findTool } from './find.js'
 import { type Environment, KeptProcess } from './process.js'

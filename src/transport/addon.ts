@@ -3,15 +3,13 @@ import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { VimError } from '../errors.js'
 import { packageRoot } from '../root.js'
+import type { Body } from './server.js'
 
 /** The letter that starts a message. */
 export const Kind = { expr: 0x63, keys: 0x6b, reply: 0x72, notification: 0x6e } as const
 
 /** As `Event::Type` in native/connection.h. */
 export const EventType = { message: 0, gone: 1, drained: 2, registryChanged: 3, noMemory: 4, broken: 5 } as const
-
-/** A message's text. A string is sent as UTF-8, and is received when the bytes are all ASCII. */
-export type Body = string | Uint8Array
 
 /** Must not throw, and must only queue the event unless `dispatch` is set. */
 type OnEvent = (
@@ -52,13 +50,12 @@ export interface NativeConnection {
    */
   post(window: number, limit?: number): boolean
   /** Registers a new window under the name, or the name with a numeric suffix. */
-  listen(name: string): RegistryEntry
-  unlisten(window: number): void
+  register(name: string): RegistryEntry
+  unregister(window: number): void
   /** Blocks until there are events, and reports them. True if a trapped SIGINT ended the wait. */
   wait(timeoutMs: number): boolean
   /** Starts or stops catching SIGINT. Stopping raises a caught signal again. */
   trap(on: boolean): void
-  keepAlive(on: boolean): void
   close(): void
 }
 

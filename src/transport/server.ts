@@ -1,10 +1,10 @@
+// The seam. All that differs between the ways to reach a Vim lies behind `Server` and `Door`, and in transport.vim.
 import type { VimError } from '../errors.js'
-import type { Body } from './addon.js'
 
-/** The most bytes that one request may hold. Two fit under the bound on a server's unread bytes. */
-export const MAX_REQUEST_BYTES = 90_000
+/** A message's text. A string is sent as UTF-8, and is received when the bytes are all ASCII. */
+export type Body = string | Uint8Array
 
-/** Text as it travels, with the encoding that its sender declares. */
+/** Text as it travels, with the encoding that its sender declares, if it does. */
 export interface Payload {
   body: Body
   encoding: string
@@ -17,8 +17,8 @@ export interface Reply extends Payload {
 /** Receives a step's outcome, exactly once, and perhaps before the step has returned. */
 export type Done<T> = (error: Error | undefined, value?: T) => void
 
-/** A request under way. */
-export interface Ticket {
+/** A message on its way to a server. */
+export interface Outgoing {
   readonly sent: boolean
   /** Gives it up: if it was not yet sent it never is, and its `Done` is not called. */
   cancel(): void
@@ -30,17 +30,32 @@ export interface ServerListener {
   onGone(error: VimError): void
 }
 
-/** One running server, from when it is found until it ends. All that the client needs of a transport. */
+/** Gives a server its listener, when it is first found or first speaks. */
+export type Adopt = (server: Server) => ServerListener
+
+/** One running server, from when it is found until it ends. It starts on messages in the order in which they are sent. */
 export interface Server {
   readonly name: string
   /** False for a server from `serve()`, which takes any text and runs no Vim script. */
   readonly isVim: boolean
-  /** What the server passes to `server2client()` to reach us. */
-  readonly clientId: string
+  /** What carries its messages now. */
+  readonly transport: 'x11' | 'channel'
+  /** What `Send()` in transport.vim takes to reach us. A word, and no other live client of this server has it. */
+  readonly address: string
+  /** The most bytes that one message to it may hold. */
+  readonly maxMessageBytes: number
   /** Why the server is gone, once it is. */
   readonly gone: VimError | undefined
   listener: ServerListener | undefined
   /** Done when the keys are on their way. */
-  sendKeys(keys: Payload, done: Done<void>): Ticket
-  sendExpr(expr: Payload, done: Done<Reply>): Ticket
+  sendKeys(keys: Payload, done: Done<void>): Outgoing
+  sendExpr(expr: Payload, done: Done<Reply>): Outgoing
+}
+
+/** A live server, as a door lists it. */
+export interface ServerEntry {
+  readonly name: string
+  readonly isVim: boolean
+  /** Tells it from an earlier server of that name. */
+  readonly id: string
 }

@@ -1,12 +1,12 @@
 import { mkdtempSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
-import { DEFAULT_TIMEOUT_MS } from '../client/call.js'
-import { channelOf, VimClient } from '../client/client.js'
+import { callerOf, VimClient } from '../client/client.js'
 import { TimeoutError } from '../errors.js'
 import type { Instance } from '../launch/instance.js'
 import type { Settings } from '../launch/options.js'
 import { startVim } from '../launch/start.js'
+import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import { remember, reset } from './reset.js'
 import { TestVim } from './vim.js'
 
@@ -27,7 +27,7 @@ export interface Loan {
 
 /** Gets a Vim ready with `step`, on a client that no test can have changed. If that fails, it ends the Vim. */
 async function prepare(instance: Instance, step: typeof reset, timeoutMs: number): Promise<Ready> {
-  const vim = new VimClient({ serverName: instance.serverName, display: instance.env.DISPLAY, timeoutMs })
+  const vim = new VimClient({ ...instance.clientOptions, timeoutMs })
   try {
     const dir = mkdtempSync(join(instance.directory, 'test-'))
     await step(vim, dir)
@@ -60,7 +60,7 @@ export class Pool {
   /** Resets the Vim for the next test, or else ends it. */
   async takeBack({ vim, instance }: Loan): Promise<void> {
     // This also takes down the test's subscriptions and functions, ahead of the reset.
-    channelOf(vim).close()
+    callerOf(vim).close()
     if (!instance.running) return instance.stop()
     try {
       this.#idle.push(await prepare(instance, reset, PATIENCE_MS))

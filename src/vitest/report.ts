@@ -1,4 +1,4 @@
-import { channelOf } from '../client/client.js'
+import { callerOf } from '../client/client.js'
 import { TimeoutError } from '../errors.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
@@ -28,7 +28,7 @@ export async function describeVim(instance: Instance): Promise<string> {
   } catch (error) {
     return error instanceof TimeoutError ? 'Vim hangs: it does not answer.' : `Vim: ${(error as Error).message}`
   } finally {
-    channelOf(vim).close()
+    callerOf(vim).close()
   }
 }
 

@@ -1,19 +1,24 @@
-import { channelOf, type VimClient } from '../client/client.js'
-import { batchStep, invocation } from '../client/invoke.js'
-import { coreScript, VimScript } from '../client/script.js'
+import { callerOf, type VimClient } from '../client/client.js'
 import { VimError } from '../errors.js'
+import { batchStep, functionCall } from '../rpc/calls.js'
+import { VimScript } from '../rpc/script.js'
+import resetVim from './reset.vim?raw'
+import stateVim from './state.vim?raw'
 
-const stateScript = new VimScript('vitest/state.vim')
-const resetScript = new VimScript('vitest/reset.vim', [coreScript, stateScript])
+const stateScript = new VimScript(stateVim)
+const resetScript = new VimScript(resetVim, { state: stateScript })
 
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 8
 
-/** Calls a function of reset.vim, and then runs the lines that it leaves. With no pace, they run outside any function. */
+/** Calls a function of reset.vim, and then runs the lines that it leaves. Unshielded, they run outside any function. */
 async function run(vim: VimClient, name: 'Remember' | 'Reset', directory: string): Promise<unknown> {
-  const lines = invocation('eval', [`execute(${resetScript.global('last_lines')})`], resetScript)
-  const step = batchStep([invocation(resetScript.global(name), [directory], resetScript), { ...lines, pace: '' }])
-  return (await channelOf(vim).ordered(step, undefined))[0]
+  const lines = functionCall('eval', [`execute(${resetScript.global('last_lines')})`], resetScript)
+  const step = batchStep([
+    functionCall(resetScript.global(name), [directory], resetScript),
+    { ...lines, shielded: false },
+  ])
+  return (await callerOf(vim).ordered(step, undefined))[0]
 }
 
 /** Puts a new Vim in `directory`, and notes the state that `reset` goes back to. */

@@ -1,15 +1,16 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
-import type { CallOptions } from '../client/call.js'
-import { checkArray, checkString } from '../client/check.js'
-import { channelOf } from '../client/client.js'
-import { coreScript, VimScript } from '../client/script.js'
+import { callerOf } from '../client/client.js'
 import { plainPath } from '../launch/command.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
 import { existingPath } from '../launch/options.js'
+import type { CallOptions } from '../rpc/options.js'
+import { VimScript } from '../rpc/script.js'
+import { checkArray, checkString } from '../values/check.js'
+import helpersVim from './helpers.vim?raw'
 
-const helpersScript = new VimScript('vitest/helpers.vim', [coreScript])
+const helpersScript = new VimScript(helpersVim)
 
 /** The `vim` of a test: a client that lasts as long as the test. */
 export class TestVim extends LaunchedVim {
@@ -32,23 +33,23 @@ export class TestVim extends LaunchedVim {
       mkdirSync(dirname(path), { recursive: true })
       writeFileSync(path, lines.map((line) => `${line}\n`).join(''))
     }
-    await channelOf(this).callScript(helpersScript, 'Edit', [path], options)
+    await callerOf(this).callScript(helpersScript, 'Edit', [path], options)
     return path
   }
 
   /** Sources a script. A relative path starts from Node's working directory, like those of `launch`. */
   async source(script: string | URL, options?: CallOptions): Promise<void> {
-    await channelOf(this).callScript(helpersScript, 'Source', [existingPath(script, 'script', 'file')], options)
+    await callerOf(this).callScript(helpersScript, 'Source', [existingPath(script, 'script', 'file')], options)
   }
 
   /** Loads a plugin's directory, for this test only. */
   async addPlugin(directory: string | URL, options?: CallOptions): Promise<void> {
     const path = plainPath(existingPath(directory, 'A plugin', 'directory'), dirname(this.dir))
-    await channelOf(this).callScript(helpersScript, 'AddPlugin', [path], options)
+    await callerOf(this).callScript(helpersScript, 'AddPlugin', [path], options)
   }
 
   /** Ends Vim, so the next test gets a new one. After the test it does nothing: the Vim may be another test's. */
   override async close(): Promise<void> {
-    if (!channelOf(this).isClosed) await super.close()
+    if (!callerOf(this).isClosed) await super.close()
   }
 }

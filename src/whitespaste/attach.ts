@@ -1,7 +1,8 @@
 import { inspect } from 'node:util'
-import { attachScript, type Handle, handle } from '../client/attachment.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
-import { channelOf, type VimClient } from '../client/client.js'
+import { callerOf, type VimClient } from '../client/client.js'
+import { reportFailure } from '../debug.js'
+import { attachScript, type Handle, handle } from '../rpc/attachment.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
 import { createAdviser, newFunctionName, threadId } from './adviser.js'
 import type { Rules } from './rules.js'
 import { attachmentScript } from './scripts.js'
@@ -37,7 +38,7 @@ function leftSide(keys: unknown, name: string): string {
 
 /** Makes the user's own paste keys adjust blank lines, in Normal and Visual mode, until the handle is closed. */
 export async function attach(vim: VimClient, options: AttachOptions = {}): Promise<Handle> {
-  const channel = channelOf(vim)
+  const caller = callerOf(vim)
   checkOptions(options, { ...CALL_FIELDS, before: 'checked', after: 'checked', rules: 'checked' })
   const { before = 'P', after = 'p' } = options
   const keys = { P: leftSide(before, 'before'), p: leftSide(after, 'after') }
@@ -50,13 +51,13 @@ export async function attach(vim: VimClient, options: AttachOptions = {}): Promi
     await Promise.all(parts.toReversed().map((part) => part.close(closeOptions)))
   }
   try {
-    await channel.callScript(attachmentScript, 'Sweep', [vim.clientId, threadId], options)
+    await caller.callScript(attachmentScript, 'Sweep', [caller.session().server.address, threadId], options)
     parts.push(await vim.define(names.patient, answer, { ...options, vimTimeoutMs: PATIENCE_MS }))
     parts.push(await vim.define(names.impatient, answer, { ...options, vimTimeoutMs: SHORT_PATIENCE_MS }))
     const settings = { ...briefing, ...names, keys, thread: threadId }
-    parts.push(await attachScript(channel, attachmentScript, [settings], () => () => {}, options))
+    parts.push(await attachScript(caller, attachmentScript, [settings], () => () => {}, options))
   } catch (error) {
-    close().catch(() => {})
+    close().catch(reportFailure('undo a failed attach'))
     throw error
   }
   return handle(close, {})

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../client/call.js'
-import { checkString, type Fields } from '../client/check.js'
-import { channelOf, type VimClient } from '../client/client.js'
+import { callerOf, type VimClient } from '../client/client.js'
 import { VimError } from '../errors.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
+import { checkString, type Fields } from '../values/check.js'
 import { createAdviser, newFunctionName } from './adviser.js'
 import type { Rules } from './rules.js'
 import { pasteScript } from './scripts.js'
@@ -79,7 +79,7 @@ function jobOf({ where = 'after', register, text, count = 1, command }: PasteOpt
 
 /** Pastes into the current buffer, and leaves the right number of blank lines around pasted lines. One undo step. */
 export async function paste(vim: VimClient, options: PasteOptions = {}): Promise<PasteResult> {
-  const channel = channelOf(vim)
+  const caller = callerOf(vim)
   checkOptions(options, FIELDS)
   const job = jobOf(options)
   const { briefing, answer } = createAdviser(options.rules)
@@ -87,7 +87,7 @@ export async function paste(vim: VimClient, options: PasteOptions = {}): Promise
   // Vim asks us in the middle of one call, so no key of the user's comes between the paste and its adjustment. Both
   // calls are queued at once, which keeps the paste in order with the client's other calls.
   const defined = vim.define(name, answer, options)
-  const pasted = channel.callScript<number>(pasteScript, 'Paste', [job, { ...briefing, name }], options)
+  const pasted = caller.callScript<number>(pasteScript, 'Paste', [job, { ...briefing, name }], options)
   try {
     const [, adjusted] = await Promise.all([defined, pasted])
     return { adjusted: adjusted === 1 }

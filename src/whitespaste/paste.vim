@@ -18,16 +18,16 @@ endfunction
 function s:Check(job) abort
   if !&modifiable
     throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
-          \ bufnr('%'), v:servername)
+          \ bufnr('%'), core#ServerName())
   elseif mode(1) =~# '^no'
     " The operator has noted where it starts, and would work on whatever had moved there.
-    throw 'vimbridge(BUSY): Cannot paste while ' . v:servername . ' waits for the motion of the operator ' . v:operator
+    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' waits for the motion of the operator ' . v:operator
   elseif mode(1) =~# '^\%(R\|i[cx]\)'
     " The user's next keys would overwrite the pasted line, where the cursor then is.
-    throw 'vimbridge(BUSY): Cannot paste while ' . v:servername . ' is in Replace mode or completes a word'
+    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' is in Replace mode or completes a word'
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
-          \ bufnr('%'), v:servername)
+          \ bufnr('%'), core#ServerName())
   elseif has_key(a:job, 'lines') || has_key(a:job, 'command') && a:job.register ==# ''
     return
   endif
@@ -40,7 +40,7 @@ function s:Check(job) abort
 endfunction
 
 function s:NothingIn(register) abort
-  return 'vimbridge(NOTHING_TO_PASTE): Nothing in register ' . a:register . ' of ' . v:servername . ': it is empty'
+  return 'vimbridge(NOTHING_TO_PASTE): Nothing in register ' . a:register . ' of ' . core#ServerName() . ': it is empty'
 endfunction
 
 " A command may fail halfway: over a selection, Vim deletes before it finds that the register is empty.

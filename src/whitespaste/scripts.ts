@@ -1,20 +1,20 @@
-import { coreScript, VimScript } from '../client/script.js'
+import { VimScript } from '../rpc/script.js'
+import adjustVim from './adjust.vim?raw'
+import attachVim from './attach.vim?raw'
+import mappingsVim from './mappings.vim?raw'
+import pastaVim from './pasta.vim?raw'
+import pasteVim from './paste.vim?raw'
+import putVim from './put.vim?raw'
+import repeatVim from './repeat.vim?raw'
 
-const pasta = new VimScript('whitespaste/pasta.vim')
-const put = new VimScript('whitespaste/put.vim', [pasta])
-const adjust = new VimScript('whitespaste/adjust.vim')
-const mappings = new VimScript('whitespaste/mappings.vim')
-const repeat = new VimScript('whitespaste/repeat.vim')
+const pasta = new VimScript(pastaVim)
+const put = new VimScript(putVim, { pasta })
+const adjust = new VimScript(adjustVim)
+const mappings = new VimScript(mappingsVim)
+const repeat = new VimScript(repeatVim)
 
 /** The Vim side of `paste`. */
-export const pasteScript: VimScript = new VimScript('whitespaste/paste.vim', [coreScript, put, adjust])
+export const pasteScript: VimScript = new VimScript(pasteVim, { put, adjust })
 
 /** The Vim side of `attach`. */
-export const attachmentScript: VimScript = new VimScript('whitespaste/attach.vim', [
-  coreScript,
-  put,
-  adjust,
-  mappings,
-  pasta,
-  repeat,
-])
+export const attachmentScript: VimScript = new VimScript(attachVim, { put, adjust, mappings, pasta, repeat })

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
-import type { CallOptions } from '../call.js'
-import type { Channel } from '../channel.js'
-import { checkArray } from '../check.js'
+import type { Caller } from '../../rpc/caller.js'
+import type { CallOptions } from '../../rpc/options.js'
+import { checkArray } from '../../values/check.js'
 import { bufferScript, type Range, readStep, writeStep } from './transfer.js'
 
 /** A buffer of one Vim. Lines count from 1, and a range includes both ends. */
@@ -33,7 +33,7 @@ function readRange(buffer: number, [first = 1, last, options]: RangeArguments): 
 }
 
 export async function findBuffer(
-  channel: Channel,
+  caller: Caller,
   which: number | string | undefined,
   options?: CallOptions,
 ): Promise<VimBuffer> {
@@ -41,8 +41,8 @@ export async function findBuffer(
     throw new TypeError('A buffer is given by its number or its name')
   }
   // In a restarted Vim the same number is another buffer, so it stays tied to this one.
-  const session = channel.session()
-  const [number, name] = await channel.callScript<[number, string]>(
+  const session = caller.session()
+  const [number, name] = await caller.callScript<[number, string]>(
     bufferScript,
     'Describe',
     [which ?? null],
@@ -54,12 +54,12 @@ export async function findBuffer(
     name,
     async getLines(...args: RangeArguments) {
       const [range, callOptions] = readRange(number, args)
-      return channel.ordered(readStep(range), callOptions, session)
+      return caller.ordered(readStep(range), callOptions, session)
     },
     async setLines(lines: readonly string[], ...args: RangeArguments) {
       checkArray(lines, 'lines')
       const [range, callOptions] = readRange(number, args)
-      await channel.ordered(writeStep(range, lines), callOptions, session)
+      await caller.ordered(writeStep(range, lines, session.server.maxMessageBytes), callOptions, session)
     },
   }
 }

@@ -1,18 +1,20 @@
 // Lines travel in chunks, so that neither side builds one huge string, and both work at the same time.
-import { MAX_REQUEST_BYTES, type Payload } from '../../transport/server.js'
-import type { Cancellable } from '../call.js'
-import { dropUpload, Exchange, uploadKey } from '../exchange.js'
-import { invocation, invoke, type Step } from '../invoke.js'
-import { MAX_BYTES, tooLarge } from '../limits.js'
-import { coreScript, VimScript } from '../script.js'
-import { newToken } from '../session.js'
-import { decodeValues } from '../values/decode.js'
-import { literal } from '../values/encode.js'
 
-export const bufferScript: VimScript = new VimScript('client/buffer/buffer.vim', [coreScript])
+import { functionCall, type Step, sendCalls } from '../../rpc/calls.js'
+import type { Cancellable } from '../../rpc/pending.js'
+import { dropUpload, Request, uploadKey } from '../../rpc/request.js'
+import { coreScript, VimScript } from '../../rpc/script.js'
+import { newToken } from '../../rpc/session.js'
+import type { Payload } from '../../transport/server.js'
+import { decodeValues } from '../../values/decode.js'
+import { literal } from '../../values/encode.js'
+import { MAX_BYTES, tooLarge } from '../../values/limits.js'
+import bufferVim from './buffer.vim?raw'
 
-/** Leaves room for escapes. A chunk that outgrows one message all the same goes in pieces. */
-const CHUNK_BYTES = MAX_REQUEST_BYTES * 0.8
+export const bufferScript: VimScript = new VimScript(bufferVim)
+
+/** How much of a message a chunk fills, leaving room for escapes. One that outgrows it all the same goes in pieces. */
+const CHUNK_SHARE = 0.8
 const CHUNKS_UNDER_WAY = 3
 /** The quotes and comma around a line. */
 const LINE_OVERHEAD = 4
@@ -25,9 +27,11 @@ export interface Range {
 }
 
 function callStep(name: string, args: unknown[]): Step<unknown> {
-  const call = [invocation(bufferScript.global(name), args, bufferScript)]
+  const call = [functionCall(bufferScript.global(name), args, bufferScript)]
   return (session, done) =>
-    invoke(session, call, (error, [outcome] = []) => (outcome instanceof Error ? done(outcome) : done(error, outcome)))
+    sendCalls(session, call, (error, [outcome] = []) =>
+      outcome instanceof Error ? done(outcome) : done(error, outcome),
+    )
 }
 
 export function readStep({ buffer, first, last }: Range): Step<string[]> {
@@ -43,7 +47,7 @@ export function readStep({ buffer, first, last }: Range): Step<string[]> {
         failure ??= error as Error
       }
     })
-    const work = callStep('GetLines', [buffer, first, last, session.server.clientId, token])(session, (error, rest) => {
+    const work = callStep('GetLines', [buffer, first, last, session.server.address, token])(session, (error, rest) => {
       session.routes.delete(token)
       if (error ?? failure) return done(error ?? failure)
       for (const line of rest as string[]) lines.push(line)
@@ -58,7 +62,7 @@ export function readStep({ buffer, first, last }: Range): Step<string[]> {
   }
 }
 
-function intoChunks(lines: readonly string[]): string[][] {
+function intoChunks(lines: readonly string[], chunkBytes: number): string[][] {
   const chunks: string[][] = []
   let [start, size, total] = [0, 0, 0]
   for (let at = 0; at < lines.length; at++) {
@@ -68,7 +72,7 @@ function intoChunks(lines: readonly string[]): string[][] {
     total += bytes
     size += bytes
     if (total > MAX_BYTES) throw tooLarge('The text')
-    if (size <= CHUNK_BYTES || at === start) continue
+    if (size <= chunkBytes || at === start) continue
     chunks.push(lines.slice(start, at))
     ;[start, size] = [at, bytes]
   }
@@ -76,8 +80,12 @@ function intoChunks(lines: readonly string[]): string[][] {
 }
 
 /** Nothing changes until all the lines are in Vim. The last chunk goes with the request that sets them. */
-export function writeStep({ buffer, first, last }: Range, lines: readonly string[]): Step<unknown> {
-  const chunks = intoChunks(lines)
+export function writeStep(
+  { buffer, first, last }: Range,
+  lines: readonly string[],
+  maxMessageBytes: number,
+): Step<unknown> {
+  const chunks = intoChunks(lines, maxMessageBytes * CHUNK_SHARE)
   const rest = chunks.pop()
   return (session, done) => {
     const key = uploadKey(session)
@@ -96,14 +104,14 @@ export function writeStep({ buffer, first, last }: Range, lines: readonly string
     }
     const put = (index: number): void => {
       const source = `${coreScript.global('Put')}("${key}", ${index}, ${literal(chunks[index], 'lines')})`
-      let exchange: Exchange | undefined
-      exchange = new Exchange(session, { source, scripts: [coreScript] }, (error) => {
-        underWay.delete(exchange)
+      let request: Request | undefined
+      request = new Request(session, { source, scripts: [coreScript] }, (error) => {
+        underWay.delete(request)
         stored++
         if (error) fail(error)
         else advance()
       })
-      underWay.add(exchange)
+      underWay.add(request)
     }
     const advance = (): void => {
       try {

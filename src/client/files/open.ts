@@ -1,8 +1,8 @@
 import { inspect } from 'node:util'
 import { TimeoutError, VimError } from '../../errors.js'
+import type { Caller } from '../../rpc/caller.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { now } from '../../timers.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../call.js'
-import type { Channel } from '../channel.js'
 import { pathForVim } from './paths.js'
 import { show } from './show.js'
 
@@ -37,7 +37,7 @@ function checkPosition(value: unknown, name: string): number {
 }
 
 export async function open(
-  channel: Channel,
+  caller: Caller,
   files: string | readonly string[],
   options: OpenOptions = {},
 ): Promise<Opened> {
@@ -54,10 +54,10 @@ export async function open(
   }))
 
   const due = now() + timeoutMs
-  const { buffers, warnings, finished } = await show(channel, { files: targets, layout, wait }, options)
+  const { buffers, warnings, finished } = await show(caller, { files: targets, layout, wait }, options)
   const exitCode = await finished({ signal, timeoutMs: Math.max(due - now(), 0) }).catch((error) => {
     const ours = error instanceof TimeoutError && !signal?.aborted
-    throw ours ? new TimeoutError(`The files were still open in ${channel.serverName} after ${timeoutMs} ms`) : error
+    throw ours ? new TimeoutError(`The files were still open in ${caller.serverName} after ${timeoutMs} ms`) : error
   })
   return { buffers, warnings, exitCode }
 }

@@ -1,7 +1,7 @@
 import { isAbsolute, resolve } from 'node:path'
 import { VimError } from '../../errors.js'
-import { checkString } from '../check.js'
-import { bytesOf } from '../text/charset.js'
+import { bytesOf } from '../../values/charset.js'
+import { checkString } from '../../values/check.js'
 
 /** What netrw and other plugins open: `scp://host/file`. */
 const URL_LIKE = /^[a-z][a-z\d+.-]+:\/\//i

@@ -1,12 +1,13 @@
 import { ExprError, ServerGoneError, TooLargeError } from '../../errors.js'
-import type { CallOptions } from '../call.js'
-import type { Channel } from '../channel.js'
-import { batchStep, invocation } from '../invoke.js'
-import { coreScript, VimScript } from '../script.js'
+import type { Caller } from '../../rpc/caller.js'
+import { batchStep, functionCall } from '../../rpc/calls.js'
+import type { CallOptions } from '../../rpc/options.js'
+import { VimScript } from '../../rpc/script.js'
 import { inNormalMode, modeScript } from './mode.js'
+import openVim from './open.vim?raw'
 import { Wait, waitScript } from './wait.js'
 
-const openScript = new VimScript('client/files/open.vim', [coreScript, modeScript, waitScript])
+const openScript = new VimScript(openVim, { mode: modeScript, wait: waitScript })
 
 /** Vim's limit (E96). */
 const MAX_DIFFS = 8
@@ -42,29 +43,29 @@ export interface Shown {
 }
 
 /** Does a job in one request, so that no other client gets between its files and its commands. */
-export async function show(channel: Channel, job: ShowJob, options: CallOptions | undefined): Promise<Shown> {
+export async function show(caller: Caller, job: ShowJob, options: CallOptions | undefined): Promise<Shown> {
   const { before = [], after = [], files, layout, errors, tag } = job
   if (layout.endsWith('diff') && files.length > MAX_DIFFS) {
     throw new TooLargeError(`A diff of ${files.length} files is past Vim's limit of ${MAX_DIFFS}`)
   }
-  const session = channel.session()
+  const session = caller.session()
   // A command may end Vim, and the wait tells that from a crash.
-  const wait = job.wait || after.length > 0 ? new Wait(channel, session) : undefined
+  const wait = job.wait || after.length > 0 ? new Wait(caller, session) : undefined
   try {
     const watch = wait ? { key: wait.key, files: job.wait } : {}
     const plan = { files, layout, fresh: job.fresh === true, watch, ...(errors && { errors }), ...(tag && { tag }) }
     // Each on its own, where it has the global scope.
-    const run = (command: string) => invocation('execute', [command.split('\n')])
+    const run = (command: string) => functionCall('execute', [command.split('\n')])
     const opening = [
       ...before.map(run),
-      ...(job.previous ? [invocation(openScript.global('Previous'), [], openScript)] : []),
-      invocation(openScript.global('Open'), [plan], openScript),
+      ...(job.previous ? [functionCall(openScript.global('Previous'), [], openScript)] : []),
+      functionCall(openScript.global('Open'), [plan], openScript),
     ]
     const moves = files.length > 0 || job.previous || errors || tag
     const step = (moves ? inNormalMode : batchStep)([...opening, ...after.map(run)])
 
     let failure: ExprError | undefined
-    const results = await channel.ordered(step, options, session).catch((error): unknown[] => {
+    const results = await caller.ordered(step, options, session).catch((error): unknown[] => {
       if (error instanceof ServerGoneError && typeof wait?.outcome === 'number') return []
       if (!(error instanceof ExprError && error.results && error.results.length >= opening.length)) throw error
       failure = error

@@ -1,0 +1,17 @@
+import type { ConnectOptions } from '../client/connect.js'
+import { findServer } from '../client/find/find.js'
+import { Caller } from '../rpc/caller.js'
+import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
+
+/** The Vim to talk to, and whether it was started for this command. */
+export interface Found {
+  caller: Caller
+  fresh: boolean
+}
+
+/** `connect`, without the modules of a whole `VimClient`. */
+export async function openCaller(options: ConnectOptions): Promise<Caller> {
+  const caller = new Caller(undefined, options.timeoutMs ?? DEFAULT_TIMEOUT_MS, {})
+  await findServer(caller, options)
+  return caller
+}

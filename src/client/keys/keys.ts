@@ -1,0 +1,150 @@
+import { reportFailure } from '../../debug.js'
+import { KeysError, VimError } from '../../errors.js'
+import { notVim } from '../../rpc/caller.js'
+import type { Step } from '../../rpc/calls.js'
+import { type Code, Request } from '../../rpc/request.js'
+import { VimScript } from '../../rpc/script.js'
+import { newToken, type Session } from '../../rpc/session.js'
+import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
+import type { Done, Outgoing, Payload } from '../../transport/server.js'
+import { bytesOf } from '../../values/charset.js'
+import { stringLiteral } from '../../values/encode.js'
+import { MAX_BYTES, tooLarge } from '../../values/limits.js'
+import { splitText } from '../../values/split.js'
+import type { InputText } from '../../values/text.js'
+import keysVim from './keys.vim?raw'
+import { partsLiteral } from './notation.js'
+
+const keysScript = new VimScript(keysVim)
+const scripts = [keysScript]
+
+const LONGEST_KEY_NAME = 40
+const REVIVE_AFTER_MS = 40
+
+export interface KeysJob {
+  keys: InputText
+  expr?: InputText | undefined
+  remap: boolean
+  typed: boolean
+}
+
+/** The tokens of each Vim's jobs from this thread. */
+const pending = new WeakMap<Session, Set<number>>()
+
+/** Checks a job, and gives its code for an address and token. */
+function prepare({ keys, expr, remap, typed }: KeysJob): (address: string, token: number) => Code {
+  if (keys.encoding && expr?.encoding && keys.encoding !== expr.encoding) {
+    throw new VimError(
+      `The keys are in ${keys.encoding} and the expression is in ${expr.encoding}: use one for both`,
+      'ERR_VIM_ENCODING',
+    )
+  }
+  const parts = partsLiteral(keys.text, typed, keysScript.global('Leader'))
+  const fields = `"parts": ${parts}, "expr": ${stringLiteral(expr?.text ?? '')}, "remap": ${+remap}, "typed": ${+typed}`
+  return (address, token) => ({
+    source: `${keysScript.global('Add')}({"client": "${address}", "token": ${token}, ${fields}})`,
+    scripts,
+  })
+}
+
+function explain(error: Error, { server }: Session): Error {
+  if ((error as VimError).code !== 'ERR_VIM_KEYS') return error
+  return new KeysError(error.message || `A key failed in ${server.name} with no message, and Vim dropped the rest`)
+}
+
+/** keys.vim works by timers, which stop if the keys throw. A Vim that does not answer gets no further request. */
+function keepReviving(session: Session): () => void {
+  let request: Outgoing | undefined
+  const timer: Timer = {
+    due: now() + REVIVE_AFTER_MS,
+    place: undefined,
+    fire() {
+      request = new Request(session, { source: `${keysScript.global('Revive')}()`, scripts }, (error) => {
+        timer.due = now() + REVIVE_AFTER_MS
+        if (!error) startTimer(timer)
+      })
+    },
+  }
+  startTimer(timer)
+  return () => {
+    stopTimer(timer)
+    request?.cancel()
+  }
+}
+
+/** Feeds keys, waits until Vim is done with them, and then evaluates the job's expression. */
+export function keysStep(job: KeysJob): Step<Payload> {
+  const code = prepare(job)
+  return (session, done) => {
+    const { server } = session
+    if (!server.isVim) {
+      done(notVim(session))
+      return undefined
+    }
+    const token = newToken()
+    const tokens = pending.get(session) ?? new Set()
+    const stopReviving = keepReviving(session)
+    const forget = (): boolean => {
+      stopReviving()
+      session.routes.delete(token)
+      session.goneListeners.delete(finish)
+      return tokens.delete(token)
+    }
+    const finish = (result: Payload | Error): void => {
+      if (!forget()) return
+      if (result instanceof Error) done(explain(result, session))
+      else done(undefined, result)
+    }
+    pending.set(session, tokens.add(token))
+    session.routes.set(token, finish)
+    session.goneListeners.add(finish)
+    const request = new Request(session, code(server.address, token), (error) => error && finish(error))
+    return {
+      cancel() {
+        forget()
+        request.cancel()
+        if (!request.sent) return
+        new Request(
+          session,
+          { source: `${keysScript.global('Cancel')}("${server.address}", ${token})`, scripts },
+          reportFailure('withdraw keys'),
+        )
+      },
+    }
+  }
+}
+
+/** The messages for keys. A long run is cut, but never inside a key's name. */
+function keyMessages({ text, bytes, encoding }: InputText, maxBytes: number): Payload[] {
+  if (bytes) return [{ body: bytes, encoding: encoding as string }]
+  const wholeNames = (end: number): number => {
+    const start = end - LONGEST_KEY_NAME
+    const open = text.slice(start, end).search(/<[^<>]*$/)
+    return open < 0 ? end : start + open
+  }
+  return splitText(text, maxBytes, wholeNames).map((piece) => ({ body: bytesOf(piece), encoding: 'utf-8' }))
+}
+
+/** Puts keys in the typeahead. Done when they are on their way. */
+export function sendKeysStep(keys: InputText): Step<void> {
+  if (keys.text.length > MAX_BYTES) throw tooLarge('The run of keys')
+  if (!keys.bytes) stringLiteral(keys.text) // refuses what no Vim string can hold
+  return (session, done) => {
+    // Sent directly, they would overtake the keys of a job that still waits for its turn in Vim.
+    if (pending.get(session)?.size) {
+      keysStep({ keys, remap: false, typed: false })(session, reportFailure('send keys'))
+      done(undefined)
+      return undefined
+    }
+    const messages = keyMessages(keys, session.server.maxMessageBytes - 1000)
+    let left = messages.length
+    if (left === 0) done(undefined)
+    const onSent: Done<void> = (error) => (error || --left === 0) && done(error)
+    const outgoing: Outgoing[] = messages.map((message) => session.server.sendKeys(message, onSent))
+    return {
+      cancel() {
+        for (const message of outgoing) message.cancel()
+      },
+    }
+  }
+}

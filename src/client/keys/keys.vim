@@ -1,0 +1,195 @@
+" Feeds keys, and finds out when they are done and whether they failed.
+"
+" Behind the keys goes a marker, which is mapped to tell us. When a key fails, Vim drops the marker with the rest. A
+" command such as `f`, CTRL-V or a prompt reads its key without mappings, and would take a callback for its argument;
+" so the marker is a kind of <Ignore>, which all of them skip. When it is gone unseen, more markers are sent as probes:
+" if those are seen, the first was dropped; if not, Vim is waiting for the rest of a command.
+
+let s:marker_name = '<M-C-S-Ignore>'
+let s:marker = eval('"\' . s:marker_name . '"')
+" With <script>, :mksession leaves them out.
+let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'],
+      \ 'v:val . " <script> <special> <expr> " . s:marker_name . " s:Seen()"')
+let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
+let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
+let s:probes = 2
+let s:first_wait = 4
+let s:longest_wait = 40
+
+" The jobs of all clients, one at a time. The first is the one under way.
+let s:jobs = []
+let s:timer = -1
+let s:was_idle = 0
+
+augroup vimbridge_keys
+augroup END
+
+let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:jobs[0].client)',
+      \ 'catch', 'let s:result = core#Failure(s:jobs[0].client)', 'endtry']
+
+" A job has `client`, `token`, `parts`, `expr`, `remap` and `typed`.
+function s:Add(job) abort
+  call add(s:jobs, a:job)
+  if len(s:jobs) == 1
+    call s:Check(0)
+  elseif empty(timer_info(s:timer))
+    call s:CheckIn(0)
+  endif
+  return "\x02"
+endfunction
+
+" Keys in the typeahead cannot be taken back, but the others never follow, and nothing is evaluated.
+function s:Cancel(client, token) abort
+  for job in filter(copy(s:jobs), 'v:val.client ==# a:client && v:val.token == a:token')
+    call extend(job, {'parts': [], 'expr': ''})
+  endfor
+  return "\x02"
+endfunction
+
+function s:CheckIn(ms) abort
+  call timer_stop(s:timer)
+  let s:timer = timer_start(a:ms, function('s:Check'))
+endfunction
+
+" After an uncaught exception Vim runs no timer. A request ends that state, and a new timer makes Vim look again.
+function s:Revive() abort
+  if !empty(filter(timer_info(s:timer), 'v:val.remaining <= 0'))
+    call s:CheckIn(0)
+  endif
+  return "\x02"
+endfunction
+
+function s:Seen() abort
+  if !empty(s:jobs) && has_key(s:jobs[0], 'unseen')
+    let s:jobs[0].unseen -= 1
+    call s:CheckIn(0)
+  endif
+  " <Ignore> makes Vim go round its loop, which triggers TextChangedI and the like. It would also end a count.
+  return v:count && mode() =~# "^[nvV\<C-V>]" ? '' : "\<Ignore>"
+endfunction
+
+" Timers run only while Vim waits: for a key, or in a command that sleeps.
+function s:Check(timer) abort
+  " A job's expression may sleep, and so let us in again.
+  if empty(s:jobs) || has_key(s:jobs[0], 'finishing')
+    return
+  endif
+  let job = s:jobs[0]
+  if !empty(state('m')) || mode(1) ==# 'rm'
+    " The more-prompt reads no typeahead. Go to the end of the message, where the hit-enter prompt does.
+    if mode(1) ==# 'rm'
+      call feedkeys('G', 'L')
+    endif
+    let job.wait = min([get(job, 'wait', 1) * 2, s:longest_wait])
+    " The user may have typed half of a mapping, for whose rest Vim can wait for ever. Any key ends that.
+    if job.wait == s:longest_wait && !has_key(job, 'unseen') && !has_key(job, 'prodded')
+      let job.prodded = 1
+      call execute(s:map_lines)
+      call feedkeys(s:marker, 'm')
+    endif
+    call s:CheckIn(job.wait)
+  elseif !has_key(job, 'unseen')
+    call s:Start(job)
+  elseif job.unseen > 0 && job.probes < s:probes
+    call s:Probe(job)
+  elseif job.unseen == 1 && s:InsideNormal()
+    let job.probes = 0
+    call s:CheckIn(s:longest_wait)
+  elseif job.unseen > 0 && s:Failed(job)
+    call s:Finish(job, 1)
+  elseif !empty(job.parts)
+    call s:Feed(job)
+  else
+    call s:Finish(job, 0)
+  endif
+endfunction
+
+function s:Probe(job) abort
+  let a:job.probes += 1
+  let a:job.unseen += 1
+  let s:was_idle = 0
+  " Never replaced: see Unhook() in core.vim.
+  if !exists('#vimbridge_keys#SafeState')
+    autocmd vimbridge_keys SafeState * ++once let s:was_idle = 1
+  endif
+  call feedkeys(s:marker, 'm')
+  call s:CheckIn(s:first_wait)
+endfunction
+
+" A :normal command puts the typeahead aside, marker and all. If it sleeps, it gets to see the probes.
+function s:InsideNormal() abort
+  return !s:was_idle && has_key(s:between_commands, mode(1)) && &eventignore !~? 'all\|SafeState'
+endfunction
+
+function s:Failed(job) abort
+  if a:job.typed
+    return 0
+  elseif a:job.unseen > 1
+    " The probes went unseen too. An error message can end in a prompt.
+    return mode() ==# 'r' && v:errmsg !=# ''
+  endif
+  " Around input(), inputsave() puts the marker aside.
+  return mode() !=# 'c' || v:errmsg !=# ''
+endfunction
+
+function s:Start(job) abort
+  call execute(s:map_lines)
+  " Vim starts a new undo step for typed keys only.
+  if has_key(s:between_commands, mode(1))
+    noautocmd let &g:undolevels = &g:undolevels
+  endif
+  let [a:job.errmsg, v:errmsg] = [v:errmsg, '']
+  call s:Feed(a:job)
+endfunction
+
+" Keys must count as mapped, or a failure would not drop them. But on the command line a mapped <Esc> runs the command
+" and a mapped <Tab> does not complete. So the keys come in parts that start at those two, and wherever a command line
+" may be open we stop and look. notation.ts describes a part.
+function s:Feed(job) abort
+  let [parts, typed, keys, spacer, stop] = [a:job.parts, a:job.typed, '', 1, mode() ==# 'c']
+  if stop && !empty(parts) && parts[0][0] !=# ''
+    let [keys, parts[0][0], typed] = [parts[0][0], '', 1]
+  else
+    while !empty(parts)
+      let [first, rest, opens, spacer] = remove(parts, 0)
+      let keys .= first . rest
+      if stop || opens
+        break
+      endif
+    endwhile
+  endif
+  call extend(a:job, {'unseen': 1, 'probes': 0, 'wait': 1})
+  call feedkeys(keys, (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
+  " After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A plain
+  " <Ignore> keeps them apart.
+  call feedkeys(spacer ? "\<Ignore>" . s:marker : s:marker, typed ? 'mt' : 'm')
+  call s:CheckIn(s:first_wait)
+endfunction
+
+function s:Leader(variable) abort
+  return get(g:, a:variable, '') ==# '' ? '\' : g:[a:variable]
+endfunction
+
+function s:Finish(job, failed) abort
+  call timer_stop(s:timer)
+  let a:job.finishing = 1
+  let reason = v:errmsg
+  " E31, if the keys have cleared the mappings.
+  call execute(s:unmap_lines, 'silent!')
+  let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason
+  try
+    if a:failed
+      let result = "\x15vimbridge(KEYS): " . reason
+    elseif a:job.expr ==# ''
+      let result = "\x02"
+    else
+      let result = core#AtTopLevel('[execute(s:expr_lines), s:result][1]')
+    endif
+    call core#Notify(a:job.client, a:job.token, result)
+  finally
+    call remove(s:jobs, 0)
+    if !empty(s:jobs)
+      call s:Check(0)
+    endif
+  endtry
+endfunction

@@ -1,0 +1,33 @@
+import { VimError } from '../../errors.js'
+import type { Caller } from '../../rpc/caller.js'
+import type { Session } from '../../rpc/session.js'
+import { hold, release } from '../../timers.js'
+
+const endings = new WeakMap<Caller, { session: Session; promise: Promise<void> }>()
+
+/** The work of `VimClient.closed`. */
+export function whenClosed(caller: Caller): Promise<void> {
+  let session: Session
+  try {
+    session = caller.session()
+  } catch (error) {
+    if (error instanceof VimError && error.code !== 'ERR_VIM_NO_NAME') return Promise.resolve()
+    return Promise.reject(error)
+  }
+  const known = endings.get(caller)
+  if (known?.session === session) return known.promise
+
+  const promise = new Promise<void>((resolve) => {
+    const end = (): void => {
+      session.goneListeners.delete(end)
+      caller.closeListeners.delete(end)
+      release()
+      resolve()
+    }
+    session.goneListeners.add(end)
+    caller.closeListeners.add(end)
+    hold()
+  })
+  endings.set(caller, { session, promise })
+  return promise
+}

@@ -1,0 +1,41 @@
+import type { Caller } from '../../rpc/caller.js'
+import { type CallOptions, checkOptions } from '../../rpc/options.js'
+import type { Session } from '../../rpc/session.js'
+
+/** The session to read from. What a server said just before it ended can still be read. */
+function speaker(caller: Caller): Session {
+  const { last } = caller
+  caller.finder.collectMessages()
+  return last?.server.gone && last.inbox.peek() !== undefined ? last : caller.session()
+}
+
+export function peek(caller: Caller): string | undefined {
+  return speaker(caller).inbox.peek()
+}
+
+export async function read(caller: Caller, options: CallOptions | undefined): Promise<string> {
+  checkOptions(options)
+  const session = speaker(caller)
+  const { inbox, goneListeners } = session
+  return (
+    inbox.take() ??
+    caller.start<string>(
+      (_, done) => {
+        const cancel = (): void => {
+          inbox.readers.delete(finish)
+          goneListeners.delete(finish)
+        }
+        const finish = (result: string | Error): void => {
+          cancel()
+          if (typeof result === 'string') done(undefined, result)
+          else done(result)
+        }
+        inbox.readers.add(finish)
+        goneListeners.add(finish)
+        return { cancel }
+      },
+      options,
+      session,
+    )
+  )
+}

@@ -1,0 +1,236 @@
+" Gets the results of a client's requests to it, exact and whole.
+"
+" A function has its own scope, where `foo` is not `g:foo`. So the caller's code never runs in one of ours, but in lines
+" that the request hands to execute() at the top level; see calls.ts. Vim parses a line each time it runs, which is
+" most of what a call costs: the functions on that path return early, and leave rare cases to others.
+
+" As in limits.ts.
+let s:max_bytes = 256 * 1024 * 1024
+let s:max_depth = 99
+
+" Removes an autocommand group. With 'verbose' at 9, Vim may wait at a prompt just before it runs an autocommand, and
+" crashes if that is gone. The group then stays, so its autocommands must be harmless.
+function s:Unhook(group) abort
+  if exists('#' . a:group) && (&verbose < 9 || mode() !=# 'r')
+    execute 'autocmd!' a:group
+    " W19 warns of a group whose autocommand is running.
+    execute 'silent! augroup!' a:group
+  endif
+endfunction
+
+" Sending
+
+" One X request holds less than 16 MiB. Pieces this small also let the client read while we write.
+let s:piece_bytes = 256 * 1024
+
+" The tags that start a reply, and the header of a notification, are read in envelope.ts.
+function s:Pack(client, text) abort
+  if strlen(a:text) <= s:piece_bytes
+    return "\x02" . a:text
+  elseif strlen(a:text) > s:max_bytes
+    return "\x15" . s:TooLarge()
+  endif
+  call s:Notify(a:client, 0, "\x0e")
+  call s:SendPieces(a:client, a:text)
+  return "\x03"
+endfunction
+
+" Each use of a String copies it, so it is cut in few steps, of a few parts each.
+function s:SendPieces(client, text) abort
+  let size = strlen(a:text)
+  if size <= s:piece_bytes
+    return s:Notify(a:client, 0, "\x0f" . a:text)
+  endif
+  let part = size / 4 + 1
+  for start in range(0, size - 1, part)
+    call s:SendPieces(a:client, strpart(a:text, start, part))
+  endfor
+endfunction
+
+" Like Deliver(), for text that is already packed.
+function s:Notify(client, token, packed) abort
+  return s:Send(a:client, "\x01vimbridge" . a:token . ':' . a:packed)
+endfunction
+
+" Sends text to the client's route of that token. Returns whether the client is still there.
+function s:Deliver(client, token, text) abort
+  return s:Notify(a:client, a:token, s:Pack(a:client, a:text))
+endfunction
+
+function s:Alive(client) abort
+  return s:Deliver(a:client, 0, '')
+endfunction
+
+function s:TooLarge() abort
+  return printf('vimbridge(TOO_LARGE): The result is larger than the limit of %d MiB', s:max_bytes / 1024 / 1024)
+endfunction
+
+" Receiving a request in pieces
+
+let s:uploads = {}
+let s:upload_patience = 600
+
+function s:Put(key, index, piece) abort
+  if !has_key(s:uploads, a:key)
+    " What a client left when it was killed.
+    call filter(s:uploads, 'localtime() - v:val.touched < s:upload_patience')
+    let s:uploads[a:key] = {'pieces': {}}
+  endif
+  let s:uploads[a:key].pieces[a:index] = a:piece
+  let s:uploads[a:key].touched = localtime()
+  return "\x02"
+endfunction
+
+" Takes an upload's pieces, in order. Empty unless they are all there.
+function s:Uploaded(key, count) abort
+  let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key).pieces : {}
+  return len(pieces) == a:count ? map(range(a:count), 'remove(pieces, v:val)') : []
+endfunction
+
+" The whole request, or one that tells the client to start again.
+function s:Take(key, count) abort
+  let pieces = s:Uploaded(a:key, a:count)
+  return empty(pieces) ? '"\x18" . &encoding' : join(pieces, '')
+endfunction
+
+" Values
+
+" string() rounds a Float, and json_encode() loses more. decode.ts reads this.
+let s:encode_item = 'type(v:val) == v:t_string ? "s" . strlen(v:val) . ":" . v:val'
+      \ . ' : type(v:val) == v:t_number ? "n" . v:val . ":" : s:Encode(v:val, path)'
+
+" `path` is the Lists and Dicts that hold the value.
+function s:Encode(value, path) abort
+  let type = type(a:value)
+  if type == v:t_number
+    return 'n' . a:value . ':'
+  elseif type == v:t_string
+    return 's' . strlen(a:value) . ':' . a:value
+  endif
+  return type == v:t_list || type == v:t_dict ? s:EncodeItems(a:value, a:path + [a:value]) : s:EncodeRare(a:value)
+endfunction
+
+function s:EncodeItems(value, path) abort
+  let path = a:path
+  if len(path) > s:max_depth
+    call s:RefuseDepth(path)
+  endif
+  " Each level takes four function calls, and the default 'maxfuncdepth' allows 100.
+  let depth = &maxfuncdepth
+  try
+    if len(path) == 10
+      noautocmd let &maxfuncdepth += 4 * s:max_depth
+    endif
+    if type(a:value) == v:t_list
+      return s:EncodeList(a:value, path)
+    endif
+    let items = map(values(a:value), s:encode_item)
+    return 'd' . len(items) . ':' . join(map(keys(a:value), '"s" . strlen(v:val) . ":" . v:val . items[v:key]'), '')
+  finally
+    if len(path) == 10
+      noautocmd let &maxfuncdepth = depth
+    endif
+  endtry
+endfunction
+
+" A long List of one simple type is left to a built-in function, which is many times quicker than a walk in script.
+function s:EncodeList(list, path) abort
+  let types = len(a:list) > 8 ? uniq(map(copy(a:list), 'type(v:val)')) : []
+  if types == [v:t_number]
+    return 'N' . join(a:list, ',') . ':'
+  endif
+  return types == [v:t_string] ? s:EncodeStrings(a:list) : s:EncodeEach(a:list, a:path)
+endfunction
+
+" As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte.
+function s:EncodeStrings(strings) abort
+  let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
+  return json !=# '' && stridx(json, "\ufffd") < 0 ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
+endfunction
+
+function s:EncodeEach(list, path) abort
+  let path = a:path
+  return 'l' . len(a:list) . ':' . join(map(copy(a:list), s:encode_item), '')
+endfunction
+
+function s:RefuseDepth(path) abort
+  for holder in a:path
+    if len(filter(copy(a:path), 'v:val is holder')) > 1
+      throw 'A value that holds itself has no JavaScript form'
+    endif
+  endfor
+  throw s:TooDeep()
+endfunction
+
+function s:TooDeep() abort
+  return printf('vimbridge(TOO_LARGE): The result nests deeper than the limit of %d levels', s:max_depth)
+endfunction
+
+function s:EncodeRare(value) abort
+  let type = type(a:value)
+  if type == v:t_float
+    return printf('f%.16e:', a:value)
+  elseif type == v:t_bool
+    return a:value ? 't1:' : 't0:'
+  elseif type == v:t_none
+    return 'z:'
+  elseif type == v:t_blob
+    return 'b' . string(a:value) . ':'
+  endif
+  let names = {v:t_func: 'Funcref', v:t_job: 'Job', v:t_channel: 'Channel'}
+  throw 'A ' . get(names, type, 'value of type ' . type) . ' has no JavaScript form'
+endfunction
+
+function s:EncodeError(exception) abort
+  return 'e' . strlen(a:exception) . ':' . a:exception
+endfunction
+
+" Replies. These take the value of the caller's code.
+
+function s:Text(value, client) abort
+  return s:Pack(a:client, type(a:value) == v:t_list ? join(a:value, "\n")
+        \ : type(a:value) == v:t_string ? a:value : string(a:value))
+endfunction
+
+" A List that no value of the caller's can be.
+let s:caught = ['']
+
+function s:Caught() abort
+  let s:caught[0] = "\x15" . v:exception
+  return s:caught
+endfunction
+
+function s:TakeText(client) abort
+  let Value = remove(g:, 'Vimbridge_')
+  if type(Value) == v:t_string && strlen(Value) <= s:piece_bytes
+    return "\x02" . Value
+  endif
+  return Value is s:caught ? Value[0] : s:Text(Value, a:client)
+endfunction
+
+function s:Value(value, client) abort
+  if empty(timer_info(s:redraw_timer))
+    call s:RedrawSoon()
+  endif
+  if !type(a:value)
+    return "\x02n" . a:value . ':'
+  endif
+  return s:Pack(a:client, s:Encode(a:value, []))
+endfunction
+
+function s:Failure(client) abort
+  call s:RedrawSoon()
+  return "\x15" . v:exception
+endfunction
+
+let s:redraw_timer = -1
+
+" Vim shows no change that a request made until the next key. But it redraws after any timer, as suits its mode.
+function s:RedrawSoon() abort
+  if empty(timer_info(s:redraw_timer))
+    let s:redraw_timer = timer_start(30, function('s:Nothing'))
+  endif
+endfunction
+
+function s:Nothing(timer) abort
+endfunction

@@ -1,0 +1,76 @@
+import { ExprError, type VimError } from '../errors.js'
+import type { Body, Payload, Reply } from '../transport/server.js'
+import { asBuffer, declaredCharset, decodeText } from '../values/charset.js'
+import { errorFrom } from '../values/decode.js'
+
+/** The first byte of what our scripts send. They are written in core.vim. */
+export const Tag = {
+  /** The text follows. */
+  whole: 0x02,
+  /** The text came just before, in pieces. */
+  pieces: 0x03,
+  /** An exception follows. */
+  exception: 0x15,
+  /** The request did not run, for its guard turned it back. The server's 'encoding' follows. */
+  refused: 0x18,
+  firstPiece: 0x0e,
+  piece: 0x0f,
+} as const
+
+const HEADER = '\x01vimbridge'
+const LONGEST_TOKEN = 16
+
+export const tagOf = (body: Body): number | undefined => (typeof body === 'string' ? body.charCodeAt(0) : body[0])
+
+const after = (body: Body, length: number): Body =>
+  typeof body === 'string' ? body.slice(length) : body.subarray(length)
+
+export const textOf = ({ body, encoding }: Payload): string =>
+  typeof body === 'string' ? body : decodeText(body, declaredCharset(encoding))
+
+/** Tells our scripts' notifications from the user's own, for which it gives undefined. */
+export function readHeader(body: Body): { token: number; rest: Body } | undefined {
+  const size = HEADER.length + LONGEST_TOKEN + 1
+  const start = typeof body === 'string' ? body.slice(0, size) : asBuffer(body).toString('latin1', 0, size)
+  const colon = start.indexOf(':')
+  if (!start.startsWith(HEADER) || colon < 0) return undefined
+  return { token: Number(start.slice(HEADER.length, colon)), rest: after(body, colon + 1) }
+}
+
+/** Unpacks what one server sends. Vim sends the pieces of a text in one go, so those of two never mix. */
+export class Unpacker {
+  #pieces: Body[] = []
+
+  addPiece(body: Body): void {
+    if (tagOf(body) === Tag.firstPiece) this.#pieces = []
+    else if (tagOf(body) === Tag.piece) this.#pieces.push(after(body, 1))
+  }
+
+  /** The text, or the error that came in its place. */
+  unpack(reply: Payload | Reply): Payload | VimError {
+    const { body, encoding } = reply
+    if ('failed' in reply && reply.failed) return new ExprError(textOf(reply))
+    switch (tagOf(body)) {
+      case Tag.whole:
+        return { body: after(body, 1), encoding }
+      case Tag.pieces:
+        return { body: join(this.#pieces.splice(0)), encoding }
+      case Tag.exception:
+        return errorFrom(textOf({ body: after(body, 1), encoding }))
+      default:
+        return reply
+    }
+  }
+}
+
+function join(pieces: Body[]): Body {
+  if (pieces.every((piece) => typeof piece === 'string')) return pieces.join('')
+  const bytes = Buffer.allocUnsafe(pieces.reduce((size, piece) => size + piece.length, 0))
+  let at = 0
+  for (const piece of pieces) {
+    if (typeof piece === 'string') bytes.write(piece, at, 'latin1')
+    else bytes.set(piece, at)
+    at += piece.length
+  }
+  return bytes
+}

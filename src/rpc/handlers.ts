@@ -1,0 +1,46 @@
+// Users' handlers never run in the middle of our own work, and what they throw never reaches it.
+import { reportFailure } from '../debug.js'
+
+const urgent: (() => void)[] = []
+
+/** Runs what somebody is waiting for: in a microtask, or sooner if a blocking call keeps those from running. */
+export function runSoon(task: () => void): void {
+  if (urgent.push(task) === 1) queueMicrotask(runUrgent)
+}
+
+export function runUrgent(): void {
+  while (urgent.length > 0) urgent.shift()?.()
+}
+
+/** Calls a sync or async handler. A sync one is reported at once. */
+export function callHandler(
+  handler: () => unknown,
+  onValue: (value: unknown) => void,
+  onError: (error: unknown) => void,
+): void {
+  try {
+    const result = handler()
+    if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') onValue(result)
+    else Promise.resolve(result).then(onValue).catch(onError)
+  } catch (error) {
+    onError(error)
+  }
+}
+
+/** The text for whatever was thrown. */
+export function describe(error: unknown): string {
+  try {
+    return String((error as Error | undefined)?.message ?? error)
+  } catch (failure) {
+    reportFailure('describe an error')(failure)
+    return 'an object that has no text'
+  }
+}
+
+/** Reports the error of a handler that has no caller to throw to. */
+export function warn(source: string, error: unknown): void {
+  process.emitWarning(`${source} failed: ${describe(error)}`, {
+    type: 'VimbridgeWarning',
+    detail: (error as Error | undefined)?.stack,
+  })
+}

@@ -1,0 +1,274 @@
+import { NoMemoryError, ServerGoneError, ServerNotFoundError, VimError, XIOError } from '../../errors.js'
+import { awaitNextPoll, now, runTimers, untilNextTimer } from '../../timers.js'
+import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
+import { matchName } from '../names.js'
+import type { Adopt, Body, Payload, Reply, Server, ServerEntry } from '../server.js'
+import { type Link, type Message, Peer } from './peer.js'
+
+/** Vim reads a serial as a C int. */
+const MAX_SERIAL = 2 ** 31 - 1
+/** After this long without a look at the events, the cached window may be that of a Vim which has ended. */
+const STALE_AFTER_MS = 2
+/** A worker cannot be terminated while it is in native code. */
+const LONGEST_BLOCK_MS = 200
+/** A Vim that is our client reads its `Comm` with the same limit of 400,000 bytes as a server. */
+const CLIENT_UNREAD_LIMIT = 399_000
+
+/** A request to one of our own servers. */
+export interface Incoming extends Payload {
+  /** Absent for keys. False if the sender has no room for that reply. */
+  reply?: (body: Body, failed: boolean) => boolean
+}
+
+/** A name of ours in the registry. */
+export interface Registration {
+  readonly name: string
+  close(): void
+}
+
+interface Arrival {
+  type: number
+  window: number
+  kind: number
+  sender: number
+  serial: number
+  name: string
+  message: Reply
+}
+
+interface Endpoint {
+  name: string
+  onRequest(request: Incoming): void
+  onEnd(): void
+}
+
+/** One X connection, until it breaks or is closed: finds servers, and routes what arrives. */
+export class Connection implements Link {
+  readonly native: NativeConnection
+  readonly clientId: string
+  readonly awaited = new Map<number, Message>()
+  /** Called when the registry changes, or the connection ends. */
+  readonly watchers = new Set<() => void>()
+  ended = false
+  readonly #display: string
+  readonly #adopt: Adopt
+  readonly #window: number
+  readonly #peers = new Map<number, Peer>()
+  readonly #found = new Map<string, Peer>()
+  readonly #endpoints = new Map<number, Endpoint>()
+  #events: Arrival[] = []
+  #nextEvent = 0
+  #lookedAt = now()
+  // A random start, so that a reply meant for an earlier process is not taken for ours.
+  #serial = Math.floor(Math.random() * MAX_SERIAL)
+
+  /** `adopt` gives each server its listener, when it is first found or first speaks. */
+  constructor(display: string, cookie: Body, adopt: Adopt) {
+    this.#display = display
+    this.#adopt = adopt
+    const { Connection: Native } = addon()
+    try {
+      this.native = new Native(
+        display,
+        cookie,
+        (type, window, kind, body, encoding, sender, serial, failed, name, dispatch) => {
+          this.#events.push({ type, window, kind, sender, serial, name, message: { body, encoding, failed } })
+          if (dispatch) this.#dispatch()
+        },
+      )
+    } catch (error) {
+      throw translate(error, `Cannot open display ${display}`)
+    }
+    this.#window = this.native.window()
+    this.clientId = `0x${this.#window.toString(16)}`
+  }
+
+  nextSerial(): number {
+    this.#serial = (this.#serial % MAX_SERIAL) + 1
+    return this.#serial
+  }
+
+  servers(): (ServerEntry & { window: number })[] {
+    return this.#guard(() => this.native.servers()).map((entry) => ({ ...entry, id: `window ${entry.window}` }))
+  }
+
+  /** The server that a name stands for. Known names cost no round trip. */
+  find(name: string): Server {
+    const known = this.#found.get(name)
+    if (known) return known
+    const servers = this.servers()
+    const entry = matchName(servers, name)
+    if (!entry) {
+      const names = servers.map((server) => server.name)
+      throw new ServerNotFoundError(`No Vim server is named ${name} on display ${this.#display}`, names)
+    }
+    const peer = this.#guard(() => this.#peerAt(entry.window))
+    peer.name = entry.name
+    peer.isVim = entry.isVim
+    this.#found.set(name, peer)
+    return peer
+  }
+
+  /** Handles the events that came while the event loop was busy. */
+  catchUp(): void {
+    if (this.#events.length === 0 && now() - this.#lookedAt > STALE_AFTER_MS) this.#wait(0)
+  }
+
+  /** Blocks, serving all calls on this connection, until `finished` holds. False if SIGINT came first. */
+  block(finished: () => boolean): boolean {
+    let interrupted = false
+    this.native.trap(true)
+    try {
+      this.#dispatch()
+      while (!interrupted && !this.ended && !finished()) {
+        interrupted = this.#wait(Math.min(untilNextTimer(), LONGEST_BLOCK_MS))
+        runTimers()
+      }
+    } finally {
+      this.native.trap(false)
+    }
+    // A signal handler does not keep Node alive.
+    if (interrupted) awaitNextPoll()
+    return !interrupted
+  }
+
+  /** Registers a server. `onEnd` is called once, when it is closed or the connection ends. */
+  register(name: string, onRequest: Endpoint['onRequest'], onEnd: Endpoint['onEnd']): Registration {
+    const entry = this.#guard(() => this.native.register(name))
+    this.#endpoints.set(entry.window, { name: entry.name, onRequest, onEnd })
+    this.#found.clear()
+    return {
+      name: entry.name,
+      close: () => {
+        if (!this.#endpoints.delete(entry.window)) return
+        this.#found.clear()
+        this.#attempt(() => this.native.unregister(entry.window))
+        onEnd()
+      },
+    }
+  }
+
+  fail(error: unknown): void {
+    this.#end(translate(error, `Lost display ${this.#display}`))
+  }
+
+  close(): void {
+    for (const peer of this.#peers.values()) this.#attempt(() => peer.leave())
+    this.#end(new VimError('The client is closed', 'ERR_VIM_CLOSED'))
+  }
+
+  #end(error: VimError): void {
+    if (this.ended) return
+    this.ended = true
+    this.native.close()
+    const peers = [...this.#peers.values()]
+    const endpoints = [...this.#endpoints.values()]
+    for (const map of [this.#peers, this.#found, this.#endpoints]) map.clear()
+    for (const peer of peers) peer.end(error)
+    for (const endpoint of endpoints) endpoint.onEnd()
+    for (const watcher of [...this.watchers]) watcher()
+  }
+
+  /** Runs native calls for a caller who wants to know if they fail. */
+  #guard<T>(work: () => T): T {
+    try {
+      return work()
+    } catch (cause) {
+      const error = translate(cause, `Lost display ${this.#display}`)
+      this.#end(error)
+      throw error
+    }
+  }
+
+  /** Runs native calls with nobody to tell if they fail. */
+  #attempt<T>(work: () => T): T | undefined {
+    try {
+      return work()
+    } catch (error) {
+      this.fail(error)
+      return undefined
+    }
+  }
+
+  #peerAt(window: number): Peer {
+    let peer = this.#peers.get(window)
+    if (!peer) {
+      this.native.watch(window)
+      peer = new Peer(this, window)
+      peer.listener = this.#adopt(peer)
+      this.#peers.set(window, peer)
+    }
+    return peer
+  }
+
+  #wait(timeoutMs: number): boolean {
+    const interrupted = this.#attempt(() => this.native.wait(timeoutMs))
+    this.#dispatch()
+    return interrupted === true
+  }
+
+  /** A handler may block, and so come back here. The shared position keeps the events in order all the same. */
+  #dispatch(): void {
+    this.#lookedAt = now()
+    while (this.#nextEvent < this.#events.length && !this.ended) {
+      this.#handle(this.#events[this.#nextEvent++] as Arrival)
+    }
+    this.#events = []
+    this.#nextEvent = 0
+  }
+
+  #handle(event: Arrival): void {
+    const { type, window } = event
+    switch (type) {
+      case EventType.message:
+        if (window === this.#window) this.#onMessage(event)
+        else this.#onRequest(event)
+        break
+      case EventType.drained:
+        this.#peers.get(window)?.onDrained()
+        break
+      case EventType.registryChanged:
+        this.#found.clear()
+        for (const watcher of [...this.watchers]) watcher()
+        break
+      case EventType.gone: {
+        const peer = this.#peers.get(window)
+        this.#peers.delete(window)
+        this.#found.clear()
+        peer?.end(new ServerGoneError(`The Vim server ${peer.name} has ended`))
+        break
+      }
+      case EventType.noMemory: {
+        const error = new NoMemoryError(`The X server of display ${this.#display} is out of memory`)
+        for (const peer of [...this.#peers.values()]) peer.failPending(error)
+        break
+      }
+      case EventType.broken:
+        this.fail(new Error('the connection broke'))
+    }
+  }
+
+  #onMessage({ kind, sender, serial, message }: Arrival): void {
+    if (kind === Kind.notification) this.#attempt(() => this.#peerAt(sender))?.onNotification(message)
+    const request = kind === Kind.reply ? this.awaited.get(serial) : undefined
+    request?.peer.onReply(request, message)
+  }
+
+  #onRequest({ window, kind, sender, serial, name, message: { body, encoding } }: Arrival): void {
+    const endpoint = this.#endpoints.get(window)
+    if (!endpoint || name.toUpperCase() !== endpoint.name.toUpperCase()) return
+    const reply = (result: Body, failed: boolean): boolean =>
+      sender === 0 ||
+      this.#attempt(() => {
+        this.native.stage(Kind.reply, '', 'utf-8', result, serial, failed)
+        return this.native.post(sender, CLIENT_UNREAD_LIMIT)
+      }) === true
+    if (kind === Kind.keys) endpoint.onRequest({ body, encoding })
+    else if (kind === Kind.expr) endpoint.onRequest({ body, encoding, reply })
+  }
+}
+
+function translate(error: unknown, context: string): VimError {
+  const { code, message } = error as NodeJS.ErrnoException
+  return code === 'ENOMEM' ? new NoMemoryError(`${context}: ${message}`) : new XIOError(`${context}: ${message}`)
+}

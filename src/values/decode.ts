@@ -1,0 +1,90 @@
+import { ExprError, TooLargeError, VimError } from '../errors.js'
+import type { Payload } from '../transport/server.js'
+import { asBuffer, declaredCharset, decodeText } from './charset.js'
+
+/** What a Vim value is in JavaScript. */
+export type VimValue = null | boolean | number | bigint | string | Uint8Array | VimValue[] | { [key: string]: VimValue }
+
+const FLOAT_NAMES: Record<string, number> = { inf: Infinity, '-inf': -Infinity }
+
+/** The error for a `v:exception`. Our own scripts throw `vimbridge(CODE): message`. */
+export function errorFrom(exception: string): VimError {
+  const [, code, message] = /^vimbridge\((\w+)\): (.*)/s.exec(exception) ?? []
+  if (message === undefined) return new ExprError(exception.replace(/^Vim(?:\(\w*\))?:/, ''))
+  return code === 'TOO_LARGE' ? new TooLargeError(message) : new VimError(message, `ERR_VIM_${code}`)
+}
+
+/**
+ * Reads what `Encode()` in core.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
+ * After a leading `*`, a List stands for its items. An exception that took a value's place comes as an error.
+ */
+export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)[] {
+  const bytes = typeof body === 'string' ? undefined : asBuffer(body)
+  // Lengths count bytes, so this has one character for each.
+  const text = bytes ? bytes.toString('latin1') : (body as string)
+  const charset = bytes && declaredCharset(encoding)
+  let at = 0
+
+  const malformed = (): VimError => new VimError(`The server sent a malformed value, at byte ${at}`, 'ERR_VIM_PROTOCOL')
+
+  function integer(digits: string): number | bigint {
+    const number = Number(digits)
+    if (Number.isNaN(number)) throw malformed()
+    return Number.isSafeInteger(number) ? number : BigInt(digits)
+  }
+
+  function string(length: number): string {
+    const start = at
+    at += length
+    if (!(length >= 0 && at <= text.length)) throw malformed()
+    return bytes && charset ? decodeText(bytes.subarray(start, at), charset) : text.slice(start, at)
+  }
+
+  function dict(size: number): VimValue {
+    const entries: [VimValue, VimValue][] = []
+    while (entries.length < size) entries.push([value(), value()])
+    // Unlike assignment, this takes `__proto__` for a key like any other.
+    return Object.fromEntries(entries)
+  }
+
+  function value(): VimValue {
+    const colon = text.indexOf(':', at)
+    if (colon < 0) throw malformed()
+    const tag = text[at]
+    const head = text.slice(at + 1, colon)
+    at = colon + 1
+    switch (tag) {
+      case 'n':
+        return integer(head)
+      case 'N':
+        return head.split(',').map(integer)
+      case 'j':
+        return JSON.parse(string(Number(head)))
+      case 's':
+      case 'e':
+        return string(Number(head))
+      case 'f':
+        return FLOAT_NAMES[head] ?? Number(head)
+      case 'l': {
+        const list: VimValue[] = []
+        for (let left = Number(head); left > 0; left--) list.push(value())
+        return list
+      }
+      case 'd':
+        return dict(Number(head))
+      case 'b':
+        return new Uint8Array(Buffer.from(head.slice('0z'.length).replaceAll('.', ''), 'hex'))
+      case 't':
+        return head === '1'
+      case 'z':
+        return null
+      default:
+        throw malformed()
+    }
+  }
+
+  if (text[0] === '*') at++
+  const values: (VimValue | VimError)[] = at > 0 ? (value() as VimValue[]) : []
+  while (at < text.length) values.push(text[at] === 'e' ? errorFrom(value() as string) : value())
+  return values
+}

@@ -1,0 +1,180 @@
+import fc from 'fast-check'
+import { describe, expect } from 'vitest'
+import { VimError } from '../../src/index.js'
+import { test } from '../../src/vitest/index.js'
+import { failure, startVim } from '../support/vim.js'
+
+const hex = (bytes) => Buffer.from(bytes).toString('hex')
+
+/** Every entry of `:help encoding-values`, with a text and its bytes from the encoding's own chart. */
+const SAMPLES = [
+  ['latin1', 'é\x80', 'e980'],
+  ...[
+    [2, 'ł', 'b3'],
+    [3, 'ĝ', 'f8'],
+    [4, 'ā', 'e0'],
+    [5, 'Ж', 'b6'],
+    [6, 'ش', 'd4'],
+    [7, 'λ', 'eb'],
+    [8, 'א', 'e0'],
+    [9, 'ğ', 'f0'],
+    [10, 'ŋ', 'bf'],
+    [11, 'ก', 'a1'],
+    [13, 'ą', 'e0'],
+    [14, 'ŵ', 'f0'],
+    [15, '€', 'a4'],
+  ].map(([part, ...rest]) => [`iso-8859-${part}`, ...rest]),
+  ['koi8-r', 'ж', 'd6'],
+  ['koi8-u', 'ї', 'a7'],
+  ['macroman', 'é', '8e'],
+  ['8bit-cp1252', '€', '80'],
+  ...[
+    [437, 'é', '82'],
+    [737, 'Α', '80'],
+    [775, 'Ć', '80'],
+    [850, 'ø', '9b'],
+    [852, 'ů', '85'],
+    [855, 'ђ', '80'],
+    [857, 'ı', '8d'],
+    [860, 'ã', '84'],
+    [861, 'Ð', '8b'],
+    [862, 'א', '80'],
+    [863, 'Â', '84'],
+    [865, 'ø', '9b'],
+    [866, 'А', '80'],
+    [869, 'Ά', '86'],
+    [874, 'ก', 'a1'],
+    [1250, 'ł', 'b3'],
+    [1251, 'Привет', 'cff0e8e2e5f2'],
+    [1253, 'λ', 'eb'],
+    [1254, 'ğ', 'f0'],
+    [1255, 'א', 'e0'],
+    [1256, 'ش', 'd4'],
+    [1257, 'ą', 'e0'],
+    [1258, 'đ', 'f0'],
+    [932, '表', '955c'],
+    [936, '中', 'd6d0'],
+    [949, '한', 'c7d1'],
+  ].map(([page, ...rest]) => [`cp${page}`, ...rest]),
+  ['cp950', '中', 'a4a4'],
+  ['euc-jp', '日本語', 'c6fccbdcb8ec'],
+  ['sjis', '表', '955c'],
+  ['euc-kr', '한', 'c7d1'],
+  ['euc-cn', '中', 'd6d0'],
+  ['big5', '功', 'a55c'],
+  ['euc-tw', '中', 'c4e3'],
+  ['2byte-uhc', '한', 'c7d1'],
+]
+
+describe('a server of any encoding', () => {
+  test('holds text in its own bytes, gives it back, and marks it when raw', async () => {
+    const { vim } = await startVim()
+    // gvim refuses an encoding that the C library's iconv does not know by that name.
+    for (const [encoding, text, bytes] of SAMPLES.filter(([name]) => name !== 'macroman')) {
+      await vim.command(`set encoding=${encoding}`)
+      const quoted = `${text}\\"'~`
+      expect(await vim.call('copy', [{ [text]: quoted }]), encoding).toEqual({ [text]: quoted })
+      expect(await vim.sendExpr(`'${text}'`), encoding).toBe(text)
+      const raw = await vim.sendExpr(`'${text}'`, { raw: true })
+      expect([raw.encoding, hex(raw.bytes)], encoding).toEqual([encoding.replace('8bit-', ''), bytes])
+    }
+  })
+
+  test.for(['ucs-2', 'ucs-2le', 'utf-16', 'utf-16le', 'ucs-4', 'ucs-4le'])(
+    '%s is UTF-8 on the wire',
+    async (encoding) => {
+      const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+      await vim.type('ié😀\x1b')
+      expect(await vim.eval('getline(1) . "ü"')).toBe('é😀ü')
+      const raw = await vim.sendExpr('getline(1)', { raw: true })
+      expect([raw.encoding, hex(raw.bytes)]).toEqual(['utf-8', 'c3a9f09f9880'])
+    },
+  )
+
+  test.for([
+    ['latin1', 'café'],
+    ['cp1251', 'Привет'],
+    ['euc-jp', '日本語'],
+  ])('%s takes keys', async ([encoding, text]) => {
+    const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+    await vim.sendKeys(`i${text}`)
+    expect(await vim.sendKeys2(` ${text}<Esc>`, 'getline(1)')).toBe(`${text} ${text}`)
+  })
+
+  test('refuses a character that it lacks, for that call alone', async () => {
+    const { vim } = await startVim({ args: ['--cmd', 'set encoding=latin1'] })
+    const texts = ['a', 'é', 'b', '€', 'c', 'ü']
+    const results = await Promise.allSettled(texts.map((text) => vim.call('append', ['$', text])))
+    expect(results.map(({ status }) => status === 'rejected')).toEqual(texts.map((text) => text === '€'))
+    expect(results[3].reason).toMatchObject({
+      code: 'ERR_VIM_ENCODING',
+      message: expect.stringMatching(/latin1.*€.*U\+20AC/),
+    })
+    expect(await vim.eval('getline(2, "$")')).toEqual(['a', 'é', 'b', 'c', 'ü'])
+  })
+
+  test.for(['utf-8', 'cp1251', 'euc-jp', 'cp932', 'euc-tw'])(
+    '%s: lines of any bytes survive being read and written back',
+    async (encoding) => {
+      const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+      const buffer = await vim.buffer()
+      const byte = fc.oneof(
+        fc.integer({ min: 1, max: 255 }),
+        fc.constantFrom(0x27, 0x22, 0x5c, 0xc3, 0xa9, 0xed, 0xa0, 0xc0, 0x80),
+      )
+      const property = fc.asyncProperty(fc.array(byte, { maxLength: 30 }), async (bytes) => {
+        await vim.command(`let g:line = "${hex(bytes).replace(/../g, '\\x$&')}" | call setline(1, g:line)`)
+        const lines = await buffer.getLines()
+        await buffer.setLines(['other'])
+        await buffer.setLines(lines)
+        expect(hex((await vim.sendExpr('getline(1)', { raw: true })).bytes)).toBe(hex(bytes))
+      })
+      await fc.assert(property, { seed: 2, numRuns: 150 })
+    },
+  )
+})
+
+describe('EncodedText', () => {
+  const quoted = (bytes) => Buffer.from(`27${bytes}27`, 'hex')
+
+  test('reaches a UTF-8 server as the same text, from every encoding', async ({ vim }) => {
+    for (const [encoding, text, bytes] of SAMPLES)
+      expect(await vim.sendExpr({ bytes: quoted(bytes), encoding }), encoding).toBe(text)
+  })
+
+  test.for([
+    ['ISO-8859-1', '27e927'],
+    ['windows-1252', '27e927'],
+    ['UTF-8', '27c3a927'],
+    ['UTF-16LE', '2700e9002700'],
+    ['utf-16', '002700e90027'],
+    ['utf-16', 'fffe2700e9002700'],
+    ['UTF-32', '00000027000000e900000027'],
+  ])('may be in %s', async ([encoding, bytes], { vim }) => {
+    expect(await vim.sendExpr({ bytes: Buffer.from(bytes, 'hex'), encoding })).toBe('é')
+  })
+
+  test('works for keys, and past the size of one message', async ({ vim }) => {
+    const keys = { bytes: Buffer.from('6993fa1b', 'hex'), encoding: 'Shift_JIS' }
+    await vim.sendKeys(keys)
+    expect(await vim.sendKeys2(keys, 'getline(1)')).toBe('日日')
+    expect(await vim.sendExpr({ bytes: quoted('c6fc'.repeat(100_000)), encoding: 'euc-jp' })).toBe('日'.repeat(100_000))
+  })
+
+  test('is refused in an encoding that Vim lacks, or in two at once', async ({ vim }) => {
+    const refused = { constructor: VimError, code: 'ERR_VIM_ENCODING' }
+    const bytes = quoted('e9')
+    expect(await failure(vim.sendExpr({ bytes, encoding: 'utf-7' }))).toMatchObject(refused)
+    expect(await failure(vim.sendExpr({ bytes, encoding: 'cp99999' }))).toMatchObject(refused)
+    expect(await failure(vim.sendKeys2({ bytes, encoding: 'latin1' }, { bytes, encoding: 'cp1251' }))).toMatchObject(
+      refused,
+    )
+  })
+})
+
+test('a character is not refused for an encoding that Vim no longer has', async () => {
+  const { vim } = await startVim({ args: ['--cmd', 'set encoding=latin1'] })
+  await vim.sendKeys(`:set encoding=utf-8 | call server2client('${vim.clientId}', '')\r`)
+  await vim.read()
+  expect(await vim.call('strlen', ['日'])).toBe(3)
+})
