@@ -10,6 +10,7 @@
         "native/protocol.cc",
         "native/registry.cc",
         "native/transcode.cc",
+        "native/waiting.cc",
         "native/x11.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],

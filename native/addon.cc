@@ -2,6 +2,7 @@
 
 #include "binding.h"
 #include "transcode.h"
+#include "waiting.h"
 
 namespace {
 
@@ -16,6 +17,7 @@ Napi::Value Transcode(const Napi::CallbackInfo& info) {
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("Connection", vimbridge::DefineConnection(env));
   exports.Set("transcode", Napi::Function::New<Transcode>(env));
+  vimbridge::ExportWaiting(exports);
   return exports;
 }
 

@@ -7,7 +7,6 @@
 #include <optional>
 
 #include "connection.h"
-#include "interrupt.h"
 
 namespace vimbridge {
 namespace {
@@ -76,14 +75,16 @@ class Binding : public Napi::ObjectWrap<Binding> {
     return DefineClass(env, "Connection",
                        {
                            Method<&Binding::Window>("window"),
+                           Method<&Binding::Fd>("fd"),
+                           Method<&Binding::Settle>("settle"),
                            Method<&Binding::Servers>("servers"),
                            Method<&Binding::Watch>("watch"),
                            Method<&Binding::Stage>("stage"),
                            Method<&Binding::Post>("post"),
                            Method<&Binding::AddServer>("register"),
                            Method<&Binding::RemoveServer>("unregister"),
-                           InstanceMethod<&Binding::Wait>("wait"),
-                           InstanceMethod<&Binding::Trap>("trap"),
+                           InstanceMethod<&Binding::HasEvents>("hasEvents"),
+                           InstanceMethod<&Binding::Collect>("collect"),
                            InstanceMethod<&Binding::Close>("close"),
                        });
   }
@@ -132,6 +133,13 @@ class Binding : public Napi::ObjectWrap<Binding> {
 
   Napi::Value Window(const Napi::CallbackInfo&) { return Napi::Number::New(Env(), connection_->window()); }
 
+  Napi::Value Fd(const Napi::CallbackInfo&) { return Napi::Number::New(Env(), connection_->fd()); }
+
+  Napi::Value Settle(const Napi::CallbackInfo&) {
+    connection_->Settle();
+    return {};
+  }
+
   Napi::Value Servers(const Napi::CallbackInfo&) {
     Napi::Array list = Napi::Array::New(Env());
     for (const auto& entry : connection_->Servers()) list.Set(list.Length(), FromEntry(Env(), entry));
@@ -166,24 +174,14 @@ class Binding : public Napi::ObjectWrap<Binding> {
     return {};
   }
 
-  Napi::Value Wait(const Napi::CallbackInfo& info) {
-    const int timeout_ms = info[0].As<Napi::Number>().Int32Value();
-    bool interrupted = false;
-    Translating(Env(), [&] {
-      while (connection_ && !connection_->HasEvents()) {
-        pollfd watched[] = {{connection_->fd(), POLLIN, 0}, {trap_ ? trap_->fd() : -1, POLLIN, 0}};
-        if (poll(watched, 2, timeout_ms) <= 0) break;
-        if ((interrupted = watched[1].revents != 0)) break;
-        connection_->Collect(true);
-      }
-    });
-    if (connection_) Deliver(false);
-    return Napi::Boolean::New(Env(), interrupted);
+  Napi::Value HasEvents(const Napi::CallbackInfo&) {
+    return Napi::Boolean::New(Env(), connection_ && connection_->HasEvents());
   }
 
-  void Trap(const Napi::CallbackInfo& info) {
-    trap_.reset();
-    if (info[0].ToBoolean()) Translating(Env(), [&] { trap_.emplace(); });
+  void Collect(const Napi::CallbackInfo&) {
+    if (!connection_) return;
+    Translating(Env(), [&] { connection_->Collect(true); });
+    Deliver(false);
   }
 
   void Close(const Napi::CallbackInfo&) {
@@ -248,7 +246,6 @@ class Binding : public Napi::ObjectWrap<Binding> {
   Napi::FunctionReference on_event_;
   Napi::AsyncContext context_;
   std::optional<Connection> connection_;
-  std::optional<InterruptTrap> trap_;
   Handle<uv_poll_t> readable_;
   Handle<uv_async_t> read_ahead_;
   std::string staged_;

@@ -96,6 +96,12 @@ void Connection::Collect(bool read) {
   if (x_.broken() && !std::exchange(reported_broken_, true)) ready_.push_back({Event::Type::Broken});
 }
 
+void Connection::Settle() {
+  x_.Sync();
+  Collect(false);
+  if (IsReading()) x_.Sync();
+}
+
 Connection::Slot& Connection::Queue(Event::Type type, xcb_window_t window) {
   Slot& slot = slots_.emplace_back();
   slot.event.type = type;

@@ -45,6 +45,8 @@ class Connection {
   // Turns what has arrived into events, without waiting. Any call above can make xcb read ahead, which leaves the
   // descriptor quiet with work to do, so this must follow each of them. `read` also looks at the descriptor.
   void Collect(bool read);
+  // Collects all that other clients had sent by now. It costs a round trip or two.
+  void Settle();
   // Whether a read of `Comm` is under way.
   bool IsReading() const { return !slots_.empty(); }
   bool HasEvents() const { return !ready_.empty(); }

@@ -52,10 +52,12 @@ export class ServerNotFoundError extends VimError {
   /** The servers that do exist. */
   readonly servers: string[]
 
-  constructor(problem: string, servers: string[] = []) {
-    const others = servers.length
-      ? `The servers are: ${servers.join(', ')}`
-      : 'No server is running; start one with: gvim --servername NAME'
+  constructor(
+    problem: string,
+    servers: string[] = [],
+    advice = 'No server is running; start one with: gvim --servername NAME',
+  ) {
+    const others = servers.length ? `The servers are: ${servers.join(', ')}` : advice
     super(`${problem}. ${others}`, 'ERR_VIM_SERVER_NOT_FOUND')
     this.servers = servers
   }

@@ -59,7 +59,7 @@ test('outside transport/, no Vim script uses clientserver', () => {
   const scripts = readdirSync(src, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.vim'))
   const code = (file) => readFileSync(join(src, file), 'utf8').replace(/^\s*".*/gm, '')
   const users = scripts.filter((file) => /server2client\(|remote_expr\(|E258/.test(code(file)))
-  expect(users.sort()).toEqual(['launch/startup.vim', 'transport/transport.vim'])
+  expect(users).toEqual(['transport/transport.vim'])
 })
 
 test('the package exports what it means to keep, and no more', async () => {

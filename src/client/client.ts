@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import type { Handle } from '../rpc/attachment.js'
 import { Caller } from '../rpc/caller.js'
 import { batchStep, exprStep, finishText, functionCall, type Step } from '../rpc/calls.js'
@@ -23,8 +24,18 @@ export interface ClientOptions {
   serverName?: string | undefined
   /** How long a call waits, unless it says otherwise. Default 60,000. */
   timeoutMs?: number | undefined
-  /** The X display. Default `$DISPLAY`. */
+  /** Look only on this X display. By default on `$DISPLAY`, and among the Vims that need no X11. */
   display?: string | undefined
+  /** With `x11` it keeps to X11. By default it moves to a channel, which is quicker, where Vim can open one. */
+  transport?: 'auto' | 'x11' | undefined
+}
+
+/** The key of an option for the launcher alone: the one directory of doors to look in. */
+export const DOORS: unique symbol = Symbol('doors')
+
+export function checkTransport(transport: unknown): void {
+  if (transport === undefined || transport === 'auto' || transport === 'x11') return
+  throw new TypeError(`transport must be 'auto' or 'x11', not ${inspect(transport)}`)
 }
 
 export interface ExprOptions extends CallOptions {
@@ -93,9 +104,16 @@ export class VimClient implements Disposable, AsyncDisposable {
   }
 
   constructor(options: ClientOptions = {}) {
-    checkFields(options, 'options', { serverName: 'string', timeoutMs: 'checked', display: 'string' })
-    const { serverName, timeoutMs = DEFAULT_TIMEOUT_MS, display } = options
-    this.#caller = new Caller(serverName, checkTimeout(timeoutMs), { display })
+    checkFields(options, 'options', {
+      serverName: 'string',
+      timeoutMs: 'checked',
+      display: 'string',
+      transport: 'checked',
+    })
+    const { serverName, timeoutMs = DEFAULT_TIMEOUT_MS, display, transport } = options
+    checkTransport(transport)
+    const doors = (options as { [DOORS]?: string })[DOORS]
+    this.#caller = new Caller(serverName, checkTimeout(timeoutMs), { display, transport, doors })
   }
 
   /** The server that the next call goes to. */
@@ -115,6 +133,11 @@ export class VimClient implements Disposable, AsyncDisposable {
 
   set timeoutMs(timeoutMs: number) {
     this.#caller.timeoutMs = checkTimeout(timeoutMs)
+  }
+
+  /** What carries its calls now. Undefined before the first. */
+  get transport(): 'x11' | 'channel' | undefined {
+    return this.#caller.called?.server.transport
   }
 
   /** Sends keys, like `remote_send()`: without mappings, and without waiting for Vim. */

@@ -6,7 +6,7 @@ import { type ClientOptions, callerOf, VimClient } from './client.js'
 import { findServer } from './find/find.js'
 
 export interface ServerListOptions {
-  /** The X display. Default `$DISPLAY`. */
+  /** List only the servers on this X display. By default those on `$DISPLAY`, and those that need no X11. */
   display?: string | undefined
 }
 
@@ -19,10 +19,10 @@ export interface ConnectOptions extends ClientOptions {
   signal?: AbortSignal | undefined
 }
 
-/** The names of the live servers. It asks only the X server, so a stuck Vim cannot hold it up. */
+/** The names of the live servers. It asks no Vim, so a stuck Vim cannot hold it up. */
 export async function serverList(options: ServerListOptions = {}): Promise<string[]> {
   checkFields(options, 'options', { display: 'string' })
-  const finder = new Finder(options, adopt)
+  const finder = new Finder({ display: options.display }, adopt)
   try {
     return finder.servers().map((server) => server.name)
   } finally {

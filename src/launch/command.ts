@@ -1,7 +1,11 @@
-import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
+import { pluginSource } from '../transport/finder.js'
+import gvimrcVim from './gvimrc.vim?raw'
 import { flagsOf, type Settings } from './options.js'
-import { type Command, type Environment, shipped } from './process.js'
+import { type Command, type Environment, put } from './process.js'
+import startupVim from './startup.vim?raw'
+import vimrcVim from './vimrc.vim?raw'
 
 /** One attempt to start a Vim. */
 export interface Plan {
@@ -23,14 +27,13 @@ export function plainPath(path: string, directory: string): string {
 }
 
 function vimrcPath({ vimrc }: Settings, directory: string): string {
-  if (typeof vimrc !== 'object') return vimrc ?? ''
-  const path = join(directory, 'vimrc')
-  writeFileSync(path, `${vimrc.join('\n')}\n`)
-  return path
+  return typeof vimrc === 'object' ? put(directory, 'vimrc', `${vimrc.join('\n')}\n`) : (vimrc ?? '')
 }
 
 /** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
 export function vimCommand({ settings, executable, serverName, env, terminal }: Plan, directory: string): Command {
+  const { gui, x11 } = settings
+  if (!x11) put(directory, 'door.vim', pluginSource)
   const temporary = join(directory, 'tmp')
   mkdirSync(temporary)
   const flags = flagsOf(settings.args)
@@ -39,17 +42,19 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
     argv: [
       executable,
       '-v',
-      ...['--clean', '-N', '-u', shipped('vimrc.vim'), '-U', shipped('gvimrc.vim')],
+      ...['--clean', '-N', '-u', put(directory, 'vimrc.vim', vimrcVim)],
+      ...(x11 ? ['-U', put(directory, 'gvimrc.vim', gvimrcVim)] : []),
       // As root, and in a terminal, Vim registers only a name that it was given.
-      ...['--servername', serverName],
+      ...(x11 ? ['--servername', serverName] : ['-X', '--not-a-term']),
       ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
       ...flags,
       // Last, because a Vim that is to be a GUI keeps quiet about a bad argument.
-      ...(settings.gui ? ['-g', '-f'] : []),
+      ...(gui ? ['-g', '-f'] : []),
       ...settings.args.slice(flags.length),
     ],
     cwd: settings.cwd,
     terminal,
+    input: !gui,
     env: {
       ...env,
       // What a killed Vim leaves of its temporary files goes with the directory.
@@ -58,13 +63,17 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
       NO_AT_BRIDGE: env.NO_AT_BRIDGE ?? '1',
       // A Wayland window has no X properties to talk through.
       GDK_BACKEND: 'x11',
+      // With this a newer Vim would be a socket server, and absent from the display.
+      VIM_CLIENTSERVER: undefined,
+      ...(!x11 && { DISPLAY: undefined, XAUTHORITY: undefined, WAYLAND_DISPLAY: undefined }),
       // Node's own terminal is not Vim's.
-      ...(terminal && {
+      ...(!gui && {
         TERM: settings.env.TERM ?? 'xterm',
         LINES: settings.env.LINES,
         COLUMNS: settings.env.COLUMNS,
       }),
-      VIMBRIDGE_STARTUP: shipped('startup.vim'),
+      VIMBRIDGE_STARTUP: put(directory, 'startup.vim', startupVim),
+      VIMBRIDGE_DOOR_NAME: x11 ? '' : serverName,
       VIMBRIDGE_DIRECTORY: directory,
       VIMBRIDGE_VIMRC: vimrcPath(settings, directory),
       VIMBRIDGE_PLUGINS: settings.plugins.map((plugin) => plainPath(plugin, directory)).join('\n'),

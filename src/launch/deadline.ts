@@ -1,7 +1,6 @@
-// Imported by name, so that a test's fake timers leave the deadline alone.
-import { clearTimeout, setTimeout } from 'node:timers'
+import { reportFailure } from '../debug.js'
 import { TimeoutError } from '../errors.js'
-import { MAX_DELAY_MS } from '../timers.js'
+import { after, hold, release } from '../timers.js'
 
 /** The time limit and the signal of one launch. It keeps Node alive until `end`. */
 export class Deadline {
@@ -10,16 +9,17 @@ export class Deadline {
 
   constructor(timeoutMs: number, signal: AbortSignal | undefined) {
     this.#reached = new Promise((_, reject) => {
-      const expire = (): void => reject(new TimeoutError(`Vim did not finish starting in ${timeoutMs} ms`))
       const abort = (): void => reject(signal?.reason)
-      const timer = setTimeout(expire, Math.min(timeoutMs, MAX_DELAY_MS))
+      const stop = after(timeoutMs, () => reject(new TimeoutError(`Vim did not finish starting in ${timeoutMs} ms`)))
       signal?.addEventListener('abort', abort)
+      hold()
       this.#end = () => {
-        clearTimeout(timer)
+        stop()
+        release()
         signal?.removeEventListener('abort', abort)
       }
     })
-    this.#reached.catch(() => {})
+    this.#reached.catch(reportFailure('launch in time'))
   }
 
   /** The first of `waits` to settle, unless the deadline comes before. */

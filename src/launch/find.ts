@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process'
 import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs'
 import { delimiter, resolve } from 'node:path'
+import { hasCode, reportFailure } from '../debug.js'
 import { VimError } from '../errors.js'
 import type { Settings } from './options.js'
 import type { Environment } from './process.js'
@@ -13,7 +14,8 @@ function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK)
     return statSync(path).isFile()
-  } catch {
+  } catch (error) {
+    if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'EACCES')) reportFailure(`look at ${path}`)(error)
     return false
   }
 }
@@ -31,47 +33,56 @@ export function findTool(name: string, env: Environment, advice: string): string
 }
 
 /** The Vims to try, in order, each program once. There is at least one. */
-export function findCandidates({ executable, gui }: Settings, env: Environment): string[] {
+export function findCandidates(settings: Settings, env: Environment): string[] {
+  const { executable, gui } = settings
   if (executable?.includes('/')) {
     const path = resolve(executable)
     if (isExecutable(path)) return [path]
-    throw noSuitableVim([`${path}: ${existsSync(path) ? 'not an executable file' : 'no such file'}`], gui)
+    throw noSuitableVim([`${path}: ${existsSync(path) ? 'not an executable file' : 'no such file'}`], settings)
   }
   const names = executable ? [executable] : gui ? GUI_NAMES : TERMINAL_NAMES
   const paths = onPath(names, env.PATH)
-  if (paths.length === 0) throw noSuitableVim([`${names.join(', ')}: not on PATH (${env.PATH ?? ''})`], gui)
+  if (paths.length === 0) throw noSuitableVim([`${names.join(', ')}: not on PATH (${env.PATH ?? ''})`], settings)
   const programs = paths.map((path) => realpathSync(path))
   return executable ? paths.slice(0, 1) : paths.filter((_, at) => programs.indexOf(programs[at] as string) === at)
 }
 
-function judge(version: string, gui: boolean): string | undefined {
-  if (version.startsWith('NVIM')) return 'it is Neovim, which has no +clientserver'
+function featuresFor({ gui, x11 }: Settings): string[] {
+  if (!x11) return ['+channel', '+job', '+timers']
+  return gui ? ['+clientserver'] : ['+clientserver', '+xterm_clipboard']
+}
+
+function judge(version: string, settings: Settings): string | undefined {
+  if (version.startsWith('NVIM')) return `it is Neovim, which has no ${featuresFor(settings)[0]}`
   if (!version.includes('VIM - Vi IMproved')) return 'its --version is not that of a Vim'
   const features = new Set(version.split(/\s+/))
-  const needed = gui ? ['+clientserver'] : ['+clientserver', '+xterm_clipboard']
-  const missing = needed.filter((feature) => !features.has(feature))
+  const missing = featuresFor(settings).filter((feature) => !features.has(feature))
   if (missing.length > 0) return `built without ${missing.join(' and ')}`
-  return gui && version.includes('without GUI') ? 'built without a GUI; it would do with gui: false' : undefined
+  return settings.gui && version.includes('without GUI')
+    ? 'built without a GUI; it would do with gui: false'
+    : undefined
 }
 
 /** Why a program cannot be our Vim, going by its `--version`. Nothing if it can. */
-export function whyUnsuitable(path: string, gui: boolean, env: Environment): Promise<string | undefined> {
+export function whyUnsuitable(path: string, settings: Settings, env: Environment): Promise<string | undefined> {
   const options = { env: { ...env, LC_ALL: 'C' }, timeout: VERSION_TIMEOUT_MS, killSignal: 'SIGKILL' } as const
   return new Promise((resolve) => {
     execFile(path, ['--version'], options, (error, stdout, stderr) => {
       const how = stderr.trim().split('\n')[0] || (error?.killed ? 'no answer' : `code ${error?.code}`)
-      resolve(error && !stdout ? `its --version failed: ${how}` : judge(stdout, gui))
+      resolve(error && !stdout ? `its --version failed: ${how}` : judge(stdout, settings))
     }).stdin?.end()
   })
 }
 
 /** Each of `rejected` is a candidate and its fault. */
-export function noSuitableVim(rejected: readonly string[], gui: boolean): VimError {
+export function noSuitableVim(rejected: readonly string[], settings: Settings): VimError {
+  const packages = settings.x11
+    ? 'Debian, Ubuntu: apt install vim-gtk3; Fedora: dnf install vim-X11; Arch: pacman -S gvim'
+    : 'Debian, Ubuntu: apt install vim; Fedora: dnf install vim-enhanced; Arch: pacman -S vim'
   const lines = [
-    `Found no Vim with +clientserver and ${gui ? 'a GUI' : '+xterm_clipboard'}:`,
+    `Found no Vim with ${[...featuresFor(settings), ...(settings.gui ? ['a GUI'] : [])].join(' and ')}:`,
     ...rejected.map((line) => `  ${line}`),
-    'Install one (Debian, Ubuntu: apt install vim-gtk3; Fedora: dnf install vim-X11; Arch: pacman -S gvim), ' +
-      'or give its path as `executable`.',
+    `Install one (${packages}), or give its path as \`executable\`.`,
   ]
   return new VimError(lines.join('\n'), 'ERR_VIM_EXECUTABLE')
 }

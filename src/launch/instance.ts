@@ -1,17 +1,17 @@
 import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
 import type { Session } from '../rpc/session.js'
+import type { Place } from './place.js'
 import type { KeptProcess } from './process.js'
 import type { Started } from './ready.js'
-import type { DisplayEnv, XServer } from './xvfb.js'
 
 /** How long Vim has to quit by itself, before it gets a signal. */
 const QUIT_TIMEOUT_MS = 1000
 
-/** A running Vim that we started, with its display. Any number of clients can come and go. */
+/** A running Vim that we started, with its display if it has one. Any number of clients can come and go. */
 export class Instance {
   readonly serverName: string
   readonly pid: number
-  readonly env: DisplayEnv
+  readonly env: Place['env']
   /** What a client needs to reach it. */
   readonly clientOptions: ClientOptions
   /** Removed when the instance is stopped, or Node ends. */
@@ -19,20 +19,20 @@ export class Instance {
   /** How Vim ended, once it has. */
   ending: string | undefined
   readonly #process: KeptProcess
-  readonly #server: XServer
-  /** Keeps the display's connection open between clients. */
+  readonly #place: Place
+  /** Keeps the connection open between clients. */
   readonly #client: VimClient
   readonly #session: Session
   #stopped: Promise<void> | undefined
 
-  constructor(process: KeptProcess, server: XServer, { serverName, pid }: Started) {
+  constructor(process: KeptProcess, place: Place, { serverName, pid }: Started) {
     this.serverName = serverName
     this.pid = pid
-    this.env = Object.freeze(server.env)
+    this.env = Object.freeze(place.env)
     this.directory = process.directory
     this.#process = process
-    this.#server = server
-    this.clientOptions = { serverName, display: server.env.DISPLAY }
+    this.#place = place
+    this.clientOptions = { ...place.clientOptions, serverName }
     this.#client = new VimClient({ ...this.clientOptions, timeoutMs: QUIT_TIMEOUT_MS })
     this.#session = callerOf(this.#client).session()
     void process.ended.then((how) => {
@@ -40,7 +40,7 @@ export class Instance {
     })
   }
 
-  /** False once Vim has left the display, or is being stopped. Its name may then be another Vim's. */
+  /** False once Vim is gone, or is being stopped. Its name may then be another Vim's. */
   get running(): boolean {
     return !this.#stopped && !this.ending && !this.#session.server.gone
   }
@@ -55,12 +55,12 @@ export class Instance {
     // A signal would leave swap files, if the vimrc turned them on.
     const quit = { body: 'execute("qall!")', encoding: 'utf-8' }
     if (ask) {
-      await callerOf(this.#client)
-        .start(({ server }, done) => server.sendExpr(quit, done), undefined, this.#session)
-        .catch(() => {})
+      const asked = callerOf(this.#client).start(({ server }, done) => server.sendExpr(quit, done), {}, this.#session)
+      // The call fails if all goes well, for Vim ends before it replies.
+      await Promise.allSettled([Promise.race([asked, this.#process.ended])])
     }
     await this.#process.stop()
     this.#client.close()
-    await this.#server.stop()
+    await this.#place.stop()
   }
 }

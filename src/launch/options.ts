@@ -1,16 +1,25 @@
 import { type Stats, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { checkTransport } from '../client/client.js'
 import { VimError } from '../errors.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
+import { MAX_NAME_BYTES } from '../transport/names.js'
 import { checkArray, checkString, type Fields } from '../values/check.js'
 
 /** How to start a Vim. Relative paths start from Node's working directory. */
 export interface LaunchOptions extends CallOptions {
   /** The Vim to run: a path, or a name on `PATH`. By default the first suitable one on `PATH`. */
   executable?: string | undefined
-  /** Start gvim, or with false a terminal Vim on a pseudo-terminal. Default true. */
+  /** Start gvim, or with false a terminal Vim. By default gvim, unless it goes without X11. */
   gui?: boolean | undefined
+  /**
+   * With false, start a terminal Vim with no X server. By default it does that only on a machine that lacks what X11
+   * takes, and only if no option asks for a GUI or a display.
+   */
+  x11?: boolean | undefined
+  /** As in `VimClient`. */
+  transport?: 'auto' | 'x11' | undefined
   /** The path of a vimrc, or its lines as an array. By default there is none. */
   vimrc?: string | URL | readonly string[] | undefined
   /** Directories of plugins, loaded as at any start-up, with their `after/`. */
@@ -34,6 +43,9 @@ export interface LaunchOptions extends CallOptions {
 /** Options that have been checked, with full paths. */
 export interface Settings extends LaunchOptions {
   gui: boolean
+  x11: boolean
+  /** Whether to go without X11 if the machine lacks what it takes. */
+  mayDropX11: boolean
   vimrc: string | readonly string[] | undefined
   plugins: readonly string[]
   args: readonly string[]
@@ -45,6 +57,8 @@ const FIELDS: Fields = {
   ...CALL_FIELDS,
   executable: 'string',
   gui: 'boolean',
+  x11: 'boolean',
+  transport: 'checked',
   vimrc: 'checked',
   plugins: 'checked',
   args: 'checked',
@@ -95,13 +109,21 @@ function checkVimrc(vimrc: unknown): Settings['vimrc'] {
 
 export function checkLaunchOptions(options: LaunchOptions): Settings {
   checkOptions(options, FIELDS)
-  const { gui = true, plugins = [], args = [], env = {}, cwd } = options
+  checkTransport(options.transport)
+  const { x11 = true, gui = x11, plugins = [], args = [], env = {}, cwd } = options
   for (const name of ['executable', 'serverName', 'display'] as const) {
     if (options[name] === undefined) continue
     checkText(options[name], name)
     if (options[name] === '') throw invalid(`${name} cannot be empty`)
   }
   if (options.headless && options.display) throw invalid('Give either display or headless: true, not both')
+  if (Buffer.byteLength(options.serverName ?? '') > MAX_NAME_BYTES || /\p{Control}/u.test(options.serverName ?? '')) {
+    throw invalid(`serverName has at most ${MAX_NAME_BYTES} bytes, and no control character`)
+  }
+  const needsX11 = (['gui', 'display', 'headless'] as const).find((name) => options[name])
+  const conflict = needsX11 ?? (options.transport === 'x11' ? "transport: 'x11'" : undefined)
+  if (!x11 && conflict) throw invalid(`Give either x11: false or ${conflict}, not both`)
+  if (!x11 && options.serverName?.includes('/')) throw invalid('Without X11, serverName cannot hold a slash')
   checkArray(plugins, 'plugins')
   checkArray(args, 'args')
   for (const arg of args) checkText(arg, 'Each of args')
@@ -112,6 +134,8 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
   return {
     ...options,
     gui,
+    x11,
+    mayDropX11: options.x11 === undefined && !conflict,
     args: [...args],
     env: { ...env },
     vimrc: checkVimrc(options.vimrc),

@@ -1,11 +1,11 @@
 import { type ChildProcess, spawn } from 'node:child_process'
-import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import type { Socket } from 'node:net'
 import { constants, tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { hasCode, reportFailure } from '../debug.js'
 import { VimError } from '../errors.js'
-import { packageRoot } from '../root.js'
+import keeperSh from './keeper.sh?raw'
 
 const SHELL = '/bin/sh'
 
@@ -17,12 +17,18 @@ export interface Command {
   cwd?: string | undefined
   /** The path of util-linux `script`, to run the command on a pseudo-terminal. */
   terminal?: string | undefined
+  /** Give the command a standard input that stays open and silent. */
+  input?: boolean
   /** Give the command a descriptor 4 to write to. */
   pipe?: boolean
 }
 
-/** The path of a file that ships beside this module's source. */
-export const shipped = (name: string): string => fileURLToPath(new URL(`src/launch/${name}`, packageRoot))
+/** Writes a file into a private directory, and gives its path. */
+export function put(directory: string, name: string, text: string): string {
+  const path = join(directory, name)
+  writeFileSync(path, text)
+  return path
+}
 
 /** `script` takes only a shell line. The arguments travel in the environment, so the line holds just their numbers. */
 function onTerminal(script: string, argv: readonly string[], env: Environment): [string[], Environment] {
@@ -62,7 +68,7 @@ export class KeptProcess {
   constructor(prepare: (directory: string) => Command) {
     try {
       const command = prepare(this.directory)
-      const kept = [SHELL, shipped('keeper.sh'), this.directory, ...command.argv]
+      const kept = [SHELL, put(this.directory, 'keeper.sh', keeperSh), this.directory, ...command.argv]
       const [[file, ...args], env] = command.terminal
         ? onTerminal(command.terminal, kept, command.env)
         : [kept, command.env]
@@ -72,10 +78,11 @@ export class KeptProcess {
         cwd: command.cwd,
         env,
         detached: true,
-        stdio: [command.terminal ? 'pipe' : 'ignore', 'ignore', 'ignore', 'pipe', command.pipe ? 'pipe' : 'ignore'],
+        stdio: [command.input ? 'pipe' : 'ignore', 'ignore', 'ignore', 'pipe', command.pipe ? 'pipe' : 'ignore'],
       })
     } catch (cause) {
       this.#removeDirectory()
+      if (cause instanceof VimError) throw cause
       throw new VimError(`Cannot start a process: ${(cause as Error).message}`, 'ERR_VIM_LAUNCH', { cause })
     }
     this.#gone = new Promise((resolve) => {
@@ -87,7 +94,7 @@ export class KeptProcess {
     })
     this.ended = Promise.race([reported, this.#gone])
     this.#keeper.unref()
-    for (const socket of this.#sockets) socket?.on('error', () => {}).unref()
+    for (const socket of this.#sockets) socket?.on('error', reportFailure('talk to a keeper')).unref()
   }
 
   /** What the command writes to descriptor 4. */
@@ -99,7 +106,8 @@ export class KeptProcess {
   read(name: string): string {
     try {
       return readFileSync(join(this.directory, name), 'utf8').trim()
-    } catch {
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT')) throw error
       return ''
     }
   }

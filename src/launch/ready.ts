@@ -1,7 +1,12 @@
 import { basename } from 'node:path'
-import { callerOf, VimClient } from '../client/client.js'
+import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
 import { ExprError, ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
+import { VimScript } from '../rpc/script.js'
 import type { Finder } from '../transport/finder.js'
+import { upperCase } from '../transport/names.js'
+import readyVim from './ready.vim?raw'
+
+const readyScript = new VimScript(readyVim)
 
 /** A Vim whose start-up has thrown runs no timer, and so tells of that only when it is asked. */
 const ASK_AGAIN_MS = 250
@@ -14,9 +19,10 @@ export interface Started {
 
 /** Resolves when that server has started, if it is the one that owns `directory`. See startup.vim. */
 async function ask(client: VimClient, directory: string): Promise<Started | undefined> {
-  const args = [basename(directory), client.clientId]
+  const caller = callerOf(client)
+  const args = [basename(directory), caller.session().server.address]
   for (;;) {
-    const answer = await client.call<Record<'ours' | 'started' | 'pid', number>>('Vimbridge_launch_Await', args)
+    const answer = await caller.callScript<Record<'ours' | 'started' | 'pid', number>>(readyScript, 'Await', args)
     if (!answer.ours) return undefined
     const started = { serverName: client.serverName as string, pid: answer.pid }
     // The notification may have come just after the last wait ended.
@@ -30,15 +36,15 @@ async function ask(client: VimClient, directory: string): Promise<Started | unde
   }
 }
 
-/** Watches a display for the Vim that is being launched. Vim numbers a name that is taken, so it asks each that fits. */
+/** Watches for the Vim that is being launched. Vim numbers a name that is taken, so it asks each that fits. */
 export class Lookout {
-  readonly #display: string
+  readonly #where: ClientOptions
   readonly #clients: VimClient[]
 
   /** Throws `XIOError` if the display cannot be opened, which gvim would take long to report. */
-  constructor(display: string) {
-    this.#display = display
-    this.#clients = [new VimClient({ display })]
+  constructor(where: ClientOptions) {
+    this.#where = where
+    this.#clients = [new VimClient(where)]
     try {
       this.#finder.servers()
     } catch (error) {
@@ -50,10 +56,10 @@ export class Lookout {
   /** Resolves when the Vim with that private directory has finished starting, as `name` or with a number after it. */
   find(name: string, directory: string): Promise<Started> {
     const asked = new Set<string>()
-    const wanted = name.toUpperCase()
+    const wanted = upperCase(name)
     return new Promise((resolve, reject) => {
       const visit = (serverName: string, key: string): void => {
-        const client = new VimClient({ display: this.#display, serverName, timeoutMs: Infinity })
+        const client = new VimClient({ ...this.#where, serverName, timeoutMs: Infinity })
         this.#clients.push(client)
         ask(client, directory).then(
           (started) => started && resolve(started),
@@ -72,7 +78,7 @@ export class Lookout {
         try {
           for (const server of this.#finder.servers()) {
             const key = `${server.id} ${server.name}`
-            const upper = server.name.toUpperCase()
+            const upper = upperCase(server.name)
             if (asked.has(key) || !server.isVim) continue
             asked.add(key)
             if (upper.startsWith(wanted) && /^\d*$/.test(upper.slice(wanted.length))) visit(server.name, key)

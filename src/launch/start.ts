@@ -1,5 +1,4 @@
-import { homedir } from 'node:os'
-import { join } from 'node:path'
+import { debug } from '../debug.js'
 import { TimeoutError, VimError } from '../errors.js'
 import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import { type Plan, vimCommand } from './command.js'
@@ -7,20 +6,17 @@ import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'
 import { Instance } from './instance.js'
 import type { Settings } from './options.js'
+import { behindDoor, onDisplay, type Place } from './place.js'
 import { type Environment, KeptProcess } from './process.js'
 import { Lookout } from './ready.js'
-import { ownAuthority, startXvfb, type XServer } from './xvfb.js'
 
 const SCRIPT_ADVICE = 'A terminal Vim gets its terminal from it. Install util-linux (Debian, Ubuntu: bsdutils)'
 
+/** The errors of a machine that lacks something for X11. */
+const LACKS_X11 = ['ERR_VIM_EXECUTABLE', 'ERR_VIM_TOOL_NOT_FOUND', 'ERR_VIM_ADDON']
+
 /** It ends in a letter, so that it cannot be taken for another name with Vim's number after it. */
 const uniqueName = (): string => `VIMBRIDGE-${process.pid}-${Math.random().toString(36).slice(2, 10)}X`.toUpperCase()
-
-function existingServer(DISPLAY: string, env: Environment): XServer {
-  // Spelled out, because another HOME would hide the default file.
-  const XAUTHORITY = ownAuthority(DISPLAY) || env.XAUTHORITY || process.env.XAUTHORITY || join(homedir(), '.Xauthority')
-  return { env: { DISPLAY, XAUTHORITY }, stop: async () => {} }
-}
 
 function whatItSaid(vim: KeptProcess): string {
   const said = vim.read('messages') || vim.read('stderr')
@@ -34,54 +30,69 @@ function earlyEnd(executable: string, how: string, vim: KeptProcess): VimError {
     : new VimError(`${executable} ${how} while it started${whatItSaid(vim)}`, 'ERR_VIM_LAUNCH')
 }
 
-async function attempt(plan: Plan, server: XServer, deadline: Deadline): Promise<Instance> {
-  const lookout = new Lookout(server.env.DISPLAY)
+/** Starts one executable, on the display or else with a door. */
+async function attempt(plan: Plan, display: Place | undefined, deadline: Deadline): Promise<Instance> {
+  let place = display
+  // Before gvim starts, for this finds out at once if the display cannot be opened.
+  let lookout = display && new Lookout(display.clientOptions)
   let vim: KeptProcess | undefined
   try {
-    const kept = new KeptProcess((directory) => vimCommand(plan, directory))
+    const kept = new KeptProcess((directory) => {
+      place ??= behindDoor(plan.settings, directory)
+      return vimCommand({ ...plan, env: { ...plan.env, ...place.env } }, directory)
+    })
     vim = kept
+    lookout ??= new Lookout((place as Place).clientOptions)
     const started = await deadline.race(
       lookout.find(plan.serverName, kept.directory),
       kept.ended.then((how) => Promise.reject(earlyEnd(plan.executable, how, kept))),
     )
-    return new Instance(kept, server, started)
+    return new Instance(kept, place as Place, started)
   } catch (error) {
     const said = vim && error instanceof TimeoutError ? whatItSaid(vim) : ''
     await vim?.stop()
+    if (!display) await place?.stop()
     throw said ? new TimeoutError(`${(error as Error).message}${said}`) : error
   } finally {
-    lookout.close()
+    lookout?.close()
+  }
+}
+
+async function start(settings: Settings, deadline: Deadline): Promise<Instance> {
+  const { gui, x11, serverName = uniqueName() } = settings
+  const env: Environment = { ...process.env, ...settings.env }
+  const candidates = findCandidates(settings, env)
+  const terminal = x11 && !gui ? findTool('script', env, SCRIPT_ADVICE) : undefined
+  const display = x11 ? await onDisplay(settings, env, deadline) : undefined
+  try {
+    const rejected: string[] = []
+    // Asking for --version takes a good part of a start-up, so it is left until a candidate has failed.
+    for (const executable of candidates) {
+      try {
+        return await attempt({ settings, executable, serverName, env, terminal }, display, deadline)
+      } catch (error) {
+        if (!(error instanceof VimError && error.code === 'ERR_VIM_LAUNCH')) throw error
+        const reason = await whyUnsuitable(executable, settings, env)
+        if (!reason) throw error
+        rejected.push(`${executable}: ${reason}`)
+      }
+    }
+    throw noSuitableVim(rejected, settings)
+  } catch (error) {
+    await display?.stop()
+    throw error
   }
 }
 
 /** Starts a Vim, and a display for it if need be. If that fails, nothing is left. */
 export async function startVim(settings: Settings): Promise<Instance> {
-  const { gui, serverName = uniqueName(), timeoutMs = DEFAULT_TIMEOUT_MS } = settings
-  const inherited: Environment = { ...process.env, ...settings.env }
-  const candidates = findCandidates(settings, inherited)
-  const terminal = gui ? undefined : findTool('script', inherited, SCRIPT_ADVICE)
-  const display = settings.headless ? undefined : (settings.display ?? inherited.DISPLAY)
-  const deadline = new Deadline(timeoutMs, settings.signal)
-  let server: XServer | undefined
+  const deadline = new Deadline(settings.timeoutMs ?? DEFAULT_TIMEOUT_MS, settings.signal)
   try {
-    server = display ? existingServer(display, inherited) : await startXvfb(inherited, deadline)
-    const env = { ...inherited, ...server.env }
-    const rejected: string[] = []
-    // Asking for --version takes a good part of a start-up, so it is left until a candidate has failed.
-    for (const executable of candidates) {
-      try {
-        return await attempt({ settings, executable, serverName, env, terminal }, server, deadline)
-      } catch (error) {
-        if (!(error instanceof VimError && error.code === 'ERR_VIM_LAUNCH')) throw error
-        const reason = await whyUnsuitable(executable, gui, env)
-        if (!reason) throw error
-        rejected.push(`${executable}: ${reason}`)
-      }
-    }
-    throw noSuitableVim(rejected, gui)
-  } catch (error) {
-    await server?.stop()
-    throw error
+    return await start(settings, deadline).catch((error) => {
+      if (!(settings.mayDropX11 && error instanceof VimError && LACKS_X11.includes(error.code))) throw error
+      debug('Launching without X11: %s', error.message)
+      return start({ ...settings, x11: false, gui: false }, deadline)
+    })
   } finally {
     deadline.end()
   }

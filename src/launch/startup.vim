@@ -4,15 +4,29 @@
 let s:directory = $VIMBRIDGE_DIRECTORY
 let s:plugins = split($VIMBRIDGE_PLUGINS, "\n")
 let s:vimrc = $VIMBRIDGE_VIMRC
+" Empty for a Vim that is to be on a display.
+let s:door_name = $VIMBRIDGE_DOOR_NAME
 if $VIMBRIDGE_ENCODING !=# ''
   let &encoding = $VIMBRIDGE_ENCODING
 endif
-unlet $VIMBRIDGE_STARTUP $VIMBRIDGE_DIRECTORY $VIMBRIDGE_PLUGINS $VIMBRIDGE_VIMRC $VIMBRIDGE_ENCODING
+unlet $VIMBRIDGE_STARTUP $VIMBRIDGE_DIRECTORY $VIMBRIDGE_PLUGINS $VIMBRIDGE_VIMRC $VIMBRIDGE_ENCODING $VIMBRIDGE_DOOR_NAME
 
 " The launcher then finds out why from --version, and tries the next Vim.
-if !has('clientserver') || !has('gui_running') && !has('xterm_clipboard')
+if s:door_name !=# '' ? !has('job') || !has('timers') : !has('clientserver') || !has('gui_running') && !has('xterm_clipboard')
   cquit
 endif
+
+if s:door_name !=# ''
+  " The door opens while the rest of the start-up runs.
+  let g:vimbridge_name = s:door_name
+  execute 'source' fnameescape(s:directory . '/door.vim')
+  doautocmd <nomodeline> vimbridge_door VimEnter
+endif
+
+" Even with --clean, Vim loads what the system has added, and its defaults differ between versions.
+let &runtimepath = escape($VIMRUNTIME, ',')
+let &packpath = &runtimepath
+set noruler noshowcmd
 
 set noswapfile shortmess+=I
 " By default Visual mode takes over the selection of whoever is using the display.
@@ -70,13 +84,13 @@ function s:Record() abort
 endfunction
 
 let s:started = 0
-let s:client = ''
+let s:on_started = []
 
-" Tells a launcher whether this is its Vim. If that is still starting, the client gets a notification when it is done.
-function Vimbridge_launch_Await(token, client) abort
+" Tells a launcher whether this is its Vim. If that is still starting, it calls `OnStarted` when it is done.
+function Vimbridge_launch_Await(token, OnStarted) abort
   let ours = a:token ==# fnamemodify(s:directory, ':t')
   if ours
-    let s:client = a:client
+    let s:on_started = [a:OnStarted]
   endif
   if ours && !s:started
     call Vimbridge_launch_Check()
@@ -98,7 +112,7 @@ endfunction
 
 function s:Started() abort
   call Vimbridge_launch_Check()
-  if v:servername ==# ''
+  if s:door_name ==# '' && v:servername ==# ''
     call s:Fail(['It could not register as a server on display ' . $DISPLAY . '. Check XAUTHORITY, and leave out -X'])
   endif
   if s:lent_flag
@@ -107,9 +121,9 @@ function s:Started() abort
   let s:started = 1
   call timer_stop(s:timer)
   autocmd! vimbridge_launch
-  if s:client !=# ''
-    call server2client(s:client, 'started')
-  endif
+  for OnStarted in s:on_started
+    call OnStarted()
+  endfor
 endfunction
 
 let s:timer = timer_start(10, function('s:Waiting'), {'repeat': -1})

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { VimError } from '../errors.js'
 import { trustDisplay } from '../transport/finder.js'
+import { formatAuthority } from './authority.js'
 import type { Deadline } from './deadline.js'
 import { findTool } from './find.js'
 import { type Environment, KeptProcess } from './process.js'
@@ -27,20 +28,13 @@ const running = new Map<string, DisplayEnv>()
 /** The authority file of a display, if that is one of our own. */
 export const ownAuthority = (display: string): string | undefined => running.get(display)?.XAUTHORITY
 
-/** An authority file of one entry, for any address and display number: the number is not known until Xvfb has read it. */
-function authority(cookie: Uint8Array): Buffer {
-  const anyFamily = Buffer.of(0xff, 0xff)
-  const fields = [Buffer.of(), Buffer.of(), Buffer.from('MIT-MAGIC-COOKIE-1'), cookie]
-  return Buffer.concat([anyFamily, ...fields.flatMap((field) => [Buffer.of(0, field.length), field])])
-}
-
 /** Starts an X server that has no TCP port, and lets in only those who can read its cookie. */
 export async function startXvfb(env: Environment, deadline: Deadline): Promise<XServer> {
   const program = findTool('Xvfb', env, ADVICE)
   const cookie = crypto.getRandomValues(new Uint8Array(16))
   const xvfb = new KeptProcess((directory) => {
     const file = join(directory, 'Xauthority')
-    writeFileSync(file, authority(cookie), { mode: 0o600 })
+    writeFileSync(file, formatAuthority(cookie), { mode: 0o600 })
     // Xvfb picks a free number itself, so launches cannot race for one. Vim has no use for GLX, which is slow to load.
     const args = [
       '-displayfd',

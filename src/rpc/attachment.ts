@@ -31,6 +31,7 @@ export async function attachScript(
   const token = newToken()
   const key = [session.server.address, token]
   let open = true
+  session.server.expectTraffic()
 
   const forget = (): boolean => {
     if (!open) return false

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { Chain } from '../chain.js'
 import { VimError } from '../errors.js'
+import { block } from '../transport/block.js'
 import { Finder, type Scope } from '../transport/finder.js'
 import { type FunctionCall, functionCall, type Step } from './calls.js'
 import { runUrgent } from './handlers.js'
@@ -36,8 +37,10 @@ export class Caller {
   readonly calls: Chain<PendingCall<never>> = new Chain()
   /** What ends when the client is closed. */
   readonly closeListeners: Set<() => void> = new Set()
-  /** The session of the last call. */
+  /** The session that was last found. */
   last: Session | undefined
+  /** The session of the last call. */
+  called: Session | undefined
   isClosed = false
   readonly #queue = new CallQueue()
   #finder: Finder | undefined
@@ -83,7 +86,7 @@ export class Caller {
       },
     )
     try {
-      this.finder.block(
+      block(
         () => call.attach(step(session, call.done)),
         () => {
           runUrgent()
@@ -135,6 +138,7 @@ export class Caller {
   ): [PendingCall<T>, Session] {
     checkOptions(options)
     const session = bound ?? this.session()
+    this.called = session
     const timeoutMs = options?.timeoutMs ?? this.timeoutMs
     return [new PendingCall(this.calls, session.server.name, timeoutMs, options?.signal, resolve, reject), session]
   }

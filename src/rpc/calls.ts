@@ -45,6 +45,9 @@ export function functionCall(name: string, args: readonly unknown[], script: Vim
 const tryLines = (variable: string, value: string, failure: string): string =>
   `execute(['try', 'let ${variable} = ${value}', 'catch', 'let ${variable} = ${failure}', 'endtry'])`
 
+/** Only a user's function, which counts as slow, can return nothing at all. */
+const orNull = (code: string, slow: boolean): string => (slow ? `${coreScript.global('Unbox')}([${code}])` : code)
+
 /** An expression for the exact value of `code`. */
 function valueSource(code: string, address: string): string {
   const value = `${coreScript.global('Value')}(${code}, "${address}")`
@@ -52,12 +55,12 @@ function valueSource(code: string, address: string): string {
 }
 
 /**
- * An expression for the value of `code` as text. A Number is its own reply. The variable has a capital so that it can
+ * An expression for the value of `code` as text. A Number is its own reply, unless the encoding is wanted too. The variable has a capital so that it can
  * hold a Funcref, and is removed because `:mksession` would save such a one.
  */
-export const textSource = (code: string, address: string): string =>
+export const textSource = (code: string, address: string, raw = false): string =>
   `[${tryLines('g:Vimbridge_', code, `${coreScript.global('Caught')}()`)}, ` +
-  `type(g:Vimbridge_) ? ${coreScript.global('TakeText')}("${address}") : remove(g:, "Vimbridge_")][1]`
+  `${raw ? 1 : 'type(g:Vimbridge_)'} ? ${coreScript.global('TakeText')}("${address}") : remove(g:, "Vimbridge_")][1]`
 
 function severalCalls(groups: FunctionCall[][], seconds: number, copies: boolean, address: string): Code {
   const scripts = new Set([callsScript])
@@ -65,7 +68,8 @@ function severalCalls(groups: FunctionCall[][], seconds: number, copies: boolean
     for (const { script } of group) if (script !== coreScript) scripts.add(script)
     return `[${group.map(({ name, args }) => `[${name}, ${args}]`).join(', ')}]`
   })
-  const prepare = `${callsScript.global('Prepare')}([${literals.join(', ')}], ${seconds}, ${+copies})`
+  const slow = groups.some((group) => group.some((call) => call.slow))
+  const prepare = `${callsScript.global('Prepare')}([${literals.join(', ')}], ${seconds}, ${+copies}, ${+slow})`
   return {
     source: `${callsScript.global('Finish')}(execute(${prepare}), "${address}")`,
     scripts: [...scripts],
@@ -91,8 +95,9 @@ function send(session: Session, code: Code, done: Done<Outcome[]>): Request {
 export function sendCalls(session: Session, calls: readonly FunctionCall[], done: Done<Outcome[]>): Request {
   const { address } = session.server
   if (calls.length === 1) {
-    const { name, args, shielded, script } = calls[0] as FunctionCall
-    return send(session, { source: valueSource(`call(${name}, ${args})`, address), scripts: [script], shielded }, done)
+    const { name, args, slow, shielded, script } = calls[0] as FunctionCall
+    const source = valueSource(orNull(`call(${name}, ${args})`, slow), address)
+    return send(session, { source, scripts: [script], shielded }, done)
   }
   const groups: FunctionCall[][] = []
   let quick: FunctionCall[] | undefined
@@ -129,12 +134,12 @@ export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedTe
   const literal = expr.bytes
     ? `iconv(${bytesLiteral(expr.bytes)}, ${stringLiteral(expr.encoding as string)}, &encoding)`
     : stringLiteral(expr.text)
-  const { shielded } = traitsOfExpr(expr.text)
+  const { slow, shielded } = traitsOfExpr(expr.text)
   return (session, done) => {
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const source = textSource(`eval(${literal})`, server.address)
+      const source = textSource(orNull(`eval(${literal})`, slow), server.address, raw)
       return new Request(session, { source, scripts: coreOnly, shielded }, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {

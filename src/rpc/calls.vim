@@ -5,8 +5,9 @@
 
 " A later call may change a value, so it is encoded, or at least copied, at once. Copies can be encoded together, which
 " is quicker; but then a value that cannot be encoded does not stop the calls after it.
-let s:encoding = 'core#Encode(call(v:val[0], v:val[1]), [])'
-let s:copying = 'deepcopy(call(v:val[0], v:val[1]))'
+let s:encoding = 'core#Encode(%s, [])'
+let s:copying = 'deepcopy(%s)'
+let s:call = 'call(v:val[0], v:val[1])'
 
 " One for each run under way: Vim serves other requests while a call sleeps.
 let s:frames = []
@@ -14,15 +15,16 @@ let s:frames = []
 let s:lines = [
       \ 'try',
       \ 'while s:NextGroup(s:frames[-1])',
-      \ 'call map(s:frames[-1].running, s:frames[-1].copies ? s:copying : s:encoding)',
+      \ 'call map(s:frames[-1].running, s:frames[-1].step)',
       \ 'endwhile',
       \ 'catch',
       \ 'let s:frames[-1].exception = v:exception',
       \ 'endtry']
 
-function s:Prepare(groups, seconds, copies) abort
+function s:Prepare(groups, seconds, copies, slow) abort
+  let step = printf(a:copies ? s:copying : s:encoding, a:slow ? 'core#Unbox([' . s:call . '])' : s:call)
   call add(s:frames, {'groups': a:groups, 'seconds': a:seconds, 'copies': a:copies, 'start': reltime(),
-        \ 'results': [], 'group': [], 'running': []})
+        \ 'step': step, 'results': [], 'group': [], 'running': []})
   return s:lines
 endfunction
 

@@ -25,25 +25,29 @@ let s:piece_bytes = 256 * 1024
 
 " The tags that start a reply, and the header of a notification, are read in envelope.ts.
 function s:Pack(client, text) abort
-  if strlen(a:text) <= s:piece_bytes
-    return "\x02" . a:text
-  elseif strlen(a:text) > s:max_bytes
-    return "\x15" . s:TooLarge()
+  return strlen(a:text) > s:max_bytes ? "\x15" . s:TooLarge() : s:Reply(a:client, "\x02" . a:text)
+endfunction
+
+" What cannot be a request's value goes ahead of it, in pieces.
+function s:Reply(client, tagged) abort
+  if strlen(a:tagged) <= s:piece_bytes && s:FitsReply(a:client, a:tagged)
+    return a:tagged
   endif
-  call s:Notify(a:client, 0, "\x0e")
-  call s:SendPieces(a:client, a:text)
+  call s:SendPieces(a:client, "\x0e", a:tagged)
+  " However large, it was asked for, and is no sign of a client that does not read.
+  call s:Excuse(a:client)
   return "\x03"
 endfunction
 
 " Each use of a String copies it, so it is cut in few steps, of a few parts each.
-function s:SendPieces(client, text) abort
+function s:SendPieces(client, tag, text) abort
   let size = strlen(a:text)
   if size <= s:piece_bytes
-    return s:Notify(a:client, 0, "\x0f" . a:text)
+    return s:Notify(a:client, 0, a:tag . a:text)
   endif
   let part = size / 4 + 1
   for start in range(0, size - 1, part)
-    call s:SendPieces(a:client, strpart(a:text, start, part))
+    call s:SendPieces(a:client, start ? "\x0f" : a:tag, strpart(a:text, start, part))
   endfor
 endfunction
 
@@ -54,7 +58,27 @@ endfunction
 
 " Sends text to the client's route of that token. Returns whether the client is still there.
 function s:Deliver(client, token, text) abort
-  return s:Notify(a:client, a:token, s:Pack(a:client, a:text))
+  if s:Backlog(a:client) > s:max_backlog
+    return s:Overflow(a:client)
+  elseif strlen(a:text) <= s:piece_bytes
+    return s:Notify(a:client, a:token, "\x02" . a:text)
+  endif
+  call s:SendPieces(a:client, "\x0e", strlen(a:text) > s:max_bytes ? "\x15" . s:TooLarge() : "\x02" . a:text)
+  return s:Notify(a:client, a:token, "\x03")
+endfunction
+
+" A client that is stopped must not make Vim grow without end. Nothing is dropped before it is this far behind.
+let s:max_backlog = 64 * 1024 * 1024
+" By client: its backlog just after it was last told.
+let s:overflowed = {}
+
+function s:Overflow(client) abort
+  if get(s:overflowed, a:client) == s:Backlog(a:client)
+    return 1
+  endif
+  let alive = s:Notify(a:client, 0, "\x1a")
+  let s:overflowed[a:client] = s:Backlog(a:client)
+  return alive
 endfunction
 
 function s:Alive(client) abort
@@ -142,10 +166,12 @@ function s:EncodeList(list, path) abort
   return types == [v:t_string] ? s:EncodeStrings(a:list) : s:EncodeEach(a:list, a:path)
 endfunction
 
-" As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte.
+" As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte, or
+" in an older Vim a Latin-1 character.
 function s:EncodeStrings(strings) abort
   let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
-  return json !=# '' && stridx(json, "\ufffd") < 0 ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
+  let exact = json !=# '' && (has('patch-8.2.4695') ? stridx(json, "\ufffd") < 0 : json_decode(json) ==# a:strings)
+  return exact ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
 endfunction
 
 function s:EncodeEach(list, path) abort
@@ -202,10 +228,7 @@ endfunction
 
 function s:TakeText(client) abort
   let Value = remove(g:, 'Vimbridge_')
-  if type(Value) == v:t_string && strlen(Value) <= s:piece_bytes
-    return "\x02" . Value
-  endif
-  return Value is s:caught ? Value[0] : s:Text(Value, a:client)
+  return Value is s:caught ? s:Reply(a:client, Value[0]) : s:Text(Value, a:client)
 endfunction
 
 function s:Value(value, client) abort
@@ -220,7 +243,16 @@ endfunction
 
 function s:Failure(client) abort
   call s:RedrawSoon()
-  return "\x15" . v:exception
+  return s:Reply(a:client, "\x15" . v:exception)
+endfunction
+
+" The value in a List of one. A Vim9 function that returns nothing leaves something there that cannot be taken out.
+function s:Unbox(box) abort
+  try
+    return a:box[0]
+  catch /:E1031:/
+    return v:null
+  endtry
 endfunction
 
 let s:redraw_timer = -1

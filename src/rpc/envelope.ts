@@ -1,4 +1,4 @@
-import { ExprError, type VimError } from '../errors.js'
+import { ExprError, VimError } from '../errors.js'
 import type { Body, Payload, Reply } from '../transport/server.js'
 import { asBuffer, declaredCharset, decodeText } from '../values/charset.js'
 import { errorFrom } from '../values/decode.js'
@@ -7,7 +7,7 @@ import { errorFrom } from '../values/decode.js'
 export const Tag = {
   /** The text follows. */
   whole: 0x02,
-  /** The text came just before, in pieces. */
+  /** The reply came just before, in pieces. */
   pieces: 0x03,
   /** An exception follows. */
   exception: 0x15,
@@ -15,6 +15,8 @@ export const Tag = {
   refused: 0x18,
   firstPiece: 0x0e,
   piece: 0x0f,
+  /** Vim drops what it would send from here on, until we have caught up. */
+  overflow: 0x1a,
 } as const
 
 const HEADER = '\x01vimbridge'
@@ -40,9 +42,11 @@ export function readHeader(body: Body): { token: number; rest: Body } | undefine
 /** Unpacks what one server sends. Vim sends the pieces of a text in one go, so those of two never mix. */
 export class Unpacker {
   #pieces: Body[] = []
+  #encoding = ''
 
-  addPiece(body: Body): void {
-    if (tagOf(body) === Tag.firstPiece) this.#pieces = []
+  addPiece({ body, encoding }: Payload): void {
+    this.#encoding = encoding
+    if (tagOf(body) === Tag.firstPiece) this.#pieces = [after(body, 1)]
     else if (tagOf(body) === Tag.piece) this.#pieces.push(after(body, 1))
   }
 
@@ -54,7 +58,8 @@ export class Unpacker {
       case Tag.whole:
         return { body: after(body, 1), encoding }
       case Tag.pieces:
-        return { body: join(this.#pieces.splice(0)), encoding }
+        if (this.#pieces.length === 0) return new VimError('The text of a reply was lost', 'ERR_VIM_PROTOCOL')
+        return this.unpack({ body: join(this.#pieces.splice(0)), encoding: this.#encoding })
       case Tag.exception:
         return errorFrom(textOf({ body: after(body, 1), encoding }))
       default:
@@ -64,6 +69,7 @@ export class Unpacker {
 }
 
 function join(pieces: Body[]): Body {
+  if (pieces.length === 1) return pieces[0] as Body
   if (pieces.every((piece) => typeof piece === 'string')) return pieces.join('')
   const bytes = Buffer.allocUnsafe(pieces.reduce((size, piece) => size + piece.length, 0))
   let at = 0

@@ -1,11 +1,16 @@
 // Users' handlers never run in the middle of our own work, and what they throw never reaches it.
 import { reportFailure } from '../debug.js'
 
+const resolved = Promise.resolve()
+
+/** `queueMicrotask`, which a test's fake timers may have replaced. */
+export const inMicrotask = (task: () => unknown): void => void resolved.then(task)
+
 const urgent: (() => void)[] = []
 
 /** Runs what somebody is waiting for: in a microtask, or sooner if a blocking call keeps those from running. */
 export function runSoon(task: () => void): void {
-  if (urgent.push(task) === 1) queueMicrotask(runUrgent)
+  if (urgent.push(task) === 1) inMicrotask(runUrgent)
 }
 
 export function runUrgent(): void {

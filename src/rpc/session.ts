@@ -2,7 +2,8 @@ import { debug } from '../debug.js'
 import type { VimError } from '../errors.js'
 import type { Adopt, Done, Outgoing, Payload, Reply, Server, ServerListener } from '../transport/server.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { readHeader, textOf, Unpacker } from './envelope.js'
+import { readHeader, Tag, tagOf, textOf, Unpacker } from './envelope.js'
+import { warn } from './handlers.js'
 import { Inbox } from './inbox.js'
 import type { VimScript } from './script.js'
 
@@ -73,6 +74,7 @@ export class Session implements ServerListener {
     if (generation !== this.generation) return
     this.generation++
     this.#loaded.clear()
+    this.server.introduce()
   }
 
   onNotification(payload: Payload): void {
@@ -80,11 +82,17 @@ export class Session implements ServerListener {
     if (!header) {
       this.inbox.add(textOf(payload))
     } else if (header.token === 0) {
-      this.unpacker.addPiece(header.rest)
+      if (tagOf(header.rest) === Tag.overflow) this.#warnOfOverflow()
+      else this.unpacker.addPiece({ body: header.rest, encoding: payload.encoding })
     } else {
       const message = this.unpacker.unpack({ body: header.rest, encoding: payload.encoding })
       this.routes.get(header.token)?.(message)
     }
+  }
+
+  #warnOfOverflow(): void {
+    const limit = 'This process fell more than the limit of 64 MiB behind, and Vim dropped some'
+    warn(`The events of ${this.server.name}`, { message: limit })
   }
 
   onGone(error: VimError): void {

@@ -48,10 +48,13 @@ export interface NativeConnection {
   /** Registers a new window under the name, or the name with a numeric suffix. */
   register(name: string): RegistryEntry
   unregister(window: number): void
-  /** Blocks until there are events, and reports them. True if a trapped SIGINT ended the wait. */
-  wait(timeoutMs: number): boolean
-  /** Starts or stops catching SIGINT. Stopping raises a caught signal again. */
-  trap(on: boolean): void
+  fd(): number
+  /** Whether events were read ahead, which leaves the descriptor quiet. */
+  hasEvents(): boolean
+  /** Reports the events that have come, without waiting. */
+  collect(): void
+  /** Reads all that other X clients had sent by now. */
+  settle(): void
   close(): void
 }
 
@@ -59,7 +62,15 @@ interface Addon {
   Connection: new (display: string, cookie: Body, onEvent: OnEvent) => NativeConnection
   /** The C library's iconv. Undefined if the conversion fails. */
   transcode(bytes: Uint8Array, from: string, to: string): Buffer | undefined
+  /** Starts or stops catching SIGINT for this thread. Stopping raises a caught signal again. */
+  trap(on: boolean): void
+  /** Blocks until a descriptor is readable, and gives its index, or else a value of `Poll`. */
+  poll(fds: Int32Array, timeoutMs: number): number
+  /** The descriptor of a connection that waits at a listening socket, or -1. */
+  accept(fd: number): number
 }
+
+export const Poll = { nothing: -1, interrupted: -2 } as const
 
 let loaded: Addon | undefined
 

@@ -1,4 +1,4 @@
-// The seam. All that differs between the ways to reach a Vim lies behind `Server` and `Door`, and in transport.vim.
+// The seam. All that differs between the ways to reach a Vim lies behind `Server` and `Finder`, and in transport.vim.
 import type { VimError } from '../errors.js'
 
 /** A message's text. A string is sent as UTF-8, and is received when the bytes are all ASCII. */
@@ -8,6 +8,12 @@ export type Body = string | Uint8Array
 export interface Payload {
   body: Body
   encoding: string
+}
+
+/** Keys for the typeahead, in both the forms that a transport may need. */
+export interface Keys extends Payload {
+  /** An expression that feeds them. */
+  expr: string
 }
 
 export interface Reply extends Payload {
@@ -33,13 +39,22 @@ export interface ServerListener {
 /** Gives a server its listener, when it is first found or first speaks. */
 export type Adopt = (server: Server) => ServerListener
 
-/** One running server, from when it is found until it ends. It starts on messages in the order in which they are sent. */
-export interface Server {
+export type Transport = 'x11' | 'channel'
+
+/** One way to a server, which starts on its messages in the order in which they are sent. */
+export interface Lane {
+  /** Done when the keys are on their way. */
+  sendKeys(keys: Keys, done: Done<void>): Outgoing
+  sendExpr(expr: Payload, done: Done<Reply>): Outgoing
+}
+
+/** One running server, from when it is found until it ends. */
+export interface Server extends Lane {
   readonly name: string
   /** False for a server from `serve()`, which takes any text and runs no Vim script. */
   readonly isVim: boolean
   /** What carries its messages now. */
-  readonly transport: 'x11' | 'channel'
+  readonly transport: Transport
   /** What `Send()` in transport.vim takes to reach us. A word, and no other live client of this server has it. */
   readonly address: string
   /** The most bytes that one message to it may hold. */
@@ -47,15 +62,20 @@ export interface Server {
   /** Why the server is gone, once it is. */
   readonly gone: VimError | undefined
   listener: ServerListener | undefined
-  /** Done when the keys are on their way. */
-  sendKeys(keys: Payload, done: Done<void>): Outgoing
-  sendExpr(expr: Payload, done: Done<Reply>): Outgoing
+  /** Says that much will pass between us, so that a quicker transport is worth setting up now. */
+  expectTraffic(): void
+  /** Ends `Pause()` of transport.vim, once the messages sent so far have run. */
+  wake(): void
+  /** Gives Vim again what `Send()` needs, after somebody has removed our variables. */
+  introduce(): void
 }
 
-/** A live server, as a door lists it. */
+/** A live server, as a finder lists it. */
 export interface ServerEntry {
   readonly name: string
   readonly isVim: boolean
   /** Tells it from an earlier server of that name. */
   readonly id: string
+  /** Whether X11 finds it. Such a server goes before the others. */
+  readonly onDisplay: boolean
 }

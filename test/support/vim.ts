@@ -3,10 +3,14 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { promisify } from 'node:util'
 import { onTestFinished } from 'vitest'
+import { callerOf } from '../../src/client/client.js'
 import { type ClientOptions, connect, type LaunchOptions, launch, VimClient } from '../../src/index.js'
 import { startXvfb } from './xvfb.js'
 
 export const uniqueName = () => `T${randomBytes(6).toString('hex').toUpperCase()}X`
+
+/** Has a client move to a channel at its next call, unless `VIMBRIDGE_TRANSPORT` keeps this run to X11. */
+export const hurry = (vim: VimClient) => callerOf(vim).session().server.expectTraffic()
 
 /**
  * A gvim with `-u NONE`, so in compatible mode, that the test may stop, kill and start again. Unlike a launched one it is
@@ -26,6 +30,7 @@ export async function startVim({ name = uniqueName(), display = process.env.DISP
   onTestFinished(kill)
   const vim = await connect({ serverName: name, display, wait: true })
   onTestFinished(() => vim.close())
+  hurry(vim)
   await vim.type('')
   return { vim, name, child, kill }
 }
@@ -34,6 +39,7 @@ export async function startVim({ name = uniqueName(), display = process.env.DISP
 export async function launched(options?: LaunchOptions) {
   const vim = await launch(options)
   onTestFinished(() => vim.close())
+  hurry(vim)
   return vim
 }
 

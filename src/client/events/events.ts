@@ -1,7 +1,7 @@
 import { VimError } from '../../errors.js'
 import { attachScript, type Handle } from '../../rpc/attachment.js'
 import type { Caller } from '../../rpc/caller.js'
-import { callHandler, warn } from '../../rpc/handlers.js'
+import { callHandler, inMicrotask, warn } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { VimScript } from '../../rpc/script.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
@@ -80,7 +80,7 @@ export function subscribe<T>(
         const outcome = value instanceof Error ? { value: undefined, error: value } : { value: value as T }
         return handler({ event, file, buffer, match, ...outcome })
       }
-      queueMicrotask(() => isOpen() && callHandler(deliver, () => {}, onError))
+      inMicrotask(() => isOpen() && callHandler(deliver, () => {}, onError))
     },
     options,
   )

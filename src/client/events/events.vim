@@ -63,7 +63,12 @@ function s:Fire(group, event, value) abort
   elseif file !=# '' && a:event =~? 'Read\|Write\|Append'
     let file = expand('<afile>:p', 1)
   endif
-  let text = core#Encode([a:event, file, buffer, expand('<amatch>', 1)], []) . a:value
+  let match = expand('<amatch>', 1)
+  " An older Vim takes the name of a User event for that of a file.
+  if a:event ==? 'User' && !has('patch-8.2.4345')
+    let match = expand('<afile>', 1)
+  endif
+  let text = core#Encode([a:event, file, buffer, match], []) . a:value
   if !empty(subscription) && !core#Deliver(subscription.client, subscription.token, text)
     call s:Detach(subscription.client, subscription.token)
   endif

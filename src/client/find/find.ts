@@ -3,6 +3,7 @@ import type { Caller } from '../../rpc/caller.js'
 import { PendingCall } from '../../rpc/pending.js'
 import { now } from '../../timers.js'
 import { matchName } from '../../transport/names.js'
+import type { ServerEntry } from '../../transport/server.js'
 import { pathForVim } from '../files/paths.js'
 
 /** Which server to find, as in `connect`. */
@@ -13,8 +14,12 @@ export interface Wanted {
   signal?: AbortSignal | undefined
 }
 
-/** The usual name among several. */
-const DEFAULT_NAME = 'GVIM'
+/** The usual server among several. */
+const usual = (servers: ServerEntry[]): ServerEntry | undefined =>
+  matchName(
+    servers.filter(({ name }) => /^GVIM\d*$/i.test(name)),
+    'GVIM',
+  )
 
 /** Several servers suit equally well. Unlike a missing one, that is no reason to wait for another, or to start one. */
 export class AmbiguousServerError extends ServerNotFoundError {}
@@ -31,18 +36,19 @@ async function choose(caller: Caller, path: string | undefined, due: number, sig
     const { serversFor } = await import('./choose.js')
     const best = await serversFor(path, names, caller.scope, { timeoutMs: Math.max(due - now(), 0), signal })
     const suited = vims.filter((server) => best.includes(server.name))
-    const chosen = (inherited && matchName(suited, inherited)) || matchName(suited, DEFAULT_NAME) || suited[0]
+    const chosen = (inherited && matchName(suited, inherited)) || usual(suited) || suited[0]
     if (chosen) return chosen.name
   }
   if (inherited) return inherited
 
   // A server from serve() counts only where there is no Vim, and opens no files.
-  const candidates = vims.length > 0 || path !== undefined ? vims : servers
-  const chosen = candidates.length === 1 ? candidates[0] : matchName(candidates, DEFAULT_NAME)
+  const usable = vims.length > 0 || path !== undefined ? vims : servers
+  // Whoever has a server on the display means that one, whatever runs in some terminal.
+  const candidates = usable.some((server) => server.onDisplay) ? usable.filter((server) => server.onDisplay) : usable
+  const chosen = candidates.length === 1 ? candidates[0] : usual(candidates)
   if (chosen) return chosen.name
-  const names = servers.map((server) => server.name)
-  if (candidates.length === 0) throw new ServerNotFoundError(`There is no Vim ${finder.place}`, names)
-  throw new AmbiguousServerError(`Cannot choose a Vim ${finder.place}: name one, or set $VIM_SERVERNAME`, names)
+  if (candidates.length === 0) throw finder.notFound('There is no Vim')
+  throw finder.notFound('Cannot choose a Vim', AmbiguousServerError, ': name one, or set $VIM_SERVERNAME')
 }
 
 /** The work of `connect`: names a live server in the caller, or closes it. */
@@ -62,7 +68,7 @@ export async function findServer(caller: Caller, { serverName, file, wait, signa
       // From before the choice, which may take a while, so that a server that comes meanwhile is not missed.
       changed = false
       unwatch()
-      unwatch = caller.finder.watch(watcher)
+      if (wait) unwatch = caller.finder.watch(watcher)
       try {
         caller.serverName = serverName || (await choose(caller, path, due, signal))
         caller.serverName = caller.session().server.name

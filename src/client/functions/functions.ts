@@ -26,6 +26,7 @@ function answer(session: Session, call: number, outcome: string, onRefused: (err
   new Request(session, { source, scripts: [functionsScript] }, (error) => {
     if (error && !session.server.gone) onRefused(error)
   })
+  session.server.wake()
 }
 
 function fail(session: Session, call: number, error: unknown): void {

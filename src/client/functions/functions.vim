@@ -71,7 +71,10 @@ function s:Call(name, args) abort
       elseif waited - checked > s:seconds_between_checks
         let [alive, checked] = [core#Alive(s:Definition(a:name).client), waited]
       endif
-      sleep 1m
+      call core#Pause(definition.client)
+      if empty(s:answers[call])
+        sleep 1m
+      endif
     endwhile
     let answer = s:answers[call]
   finally

@@ -6,19 +6,21 @@ import { type Code, Request } from '../../rpc/request.js'
 import { VimScript } from '../../rpc/script.js'
 import { newToken, type Session } from '../../rpc/session.js'
 import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
-import type { Done, Outgoing, Payload } from '../../transport/server.js'
+import type { Done, Keys, Outgoing, Payload } from '../../transport/server.js'
 import { bytesOf } from '../../values/charset.js'
 import { stringLiteral } from '../../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import { splitText } from '../../values/split.js'
 import type { InputText } from '../../values/text.js'
 import keysVim from './keys.vim?raw'
-import { partsLiteral } from './notation.js'
+import { feedExpr, partsLiteral } from './notation.js'
 
 const keysScript = new VimScript(keysVim)
 const scripts = [keysScript]
 
 const LONGEST_KEY_NAME = 40
+/** An expression spells a byte of keys with up to so many. */
+const LONGEST_SPELLING = 10
 const REVIVE_AFTER_MS = 40
 
 export interface KeysJob {
@@ -39,7 +41,7 @@ function prepare({ keys, expr, remap, typed }: KeysJob): (address: string, token
       'ERR_VIM_ENCODING',
     )
   }
-  const parts = partsLiteral(keys.text, typed, keysScript.global('Leader'))
+  const parts = partsLiteral(keys.text, typed)
   const fields = `"parts": ${parts}, "expr": ${stringLiteral(expr?.text ?? '')}, "remap": ${+remap}, "typed": ${+typed}`
   return (address, token) => ({
     source: `${keysScript.global('Add')}({"client": "${address}", "token": ${token}, ${fields}})`,
@@ -115,14 +117,18 @@ export function keysStep(job: KeysJob): Step<Payload> {
 }
 
 /** The messages for keys. A long run is cut, but never inside a key's name. */
-function keyMessages({ text, bytes, encoding }: InputText, maxBytes: number): Payload[] {
-  if (bytes) return [{ body: bytes, encoding: encoding as string }]
+function keyMessages({ text, bytes, encoding }: InputText, maxBytes: number): Keys[] {
+  if (bytes && text.length <= maxBytes) return [{ body: bytes, encoding: encoding as string, expr: feedExpr(text) }]
   const wholeNames = (end: number): number => {
     const start = end - LONGEST_KEY_NAME
     const open = text.slice(start, end).search(/<[^<>]*$/)
     return open < 0 ? end : start + open
   }
-  return splitText(text, maxBytes, wholeNames).map((piece) => ({ body: bytesOf(piece), encoding: 'utf-8' }))
+  return splitText(text, maxBytes, wholeNames).map((piece) => ({
+    body: bytesOf(piece),
+    encoding: 'utf-8',
+    expr: feedExpr(piece),
+  }))
 }
 
 /** Puts keys in the typeahead. Done when they are on their way. */
@@ -136,7 +142,7 @@ export function sendKeysStep(keys: InputText): Step<void> {
       done(undefined)
       return undefined
     }
-    const messages = keyMessages(keys, session.server.maxMessageBytes - 1000)
+    const messages = keyMessages(keys, Math.floor(session.server.maxMessageBytes / LONGEST_SPELLING))
     let left = messages.length
     if (left === 0) done(undefined)
     const onSent: Done<void> = (error) => (error || --left === 0) && done(error)

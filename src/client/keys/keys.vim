@@ -166,10 +166,6 @@ function s:Feed(job) abort
   call s:CheckIn(s:first_wait)
 endfunction
 
-function s:Leader(variable) abort
-  return get(g:, a:variable, '') ==# '' ? '\' : g:[a:variable]
-endfunction
-
 function s:Finish(job, failed) abort
   call timer_stop(s:timer)
   let a:job.finishing = 1

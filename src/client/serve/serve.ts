@@ -4,12 +4,11 @@ import { textOf } from '../../rpc/envelope.js'
 import { callHandler, describe, runSoon, warn } from '../../rpc/handlers.js'
 import { adopt } from '../../rpc/session.js'
 import { hold, release } from '../../timers.js'
+import { joinDisplay } from '../../transport/finder.js'
+import { MAX_NAME_BYTES, upperCase } from '../../transport/names.js'
 import type { Incoming } from '../../transport/x11/connection.js'
-import { Display } from '../../transport/x11/display.js'
 import { checkFields, checkString } from '../../values/check.js'
 
-/** Vim cuts a longer name, and a suffix may follow. */
-const MAX_NAME_BYTES = 90
 /** A Vim that is our client jams past 400,000 unread bytes. */
 const MAX_REPLY_BYTES = 390_000
 
@@ -65,7 +64,7 @@ export async function serve(name: string, handlers: ServerHandlers, options: Ser
     throw new VimError(`A server's name has 1 to ${MAX_NAME_BYTES} bytes and no control character`, 'ERR_VIM_VALUE')
   }
 
-  const display = Display.join(options.display, adopt)
+  const display = joinDisplay({ display: options.display }, adopt)
   const end = (): void => {
     release()
     display.leave()
@@ -74,7 +73,7 @@ export async function serve(name: string, handlers: ServerHandlers, options: Ser
   try {
     const registration = display
       .connect()
-      .register(name.toUpperCase(), (request) => runSoon(() => respond(request, handlers, registration.name)), end)
+      .register(upperCase(name), (request) => runSoon(() => respond(request, handlers, registration.name)), end)
     return handle(async () => registration.close(), { name: registration.name })
   } catch (error) {
     end()

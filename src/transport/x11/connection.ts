@@ -1,18 +1,20 @@
-import { NoMemoryError, ServerGoneError, ServerNotFoundError, VimError, XIOError } from '../../errors.js'
-import { awaitNextPoll, now, runTimers, untilNextTimer } from '../../timers.js'
+import { NoMemoryError, ServerGoneError, VimError, XIOError } from '../../errors.js'
+import { now } from '../../timers.js'
 import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
-import { matchName } from '../names.js'
-import type { Adopt, Body, Payload, Reply, Server, ServerEntry } from '../server.js'
+import { addSource, removeSource, type Source } from '../block.js'
+import { matchName, upperCase } from '../names.js'
+import type { Body, Payload, Reply, ServerEntry, ServerListener } from '../server.js'
 import { type Link, type Message, Peer } from './peer.js'
 
 /** Vim reads a serial as a C int. */
 const MAX_SERIAL = 2 ** 31 - 1
 /** After this long without a look at the events, the cached window may be that of a Vim which has ended. */
 const STALE_AFTER_MS = 2
-/** A worker cannot be terminated while it is in native code. */
-const LONGEST_BLOCK_MS = 200
 /** A Vim that is our client reads its `Comm` with the same limit of 400,000 bytes as a server. */
 const CLIENT_UNREAD_LIMIT = 399_000
+
+/** Gives a peer its listener, when it is first found or first speaks. */
+export type AdoptPeer = (peer: Peer) => ServerListener
 
 /** A request to one of our own servers. */
 export interface Incoming extends Payload {
@@ -43,7 +45,8 @@ interface Endpoint {
 }
 
 /** One X connection, until it breaks or is closed: finds servers, and routes what arrives. */
-export class Connection implements Link {
+export class Connection implements Link, Source {
+  readonly fd: number
   readonly native: NativeConnection
   readonly clientId: string
   readonly awaited = new Map<number, Message>()
@@ -51,7 +54,7 @@ export class Connection implements Link {
   readonly watchers = new Set<() => void>()
   ended = false
   readonly #display: string
-  readonly #adopt: Adopt
+  readonly #adopt: AdoptPeer
   readonly #window: number
   readonly #peers = new Map<number, Peer>()
   readonly #found = new Map<string, Peer>()
@@ -62,8 +65,7 @@ export class Connection implements Link {
   // A random start, so that a reply meant for an earlier process is not taken for ours.
   #serial = Math.floor(Math.random() * MAX_SERIAL)
 
-  /** `adopt` gives each server its listener, when it is first found or first speaks. */
-  constructor(display: string, cookie: Body, adopt: Adopt) {
+  constructor(display: string, cookie: Body, adopt: AdoptPeer) {
     this.#display = display
     this.#adopt = adopt
     const { Connection: Native } = addon()
@@ -81,6 +83,8 @@ export class Connection implements Link {
     }
     this.#window = this.native.window()
     this.clientId = `0x${this.#window.toString(16)}`
+    this.fd = this.native.fd()
+    addSource(this)
   }
 
   nextSerial(): number {
@@ -89,19 +93,19 @@ export class Connection implements Link {
   }
 
   servers(): (ServerEntry & { window: number })[] {
-    return this.#guard(() => this.native.servers()).map((entry) => ({ ...entry, id: `window ${entry.window}` }))
+    return this.#guard(() => this.native.servers()).map((entry) => ({
+      ...entry,
+      id: `window ${entry.window}`,
+      onDisplay: true,
+    }))
   }
 
   /** The server that a name stands for. Known names cost no round trip. */
-  find(name: string): Server {
+  find(name: string): Peer | undefined {
     const known = this.#found.get(name)
     if (known) return known
-    const servers = this.servers()
-    const entry = matchName(servers, name)
-    if (!entry) {
-      const names = servers.map((server) => server.name)
-      throw new ServerNotFoundError(`No Vim server is named ${name} on display ${this.#display}`, names)
-    }
+    const entry = matchName(this.servers(), name)
+    if (!entry) return undefined
     const peer = this.#guard(() => this.#peerAt(entry.window))
     peer.name = entry.name
     peer.isVim = entry.isVim
@@ -111,25 +115,22 @@ export class Connection implements Link {
 
   /** Handles the events that came while the event loop was busy. */
   catchUp(): void {
-    if (this.#events.length === 0 && now() - this.#lookedAt > STALE_AFTER_MS) this.#wait(0)
+    if (this.#events.length === 0 && now() - this.#lookedAt > STALE_AFTER_MS) this.read()
   }
 
-  /** Blocks, serving all calls on this connection, until `finished` holds. False if SIGINT came first. */
-  block(finished: () => boolean): boolean {
-    let interrupted = false
-    this.native.trap(true)
-    try {
-      this.#dispatch()
-      while (!interrupted && !this.ended && !finished()) {
-        interrupted = this.#wait(Math.min(untilNextTimer(), LONGEST_BLOCK_MS))
-        runTimers()
-      }
-    } finally {
-      this.native.trap(false)
-    }
-    // A signal handler does not keep Node alive.
-    if (interrupted) awaitNextPoll()
-    return !interrupted
+  /** Handles all that servers have sent by now. */
+  settle(): void {
+    this.#attempt(() => this.native.settle())
+    this.read()
+  }
+
+  hasInput(): boolean {
+    return this.#nextEvent < this.#events.length || this.native.hasEvents()
+  }
+
+  read(): void {
+    this.#attempt(() => this.native.collect())
+    this.#dispatch()
   }
 
   /** Registers a server. `onEnd` is called once, when it is closed or the connection ends. */
@@ -160,6 +161,7 @@ export class Connection implements Link {
   #end(error: VimError): void {
     if (this.ended) return
     this.ended = true
+    removeSource(this)
     this.native.close()
     const peers = [...this.#peers.values()]
     const endpoints = [...this.#endpoints.values()]
@@ -199,12 +201,6 @@ export class Connection implements Link {
       this.#peers.set(window, peer)
     }
     return peer
-  }
-
-  #wait(timeoutMs: number): boolean {
-    const interrupted = this.#attempt(() => this.native.wait(timeoutMs))
-    this.#dispatch()
-    return interrupted === true
   }
 
   /** A handler may block, and so come back here. The shared position keeps the events in order all the same. */
@@ -256,7 +252,7 @@ export class Connection implements Link {
 
   #onRequest({ window, kind, sender, serial, name, message: { body, encoding } }: Arrival): void {
     const endpoint = this.#endpoints.get(window)
-    if (!endpoint || name.toUpperCase() !== endpoint.name.toUpperCase()) return
+    if (!endpoint || upperCase(name) !== upperCase(endpoint.name)) return
     const reply = (result: Body, failed: boolean): boolean =>
       sender === 0 ||
       this.#attempt(() => {

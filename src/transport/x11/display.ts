@@ -1,19 +1,18 @@
 import { XIOError } from '../../errors.js'
-import type { Adopt } from '../server.js'
-import { Connection } from './connection.js'
+import { withoutScreen } from '../names.js'
+import { type AdoptPeer, Connection } from './connection.js'
 
 const displays = new Map<string, Display>()
-const cookies = new Map<string, Uint8Array>()
-
-/** Screens share their display's registry, so `:0` and `:0.1` are one. */
-const withoutScreen = (name: string): string => name.replace(/(:\d+)\.\d+$/, '$1')
+const cookies = new Map<string, Uint8Array[]>()
 
 /** Lets this thread open a display whose cookie is in no authority file that it reads. Returns the undo. */
 export function trustDisplay(name: string, cookie: Uint8Array): () => void {
   const key = withoutScreen(name)
-  cookies.set(key, cookie)
+  cookies.set(key, [...(cookies.get(key) ?? []), cookie])
   return () => {
-    if (cookies.get(key) === cookie) cookies.delete(key)
+    const others = cookies.get(key)?.filter((each) => each !== cookie) ?? []
+    if (others.length > 0) cookies.set(key, others)
+    else cookies.delete(key)
   }
 }
 
@@ -24,24 +23,27 @@ function closeAll(): void {
 /** A display's one connection in this thread: shared by its users, and opened again after it broke. */
 export class Display {
   readonly name: string
-  readonly #adopt: Adopt
+  readonly #key: string
+  readonly #adopt: AdoptPeer
   #connection: Connection | undefined
   #users = 0
 
-  private constructor(name: string, adopt: Adopt) {
+  private constructor(name: string, key: string, adopt: AdoptPeer) {
     this.name = name
+    this.#key = key
     this.#adopt = adopt
   }
 
-  /** Starts using a display, `$DISPLAY` by default, until `leave`. `adopt` gives each of its servers a listener. */
-  static join(name: string | undefined, adopt: Adopt): Display {
-    const key = withoutScreen(name || process.env.DISPLAY || '')
-    if (!key) throw new XIOError('No display: set $DISPLAY to the X display that Vim is on')
+  /** Starts using a display, `$DISPLAY` by default, until `leave`. The users of one `group` share a connection. */
+  static join(given: string | undefined, group: string, adopt: AdoptPeer): Display {
+    const name = withoutScreen(given || process.env.DISPLAY || '')
+    if (!name) throw new XIOError('No display: set $DISPLAY to the X display that Vim is on')
+    const key = `${group} ${name}`
     let display = displays.get(key)
     if (!display) {
       // process.exit() runs no native clean-up hook.
       if (displays.size === 0) process.on('exit', closeAll)
-      display = new Display(key, adopt)
+      display = new Display(name, key, adopt)
       displays.set(key, display)
     }
     display.#users++
@@ -50,7 +52,7 @@ export class Display {
 
   leave(): void {
     if (--this.#users > 0) return
-    displays.delete(this.name)
+    displays.delete(this.#key)
     if (displays.size === 0) process.off('exit', closeAll)
     this.disconnect()
   }
@@ -59,17 +61,12 @@ export class Display {
   connect(): Connection {
     this.#connection?.catchUp()
     if (!this.#connection || this.#connection.ended) {
-      this.#connection = new Connection(this.name, cookies.get(this.name) ?? '', this.#adopt)
+      this.#connection = new Connection(this.name, cookies.get(this.name)?.at(-1) ?? '', this.#adopt)
     }
     return this.#connection
   }
 
   disconnect(): void {
     if (this.#connection?.ended === false) this.#connection.close()
-  }
-
-  /** See `Connection.block`. */
-  block(finished: () => boolean): boolean {
-    return finished() || (this.#connection?.block(finished) ?? true)
   }
 }

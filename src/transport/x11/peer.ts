@@ -1,7 +1,7 @@
 import type { VimError } from '../../errors.js'
 import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
 import { Kind, type NativeConnection } from '../addon.js'
-import type { Done, Outgoing, Payload, Reply, Server, ServerListener } from '../server.js'
+import type { Done, Lane, Outgoing, Payload, Reply, ServerListener } from '../server.js'
 
 /** Two fit under the bound on a server's unread bytes. */
 const MAX_MESSAGE_BYTES = 90_000
@@ -45,10 +45,9 @@ export interface Link {
 }
 
 /** A Vim on an X display: the messages on their way to it, and the replies that it owes. */
-export class Peer implements Server {
+export class Peer implements Lane {
   name = ''
   isVim = true
-  readonly transport = 'x11'
   readonly maxMessageBytes: number = MAX_MESSAGE_BYTES
   gone: VimError | undefined
   listener: ServerListener | undefined
@@ -72,6 +71,11 @@ export class Peer implements Server {
 
   get address(): string {
     return this.#link.clientId
+  }
+
+  /** Whether all that was sent has its reply. */
+  get idle(): boolean {
+    return this.#owed === 0 && this.#unsent.size === 0
   }
 
   sendKeys(keys: Payload, done: Done<void>): Outgoing {

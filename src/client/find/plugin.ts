@@ -1,0 +1,1 @@
+export { pluginSource } from '../../transport/finder.js'

@@ -1,0 +1,4 @@
+" Asks startup.vim whether this is the launcher's Vim. If that is still starting, the client is told when it is done.
+function s:Await(token, client) abort
+  return Vimbridge_launch_Await(a:token, function('core#Send', [a:client, 'started']))
+endfunction

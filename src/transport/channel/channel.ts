@@ -1,0 +1,275 @@
+import { reportFailure } from '../../debug.js'
+import { VimError } from '../../errors.js'
+import type { Done, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
+import { Invitation } from './invitation.js'
+import { knockExpr, receiptExpr } from './knock.js'
+import { Parser, type Received } from './parser.js'
+import type { Wire, WireListener } from './wire.js'
+
+/** Vim takes quadratic time to read a large message. JSON's escapes may double the size. */
+export const MAX_REQUEST_BYTES = 45_000
+
+// Vim drops a message whose end is 100 ms late, as it would be if we blocked or were stopped with half of it written.
+// So we write only what the socket is sure to take whole. Linux gives it 208 KiB, and counts some for each message.
+const UNREAD_LIMIT = 128 * 1024
+const MESSAGE_OVERHEAD = 1024
+
+// What Vim could not write at once waits until it next writes. So after as much as may have filled the socket we send
+// a receipt, and its reply pushes the rest along.
+const RECEIPT_AFTER_BYTES = process.platform === 'linux' ? 32 * 1024 : 2048
+const RECEIPT_AFTER_MESSAGES = 64
+
+/** Vim reads a serial as a C int. The first is for `wake`. */
+const FIRST_SERIAL = 2
+const MAX_SERIAL = 2 ** 31 - 1
+
+export const closedError = (name: string): VimError =>
+  new VimError(
+    `The channel to ${name} was closed, perhaps by a plugin, before the reply came. The call may have run`,
+    'ERR_VIM_CHANNEL',
+  )
+
+export interface ChannelListener {
+  /** Vim has connected. Nothing is sent or received until `start`. */
+  onConnect(pid: number): void
+  onNotification(payload: Payload): void
+  /** Vim closed it, or ended. The listener decides what becomes of the pending messages. */
+  onEnd(): void
+}
+
+class Message implements Outgoing {
+  /** Its serial, once it is written. */
+  serial = 0
+  /** How much had been written by its end. */
+  end = 0
+  /** What it became on another lane. */
+  successor: Outgoing | undefined
+
+  constructor(
+    readonly channel: Channel,
+    readonly keys: Keys | undefined,
+    readonly expr: string,
+    public done: Done<Reply> | undefined,
+  ) {}
+
+  get sent(): boolean {
+    return this.successor?.sent ?? this.serial !== 0
+  }
+
+  cancel(): void {
+    this.done = undefined
+    this.successor?.cancel()
+    this.channel.forget(this)
+  }
+}
+
+/** One channel, from the invitation to its end. What is sent before it starts waits here. */
+export class Channel implements Lane, WireListener {
+  started = false
+  readonly #address: string
+  readonly #listener: ChannelListener
+  readonly #invitation: Invitation
+  readonly #parser = new Parser()
+  readonly #unsent = new Set<Message>()
+  readonly #awaited = new Map<number, Message>()
+  #wire: Wire | undefined
+  #closed = false
+  #received: Received[] = []
+  #next = 0
+  #serial = FIRST_SERIAL
+  #written = 0
+  /** Vim has read up to here. */
+  #cleared = 0
+  /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
+  #receipt = { serial: 0, end: 0 }
+  /** The size of all notifications so far. */
+  #notified = 0
+  #bytesSinceReceipt = 0
+  #messagesSinceReceipt = 0
+
+  constructor(address: string, listener: ChannelListener) {
+    this.#address = address
+    this.#listener = listener
+    this.#invitation = new Invitation((wire, pid, rest) => {
+      this.#wire = wire
+      wire.listener = this
+      this.onData(rest)
+      if (!this.#closed) listener.onConnect(pid)
+    })
+  }
+
+  get connected(): boolean {
+    return this.#wire !== undefined
+  }
+
+  /** Whether Vim is known to be done with all that it was sent. */
+  get idle(): boolean {
+    return this.#awaited.size === 0 && this.#unsent.size === 0 && this.#cleared === this.#written
+  }
+
+  /** The expression that has Vim connect. */
+  knock(relay: boolean): string {
+    const { path, secret } = this.#invitation
+    return knockExpr({ address: this.#address, path, secret, relay })
+  }
+
+  start(): void {
+    this.started = true
+    this.#flush()
+    this.#dispatch()
+  }
+
+  sendKeys(keys: Keys, done: Done<void>): Outgoing {
+    return this.#enqueue(new Message(this, keys, keys.expr, (error) => done(error)))
+  }
+
+  sendExpr({ body }: Payload, done: Done<Reply>): Outgoing {
+    return this.#enqueue(new Message(this, undefined, body as string, done))
+  }
+
+  /** See `Server.wake`. */
+  wake(): void {
+    if (this.started) this.#write('[1,0]\n', false)
+  }
+
+  /** See `Server.introduce`. The message goes to the callback in knock.ts. */
+  introduce(): void {
+    if (this.started) this.#write(`[0,${this.#notified}]\n`, true)
+  }
+
+  /** Handles what has come while the event loop was busy. */
+  drain(): void {
+    this.#wire?.drain()
+  }
+
+  forget(message: Message): void {
+    if (message.serial) this.#awaited.delete(message.serial)
+    else this.#unsent.delete(message)
+  }
+
+  /** Sends the messages that were never written another way. */
+  handOver(lane: Lane): void {
+    for (const message of this.#unsent) {
+      this.#unsent.delete(message)
+      const done: Done<Reply> = (error, reply) => message.done?.(error, reply)
+      message.successor = message.keys
+        ? lane.sendKeys(message.keys, (error) => done(error))
+        : lane.sendExpr({ body: message.expr, encoding: 'utf-8' }, done)
+    }
+  }
+
+  failPending(error: VimError): void {
+    for (const message of [...this.#awaited.values(), ...this.#unsent]) {
+      this.forget(message)
+      message.done?.(error)
+    }
+  }
+
+  close(): void {
+    this.#closed = true
+    this.#invitation.close()
+    this.#wire?.close()
+  }
+
+  hasInput(): boolean {
+    return this.started && this.#next < this.#received.length
+  }
+
+  onData(chunk: Buffer): void {
+    const before = this.#received.length
+    let failure: unknown
+    try {
+      this.#parser.parse(chunk, this.#received)
+    } catch (error) {
+      failure = error
+    }
+    this.#bytesSinceReceipt += chunk.length
+    this.#messagesSinceReceipt += this.#received.length - before
+    if (this.started) this.#dispatch()
+    reportFailure('understand Vim')(failure)
+    if (failure) this.onEnd()
+  }
+
+  onEnd(): void {
+    if (this.#closed) return
+    this.close()
+    this.#dispatch()
+    this.#listener.onEnd()
+  }
+
+  #enqueue(message: Message): Message {
+    if (this.#unsent.size > 0 || !this.#send(message)) this.#unsent.add(message)
+    return message
+  }
+
+  #flush(): void {
+    for (const message of this.#unsent) if (!this.#send(message)) break
+  }
+
+  /** False if it has to wait. */
+  #send(message: Message): boolean {
+    if (!this.started || this.#closed) return false
+    const serial = this.#nextSerial()
+    const line = `["expr",${JSON.stringify(message.expr)}${message.keys ? '' : `,${serial}`}]\n`
+    const size = Buffer.byteLength(line)
+    const unread = this.#written - this.#cleared
+    if (unread > 0 && unread + size > UNREAD_LIMIT) {
+      // Keys have no reply, and a request that sleeps has none yet.
+      if (this.#receipt.end <= this.#cleared) this.#sendReceipt()
+      return false
+    }
+    if (!this.#write(line, true, size)) return false
+    if (this.#unsent.size > 0) this.#unsent.delete(message)
+    message.serial = serial
+    message.end = this.#written
+    if (message.keys) message.done?.(undefined)
+    else this.#awaited.set(serial, message)
+    return true
+  }
+
+  #nextSerial(): number {
+    this.#serial = this.#serial === MAX_SERIAL ? FIRST_SERIAL : this.#serial + 1
+    return this.#serial
+  }
+
+  #write(line: string, mustArrive: boolean, size = line.length): boolean {
+    const taken = this.#wire?.write(line, size, mustArrive) === true
+    if (taken) this.#written += size + MESSAGE_OVERHEAD
+    return taken
+  }
+
+  /** If the socket has no room for it, it is full of earlier receipts, which do the same. */
+  #sendReceipt(): void {
+    const serial = this.#nextSerial()
+    const line = `["expr",${JSON.stringify(receiptExpr(this.#address, this.#notified))},${serial}]\n`
+    if (!this.#write(line, false)) return
+    this.#receipt = { serial, end: this.#written }
+    this.#bytesSinceReceipt = this.#messagesSinceReceipt = 0
+  }
+
+  /** A handler may block, and so come back here. The shared position keeps the messages in order all the same. */
+  #dispatch(): void {
+    while (this.#next < this.#received.length) this.#handle(this.#received[this.#next++] as Received)
+    this.#received.length = this.#next = 0
+    if (this.#bytesSinceReceipt >= RECEIPT_AFTER_BYTES || this.#messagesSinceReceipt >= RECEIPT_AFTER_MESSAGES) {
+      this.#sendReceipt()
+    }
+    if (this.#unsent.size > 0) this.#flush()
+  }
+
+  #handle(received: Received): void {
+    const { serial, body, encoding } = received
+    if (serial === 0) {
+      this.#notified += body.length
+      this.#listener.onNotification(received)
+      return
+    }
+    const message = this.#awaited.get(serial)
+    const end = serial === this.#receipt.serial ? this.#receipt.end : (message?.end ?? 0)
+    if (end > this.#cleared) this.#cleared = end
+    if (!message) return
+    this.#awaited.delete(serial)
+    // All that Vim says of an expression that failed. The replies of our scripts start with a tag.
+    message.done?.(undefined, { body, encoding, failed: body === 'ERROR' })
+  }
+}

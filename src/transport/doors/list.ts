@@ -1,0 +1,102 @@
+import { mkdirSync, watch } from 'node:fs'
+import { hasCode, reportFailure } from '../../debug.js'
+import { VimError } from '../../errors.js'
+import { after } from '../../timers.js'
+import { matchName, upperCase, withoutScreen } from '../names.js'
+import type { ServerEntry } from '../server.js'
+import { type Door, refusal } from './door.js'
+import { pluginDirectory, pluginDoors } from './plugin.js'
+import { socketDirectory, socketDoors } from './socket.js'
+
+/** A socket is in its directory a moment before Vim listens at it. */
+const SECOND_LOOK_MS = 50
+/** How often we look where the system will not tell us of changes. */
+const POLL_MS = 250
+
+const trusted = new Set<string>()
+
+/** Lets this thread find the Vims in a private directory of doors. Returns the undo. */
+export function trustDoors(directory: string): () => void {
+  trusted.add(directory)
+  return () => trusted.delete(directory)
+}
+
+/** The directory in which the user's programs look for the plugin's doors. */
+export function publicDoors(): string {
+  const problem = refusal(pluginDirectory())
+  if (problem) throw new VimError(`A Vim cannot be given a name: ${problem}`, 'ERR_VIM_CHANNEL')
+  return pluginDirectory()
+}
+
+/** A door under the name that it has in the list. */
+export interface Listed extends ServerEntry {
+  door: Door
+  /** The name of the same Vim on the display, where it is listed instead. */
+  twin?: string | undefined
+}
+
+/** All the live doors, or those in `only`. A Vim with the plugin and a socket has the plugin's, with the name it chose. */
+export function findDoors(only?: string): Door[] {
+  if (only) return pluginDoors(only)
+  const plugins = [...new Set([pluginDirectory(), ...trusted])].flatMap(pluginDoors)
+  const sockets = socketDoors(socketDirectory())
+  return [...plugins, ...sockets.filter((socket) => !plugins.some((door) => door.serverName === socket.serverName))]
+}
+
+/** Names the doors so that none is hidden behind another, or behind a server on the display, which keeps its name. */
+export function nameDoors(doors: Door[], display: string, onDisplay: readonly ServerEntry[]): Listed[] {
+  const listed: Listed[] = []
+  for (const door of doors) {
+    const here = withoutScreen(door.display ?? '') === display
+    const twin = here ? onDisplay.find((server) => server.name === door.serverName)?.name : undefined
+    const taken = (name: string): boolean =>
+      matchName(onDisplay, name) !== undefined || listed.some((each) => upperCase(each.name) === upperCase(name))
+    let { name } = door
+    for (let number = 1; !twin && taken(name); number++) name = `${door.name}${number}`
+    listed.push({ name, isVim: true, id: door.id, onDisplay: false, door, twin })
+  }
+  return listed
+}
+
+/** Why directories of doors are passed over. */
+export const refusals = (): string[] => [pluginDirectory(), socketDirectory()].flatMap((each) => refusal(each) ?? [])
+
+function watchDirectory(directory: string, onChange: () => void): () => void {
+  let stop = (): void => {}
+  const poll = (): void => {
+    stop = after(POLL_MS, () => {
+      poll()
+      onChange()
+    })
+  }
+  try {
+    // Vim and the plugin make it the same way.
+    mkdirSync(directory, { mode: 0o700 })
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) reportFailure(`make ${directory}`)(error)
+  }
+  try {
+    const watcher = watch(directory, { persistent: false }, () => {
+      stop()
+      stop = after(SECOND_LOOK_MS, onChange)
+      onChange()
+    }).on('error', reportFailure(`watch ${directory}`))
+    return () => {
+      stop()
+      watcher.close()
+    }
+  } catch (error) {
+    reportFailure(`watch ${directory}`)(error)
+    poll()
+    return () => stop()
+  }
+}
+
+/** Calls `onChange` when the doors may have changed, until the function that it returns is called. */
+export function watchDoors(only: string | undefined, onChange: () => void): () => void {
+  const directories = only ? [only] : [pluginDirectory(), socketDirectory()]
+  const stops = directories.map((directory) => watchDirectory(directory, onChange))
+  return () => {
+    for (const stop of stops) stop()
+  }
+}

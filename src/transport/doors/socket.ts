@@ -1,0 +1,96 @@
+// Vim's own socket server as a door. It has had two wire formats, and ignores a connection that speaks the other.
+import { lstatSync, readFileSync, type Stats, writeSync } from 'node:fs'
+import { connect } from 'node:net'
+import { endianness } from 'node:os'
+import { basename } from 'node:path'
+import { reportFailure } from '../../debug.js'
+import { after } from '../../timers.js'
+import { fdOf } from '../channel/wire.js'
+import { type Door, entriesOf, isUnusable, uid } from './door.js'
+
+/** A Vim that finds a connection closed drops its request. */
+const LINGER_MS = 10 * 60_000
+
+/** Where Vim puts its sockets. */
+export function socketDirectory({ XDG_RUNTIME_DIR, TMPDIR } = process.env): string {
+  return XDG_RUNTIME_DIR ? `${XDG_RUNTIME_DIR}/vim` : `${TMPDIR || '/tmp'}/vim-${uid()}`
+}
+
+/** From 9.2.0512. */
+export const jsonRequest = (expr: string): Buffer =>
+  Buffer.from(`${JSON.stringify({ version: 1, type: 'expr', str: expr })}\n`)
+
+function uint32(value: number): Buffer {
+  const bytes = Buffer.alloc(4)
+  bytes[`writeUInt32${endianness()}`](value)
+  return bytes
+}
+
+/** From 9.1.1651 to 9.2.0511. Vim evaluates only for a sender, but does not mind that it cannot send the reply there. */
+export function binaryRequest(expr: string): Buffer {
+  const field = (letter: string, bytes: Buffer): Buffer[] => [Buffer.from(letter), uint32(bytes.length), bytes]
+  const texts = Object.entries({ e: 'utf-8', c: expr, d: '/dev/null' })
+  const fields = [...texts.map(([letter, text]) => field(letter, Buffer.from(`${text}\0`))), field('s', uint32(1))]
+  const body = Buffer.concat(fields.flat())
+  return Buffer.concat([Buffer.from('E'), uint32(fields.length), uint32(body.length), body])
+}
+
+/** Sends a request on a connection of its own, at once. The answer that counts is Vim's connection to us. */
+function post(path: string, request: Buffer): boolean {
+  const socket = connect(path).unref()
+  const stop = after(LINGER_MS, () => socket.destroy())
+  socket.on('error', reportFailure(`use ${path}`)).on('close', stop)
+  socket.on('data', () => socket.destroy())
+  try {
+    return writeSync(fdOf(socket), request) > 0
+  } catch (error) {
+    // Nobody listens, or a stopped Vim has too many connections waiting.
+    reportFailure(`knock at ${path}`)(error)
+    socket.destroy()
+    return false
+  }
+}
+
+/** Whether something listens at a path. Connecting to find out would fill the short queue of a stopped Vim. */
+function listeningTest(): (path: string) => boolean {
+  try {
+    const table = readFileSync('/proc/net/unix', 'utf8')
+    const paths = new Set([...table.matchAll(/^\S+ \S+ \S+ 00010000 \S+ \S+ +\d+ (.+)$/gm)].map(([, path]) => path))
+    return (path) => paths.has(path.replace(/\/+/g, '/')) || paths.has(path)
+  } catch (error) {
+    if (!isUnusable(error)) throw error
+    // Elsewhere than on Linux, a dead Vim is found out by the knock.
+    return () => true
+  }
+}
+
+function ourSocket(path: string): Stats | undefined {
+  try {
+    const stats = lstatSync(path)
+    return stats.isSocket() && stats.uid === uid() ? stats : undefined
+  } catch (error) {
+    if (!isUnusable(error)) throw error
+    return undefined
+  }
+}
+
+const identify = (path: string, stats: Stats | undefined): string => `${path} ${stats?.ino} ${stats?.mtimeMs}`
+
+/** The live doors among these paths. */
+export function socketDoorsAt(paths: string[]): Door[] {
+  const sockets = paths.map((path) => ({ path, stats: ourSocket(path) })).filter(({ stats }) => stats)
+  const listens = sockets.length > 0 ? listeningTest() : () => false
+  return sockets
+    .filter(({ path }) => listens(path))
+    .map(({ path, stats }) => ({
+      name: basename(path),
+      id: identify(path, stats),
+      serverName: path,
+      isAlive: () => identify(path, ourSocket(path)) === identify(path, stats) && listeningTest()(path),
+      knock: (expr) => post(path, binaryRequest(expr)) && post(path, jsonRequest(expr)),
+    }))
+}
+
+/** The live doors in a directory. */
+export const socketDoors = (directory: string): Door[] =>
+  socketDoorsAt(entriesOf(directory).map((name) => `${directory}/${name}`))

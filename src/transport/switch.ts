@@ -1,0 +1,190 @@
+import { debug, reportFailure } from '../debug.js'
+import type { VimError } from '../errors.js'
+import { after } from '../timers.js'
+import { Channel, closedError, MAX_REQUEST_BYTES } from './channel/channel.js'
+import { hangUpExpr } from './channel/knock.js'
+import type { Adopt, Done, Keys, Outgoing, Payload, Reply, Server, ServerListener, Transport } from './server.js'
+import type { Peer } from './x11/peer.js'
+
+/** Opening a channel takes about as long as so many calls gain from it. */
+const MESSAGES_BEFORE_MOVE = 20
+/** Keys must get on their way even if Vim is busy, so they wait no longer than this for a move. */
+const KEYS_PATIENCE_MS = 25
+
+const PING: Payload = { body: '0', encoding: '' }
+/** The encodings that Vim may be unable to convert. The knock finds out. */
+const DOUBTFUL_ENCODING = /^(?:macroman|8bit-|2byte-)/
+
+/**
+ * A server on an X display, whose messages move to a channel once there are enough of them.
+ *
+ * Vim reads the two lanes in no fixed order. So the move starts when X11 owes no reply, and its knock is the last
+ * message there: the later ones wait for the knock's reply, which also comes after all that Vim has sent over X11.
+ */
+export class SwitchingServer implements Server, ServerListener {
+  listener: ServerListener | undefined
+  readonly #peer: Peer
+  /** Takes the new messages, from the start of a move. */
+  #channel: Channel | undefined
+  /** The channel of the last move until it ends, even if the move was given up. */
+  #opened: Channel | undefined
+  #untilMove: number
+  #mustLeave = false
+
+  constructor(peer: Peer, adopt: Adopt, mayMove: boolean) {
+    this.#peer = peer
+    this.#untilMove = mayMove ? MESSAGES_BEFORE_MOVE : Infinity
+    this.listener = adopt(this)
+  }
+
+  get name(): string {
+    return this.#peer.name
+  }
+
+  get isVim(): boolean {
+    return this.#peer.isVim
+  }
+
+  get address(): string {
+    return this.#peer.address
+  }
+
+  get gone(): VimError | undefined {
+    return this.#peer.gone
+  }
+
+  get transport(): Transport {
+    return this.#channel?.started ? 'channel' : 'x11'
+  }
+
+  get maxMessageBytes(): number {
+    const keepsToX11 = !this.isVim || (this.#untilMove === Infinity && !this.#channel)
+    return keepsToX11 ? this.#peer.maxMessageBytes : MAX_REQUEST_BYTES
+  }
+
+  sendExpr(expr: Payload, done: Done<Reply>): Outgoing {
+    this.#check(expr.body as string)
+    if (!this.#channel && --this.#untilMove <= 0) this.#move()
+    return (this.#channel ?? this.#peer).sendExpr(expr, done)
+  }
+
+  sendKeys(keys: Keys, done: Done<void>): Outgoing {
+    this.#check(keys.expr)
+    const channel = this.#channel
+    if (channel?.started === false) {
+      after(KEYS_PATIENCE_MS, () => channel.started || this.#leave(channel, 'Vim is too busy for a move'))
+    }
+    const outgoing = (channel ?? this.#peer).sendKeys(keys, done)
+    if (!this.#channel && --this.#untilMove <= 0) this.#move()
+    return outgoing
+  }
+
+  expectTraffic(): void {
+    if (this.#untilMove !== Infinity) this.#untilMove = 0
+  }
+
+  wake(): void {
+    this.#channel?.wake()
+  }
+
+  introduce(): void {
+    this.#channel?.introduce()
+  }
+
+  onNotification(payload: Payload): void {
+    this.listener?.onNotification(payload)
+  }
+
+  onGone(error: VimError): void {
+    const channel = this.#opened
+    this.#channel = this.#opened = undefined
+    if (error.code === 'ERR_VIM_SERVER_GONE') channel?.drain()
+    channel?.close()
+    this.listener?.onGone(error)
+    channel?.failPending(error)
+  }
+
+  /** Goes back to X11 if a message needs that. */
+  #check(text: string): void {
+    // Vim knows who sent a message only on X11. In keys it is written `<lt>client>`.
+    if (this.#untilMove !== Infinity && text.includes('client>')) {
+      this.#untilMove = Infinity
+      this.#mustLeave = this.#channel !== undefined
+    }
+    const channel = this.#channel
+    if (this.#mustLeave && channel && (channel.idle || !channel.started)) this.#leave(channel, 'a request needs X11')
+  }
+
+  #move(): void {
+    if (this.#opened || this.gone || !this.isVim) return
+    let answered = false
+    const start = (): void => {
+      if (!answered || !channel.connected) return
+      if (this.#channel === channel) debug('%s: moved to a channel', this.name)
+      channel.start()
+    }
+    let channel: Channel
+    try {
+      channel = new Channel(this.address, {
+        onConnect: start,
+        onNotification: (payload) => {
+          if (payload.encoding !== 'utf-8' && DOUBTFUL_ENCODING.test(payload.encoding)) this.#mustLeave = true
+          this.onNotification(payload)
+        },
+        onEnd: () => this.#onEnd(channel),
+      })
+    } catch (error) {
+      reportFailure('offer a channel')(error)
+      this.#untilMove = Infinity
+      return
+    }
+    this.#channel = this.#opened = channel
+
+    const knock = (): void => {
+      if (this.#channel !== channel || !this.#peer.idle) {
+        this.#drop(channel, 'a request is still running')
+        return
+      }
+      this.#peer.sendExpr({ body: channel.knock(false), encoding: '' }, (_, reply) => {
+        answered = reply?.body === '1'
+        if (answered) return start()
+        this.#untilMove = Infinity
+        this.#drop(channel, 'Vim cannot open a channel to us')
+      })
+    }
+    // The reply to a ping comes after those of all earlier requests, but for one that sleeps.
+    if (this.#peer.idle) knock()
+    else this.#peer.sendExpr(PING, knock)
+  }
+
+  /** Has X11 take the new messages again, and those that waited. */
+  #release(channel: Channel, reason: string): void {
+    if (this.#channel !== channel) return
+    debug('%s: on X11, because %s', this.name, reason)
+    this.#channel = undefined
+    this.#mustLeave = false
+    if (this.#untilMove !== Infinity) this.#untilMove = MESSAGES_BEFORE_MOVE
+    channel.handOver(this.#peer)
+  }
+
+  /** Ends a channel that Vim does not hold. */
+  #drop(channel: Channel, reason: string): void {
+    channel.close()
+    if (this.#opened === channel) this.#opened = undefined
+    this.#release(channel, reason)
+  }
+
+  /** Has Vim close a channel that it holds, or soon may. We read it to its end. */
+  #leave(channel: Channel, reason: string): void {
+    if (this.#channel !== channel) return
+    this.#peer.sendExpr({ body: hangUpExpr(this.address), encoding: '' }, reportFailure('close a channel'))
+    this.#release(channel, reason)
+  }
+
+  #onEnd(channel: Channel): void {
+    if (this.gone) return
+    // Whether Vim has ended or only closed the channel, X11 can tell.
+    this.#peer.sendExpr(PING, (error) => channel.failPending((error as VimError) ?? closedError(this.name)))
+    this.#drop(channel, 'the channel was closed')
+  }
+}
