@@ -91,7 +91,10 @@ export async function startVim(settings: Settings): Promise<Instance> {
     return await start(settings, deadline).catch((error) => {
       if (!(settings.mayDropX11 && error instanceof VimError && LACKS_X11.includes(error.code))) throw error
       debug('Launching without X11: %s', error.message)
-      return start({ ...settings, x11: false, gui: false }, deadline)
+      return start({ ...settings, x11: false, gui: false }, deadline).catch((second) => {
+        // With no usable Vim at all, the first error has the fuller advice.
+        throw second.code === 'ERR_VIM_EXECUTABLE' ? error : second
+      })
     })
   } finally {
     deadline.end()

@@ -4,7 +4,7 @@ import { after } from '../timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from './channel/channel.js'
 import { hangUpExpr } from './channel/knock.js'
 import type { Adopt, Done, Keys, Outgoing, Payload, Reply, Server, ServerListener, Transport } from './server.js'
-import type { Peer } from './x11/peer.js'
+import type { Peer, PeerListener } from './x11/peer.js'
 
 /** Opening a channel takes about as long as so many calls gain from it. */
 const MESSAGES_BEFORE_MOVE = 20
@@ -21,7 +21,7 @@ const DOUBTFUL_ENCODING = /^(?:macroman|8bit-|2byte-)/
  * Vim reads the two lanes in no fixed order. So the move starts when X11 owes no reply, and its knock is the last
  * message there: the later ones wait for the knock's reply, which also comes after all that Vim has sent over X11.
  */
-export class SwitchingServer implements Server, ServerListener {
+export class SwitchingServer implements Server, PeerListener {
   listener: ServerListener | undefined
   readonly #peer: Peer
   /** Takes the new messages, from the start of a move. */
@@ -93,6 +93,10 @@ export class SwitchingServer implements Server, ServerListener {
 
   onNotification(payload: Payload): void {
     this.listener?.onNotification(payload)
+  }
+
+  onLeave(): void {
+    if (this.#channel?.started === false) this.#leave(this.#channel, 'we are leaving')
   }
 
   onGone(error: VimError): void {

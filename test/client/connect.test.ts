@@ -134,5 +134,6 @@ it('refuses bad options, and says when there is no display', async () => {
   await expect(connect({ file: 3 as never })).rejects.toThrow(TypeError)
   await expect(connect(null as never)).rejects.toThrow(TypeError)
   vi.stubEnv('DISPLAY', '')
-  await expect(connect({ wait: true })).rejects.toThrow(XIOError)
+  await expect(connect({ wait: true, transport: 'x11' })).rejects.toThrow(XIOError)
+  await expect(connect()).rejects.toThrow(/To reach a Vim without X11, run .*--print-plugin/)
 })

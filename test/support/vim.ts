@@ -9,14 +9,22 @@ import { startXvfb } from './xvfb.js'
 
 export const uniqueName = () => `T${randomBytes(6).toString('hex').toUpperCase()}X`
 
-/** Has a client move to a channel at its next call, unless `VIMBRIDGE_TRANSPORT` keeps this run to X11. */
+/** Whether this run keeps clients on a display to X11. */
+export const keptToX11 = process.env.VIMBRIDGE_TRANSPORT === 'x11'
+
+/** Has a client move to a channel at its next call, unless it is kept to X11. */
 export const hurry = (vim: VimClient) => callerOf(vim).session().server.expectTraffic()
 
 /**
  * A gvim with `-u NONE`, so in compatible mode, that the test may stop, kill and start again. Unlike a launched one it is
  * nothing to its client but a name. Both end with the test.
  */
-export async function startVim({ name = uniqueName(), display = process.env.DISPLAY, args = [] as string[] } = {}) {
+export async function startVim({
+  name = uniqueName(),
+  display = process.env.DISPLAY,
+  args = [] as string[],
+  transport = undefined as ClientOptions['transport'],
+} = {}) {
   const child = spawn('gvim', ['-f', '-u', 'NONE', '-i', 'NONE', '-n', '--servername', name, ...args], {
     env: { ...process.env, DISPLAY: display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1' },
     stdio: 'ignore',
@@ -28,7 +36,7 @@ export async function startVim({ name = uniqueName(), display = process.env.DISP
     await exited
   }
   onTestFinished(kill)
-  const vim = await connect({ serverName: name, display, wait: true })
+  const vim = await connect({ serverName: name, display, transport, wait: true })
   onTestFinished(() => vim.close())
   hurry(vim)
   await vim.type('')

@@ -1,7 +1,8 @@
 import { describe, expect } from 'vitest'
 import { test } from '../../src/vitest/index.js'
+import { scratch } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { blocker } from '../support/vim.js'
+import { blocker, keptToX11 } from '../support/vim.js'
 
 const run = (vim, body) =>
   spawnScript(
@@ -44,7 +45,7 @@ describe('SIGINT during a sync call', () => {
   })
 })
 
-test('10,000 calls from several clients use one socket and no process, and the script exits by itself', async ({
+test('10,000 calls from several clients use one connection, one channel and no process, and the script exits by itself', async ({
   vim,
 }) => {
   const { ended } = run(
@@ -63,7 +64,7 @@ test('10,000 calls from several clients use one socket and no process, and the s
      const children = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ')[8]
      console.log(seen.size, children)`,
   )
-  expect(await ended).toMatchObject({ code: 0, stdout: '1 0\n' })
+  expect(await ended).toMatchObject({ code: 0, stdout: `${keptToX11 ? 1 : 2} 0\n` })
 })
 
 test('keys sent just before process.exit() arrive', async ({ vim }) => {
@@ -130,6 +131,9 @@ test('importing needs no display', async () => {
   const script = `
     import { serverList } from 'vimbridge'
     import 'vimbridge/whitespaste'
-    await serverList().catch((error) => console.log(error.name))`
-  expect(await spawnScript(script, { DISPLAY: undefined }).ended).toMatchObject({ code: 0, stdout: 'XIOError\n' })
+    console.log(await serverList())`
+  expect(await spawnScript(script, { DISPLAY: undefined, XDG_RUNTIME_DIR: scratch() }).ended).toMatchObject({
+    code: 0,
+    stdout: '[]\n',
+  })
 })

@@ -100,7 +100,7 @@ test('stale and malformed registry entries are ignored', async () => {
 })
 
 test('a Vim that another client jammed is freed', async () => {
-  const { vim, name, child } = await startVim()
+  const { vim, name, child } = await startVim({ transport: 'x11' })
   const peer = await x11Peer()
   const window = await peer.windowOf(name)
   child.kill('SIGSTOP')

@@ -5,7 +5,7 @@ const KEY_NAME = /(<(?:(?:\w-)+[!-~\u00a1-\ud7ff]|[\w-]+)>)/
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these keys may be given as characters
 const ESCAPE_OR_TAB = /(<Esc>|<Tab>|[\u001b\t])/i
 
-const leader = (variable: string): string => `(empty(get(g:, "${variable}")) ? "\\" : g:${variable})`
+const leader = (variable: string): string => `(empty(get(g:, "${variable}")) ? "\\\\" : g:${variable})`
 
 /** An expression for the keys that Vim's `<>` notation stands for. */
 function keysLiteral(notation: string, typed: boolean): string {

@@ -3,8 +3,8 @@ import { now } from '../../timers.js'
 import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
 import { matchName, upperCase } from '../names.js'
-import type { Body, Payload, Reply, ServerEntry, ServerListener } from '../server.js'
-import { type Link, type Message, Peer } from './peer.js'
+import type { Body, Payload, Reply, ServerEntry } from '../server.js'
+import { type Link, type Message, Peer, type PeerListener } from './peer.js'
 
 /** Vim reads a serial as a C int. */
 const MAX_SERIAL = 2 ** 31 - 1
@@ -14,7 +14,7 @@ const STALE_AFTER_MS = 2
 const CLIENT_UNREAD_LIMIT = 399_000
 
 /** Gives a peer its listener, when it is first found or first speaks. */
-export type AdoptPeer = (peer: Peer) => ServerListener
+export type AdoptPeer = (peer: Peer) => PeerListener
 
 /** A request to one of our own servers. */
 export interface Incoming extends Payload {

@@ -33,6 +33,11 @@ export interface Message extends Outgoing {
   end: number
 }
 
+export interface PeerListener extends ServerListener {
+  /** The connection is about to close. What is sent now still goes out. */
+  onLeave(): void
+}
+
 /** What a peer needs of its display. */
 export interface Link {
   readonly native: NativeConnection
@@ -50,7 +55,7 @@ export class Peer implements Lane {
   isVim = true
   readonly maxMessageBytes: number = MAX_MESSAGE_BYTES
   gone: VimError | undefined
-  listener: ServerListener | undefined
+  listener: PeerListener | undefined
   readonly #link: Link
   readonly #window: number
   readonly #unsent = new Set<Message>()
@@ -120,6 +125,7 @@ export class Peer implements Lane {
 
   /** Gives keys that may be unread their last nudge, before the connection closes. */
   leave(): void {
+    this.listener?.onLeave()
     if (this.#keysUnread) this.#link.native.post(this.#window)
   }
 
