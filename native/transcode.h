@@ -1,4 +1,4 @@
-// The C library's iconv, for the few of Vim's encodings that iconv-lite has no table for.
+// The C library's iconv, which Vim converts text with too.
 #pragma once
 
 #include <optional>

@@ -1,13 +1,14 @@
-import { isUtf8 } from 'node:buffer'
-import { createRequire } from 'node:module'
-import type Iconv from 'iconv-lite'
+import { isAscii, isUtf8 } from 'node:buffer'
 import { VimError } from '../errors.js'
-import { systemIconv } from '../transport/iconv.js'
 import type { Body } from '../transport/server.js'
-import { isUnicode, vimEncodingName } from './encodings.js'
+import { type Converter, liteConverter, systemConverter } from './converters.js'
+import { characterWidth, isSingleByte, isUnicode, joinsAccents, vimEncodingName } from './encodings.js'
+
+export { iconvLite } from './converters.js'
 
 // A byte that is not valid in its encoding becomes the lone surrogate U+DC00 + byte, and goes back as that byte. No
-// valid text holds a lone surrogate, so nothing is lost either way.
+// valid text holds a lone surrogate, so nothing is lost either way. Where an encoding has a character twice, the bytes
+// that iconv does not write for it count as not valid.
 const ESCAPE_BASE = 0xdc00
 const LONGEST_CHARACTER = 4
 
@@ -41,55 +42,70 @@ export const utf8: Charset = {
   encode: (text) => Buffer.from(text),
 }
 
-let iconv: typeof Iconv | undefined
-
-/** iconv-lite, which takes longer to load than a first call does, and which a UTF-8 Vim never needs. */
-export function iconvLite(): typeof Iconv {
-  iconv ??= createRequire(import.meta.url)('iconv-lite') as typeof Iconv
-  return iconv
+const latin1: Converter = {
+  decode: (bytes) => bytes.toString('latin1'),
+  encode: (text) => Buffer.from(text, 'latin1'),
 }
 
 /** Converters put a stand-in for what they cannot convert, so a result counts only if it converts back. */
-function exact(name: string, decode: (bytes: Buffer) => string, encode: (text: string) => Buffer): Charset {
+function exact(name: string, { decode, encode }: Converter): Charset {
+  // Not so in EBCDIC, or where an escape sequence starts other characters.
+  const ascii = Buffer.from(Array.from({ length: 0x80 }, (_, byte) => byte))
+  const keepsAscii = !name.includes('byte-') && decode(ascii) === ascii.toString()
   return {
     name,
     decode(bytes) {
+      if (keepsAscii && isAscii(bytes)) return bytes.toString('latin1')
       const text = decode(bytes)
-      return !text.includes('\ufffd') && encode(text).equals(bytes) ? text : undefined
+      return text !== undefined && !text.includes('\ufffd') && encode(text)?.equals(bytes) ? text : undefined
     },
     encode(text) {
       const bytes = encode(text)
-      return !text.includes('\ufffd') && decode(bytes) === text ? bytes : undefined
+      return bytes && !text.includes('\ufffd') && decode(bytes) === text ? bytes : undefined
+    },
+  }
+}
+
+/** A single-byte charset as a table. That is quicker than iconv, and no byte depends on the next: see `joinsAccents`. */
+function tabulated({ name, decode, encode }: Charset): Charset {
+  const units = Int32Array.from({ length: 0x100 }, (_, byte) => decode(Buffer.of(byte))?.charCodeAt(0) ?? -1)
+  const byteOf = new Map(Array.from(units, (unit, byte) => [unit, byte]))
+  return {
+    name,
+    decode(bytes) {
+      const text = Buffer.allocUnsafe(bytes.length * 2)
+      for (let at = 0; at < bytes.length; at++) {
+        const unit = units[bytes[at] as number] as number
+        if (unit < 0) return undefined
+        text.writeUInt16LE(unit, at * 2)
+      }
+      return text.toString('utf16le')
+    },
+    encode(text) {
+      // iconv writes some characters as a letter and one or two accents.
+      const bytes = Buffer.allocUnsafe(text.length * (joinsAccents(name) ? 3 : 1))
+      let length = 0
+      for (let at = 0; at < text.length; at++) {
+        const byte = byteOf.get(text.charCodeAt(at))
+        if (byte !== undefined) {
+          bytes[length++] = byte
+          continue
+        }
+        const several = joinsAccents(name) && encode(text.charAt(at))
+        if (!several) return undefined
+        length += several.copy(bytes, length)
+      }
+      return bytes.subarray(0, length)
     },
   }
 }
 
 function create(name: string): Charset | undefined {
   if (isUnicode(name)) return utf8
-  const bare = name.replace(/^(?:8bit|2byte)-/, '')
-  const table = bare === 'macroman' ? 'macintosh' : bare
-  if (table === 'latin1') {
-    return exact(
-      name,
-      (bytes) => bytes.toString('latin1'),
-      (text) => Buffer.from(text, 'latin1'),
-    )
-  }
-  const lite = iconvLite()
-  if (lite.encodingExists(table as string)) {
-    return exact(
-      name,
-      (bytes) => lite.decode(bytes, table),
-      (text) => lite.encode(text, table),
-    )
-  }
-  const transcode = systemIconv()
-  if (!transcode?.(Buffer.from('a'), table, 'utf-8')) return undefined
-  return exact(
-    name,
-    (bytes) => transcode(bytes, table, 'utf-8')?.toString() ?? '',
-    (text) => transcode(Buffer.from(text), 'utf-8', table) ?? Buffer.alloc(0),
-  )
+  const table = name.replace(/^(?:8bit|2byte)-/, '')
+  const converter = table === 'latin1' ? latin1 : (systemConverter(table) ?? liteConverter(table))
+  const charset = converter && exact(name, converter)
+  return charset && isSingleByte(name) ? tabulated(charset) : charset
 }
 
 const charsets = new Map<string, Charset>([
@@ -110,7 +126,7 @@ export function findCharset(name: string): Charset | undefined {
 
 /** The charset that a peer declares. Of one that nothing here can convert, only ASCII is text. */
 export function declaredCharset(name: string): Charset {
-  const ascii = (bytes: Buffer): Buffer | undefined => (bytes.every((byte) => byte < 0x80) ? bytes : undefined)
+  const ascii = (bytes: Buffer): Buffer | undefined => (isAscii(bytes) ? bytes : undefined)
   return (
     findCharset(name) ?? {
       name,
@@ -129,6 +145,7 @@ export function decodeText(body: Body, charset: Charset): string {
 
 function decodeDamaged(bytes: Buffer, charset: Charset): string {
   const parts: string[] = []
+  const width = characterWidth(charset.name)
   // Takes the longest run that decodes: it doubles the span while that works, and shrinks it near a bad byte.
   for (let at = 0, span = 1; at < bytes.length; ) {
     let text: string | undefined
@@ -145,8 +162,12 @@ function decodeDamaged(bytes: Buffer, charset: Charset): string {
     } else if (span > 1) {
       span = Math.ceil(span / 4)
     } else {
-      const byte = bytes[at++] as number
-      parts.push(String.fromCharCode(byte < 0x80 ? byte : ESCAPE_BASE + byte))
+      // The whole character, for its last byte and the first of the next might pass for another.
+      const end = Math.min(at + width(bytes[at] as number), bytes.length)
+      do {
+        const byte = bytes[at++] as number
+        parts.push(String.fromCharCode(byte < 0x80 ? byte : ESCAPE_BASE + byte))
+      } while (at < end && (bytes[at] as number) >= 0x80)
     }
   }
   return parts.join('')
@@ -156,7 +177,7 @@ function decodeDamaged(bytes: Buffer, charset: Charset): string {
 export function encodeText(text: string, charset: Charset): Buffer {
   const bytes = charset.encode(text)
   if (bytes) return bytes
-  const missing = [...text].find((character) => !charset.encode(character)) ?? text
+  const missing = [...new Set(text)].find((character) => !charset.encode(character)) ?? text
   throw new VimError(
     `The server's encoding, ${charset.name}, has no ${JSON.stringify(missing)} (${codePointName(missing)})`,
     'ERR_VIM_ENCODING',

@@ -37,3 +37,26 @@ export function vimEncodingName(name: string): string | undefined {
 
 /** Whatever Unicode encoding Vim is set to, it holds and sends UTF-8. */
 export const isUnicode = (vimName: string): boolean => UNICODE.includes(vimName)
+
+/** Whether it is among Vim's own single-byte encodings, other than latin1, which Node knows. */
+export const isSingleByte = (vimName: string): boolean =>
+  vimName !== 'latin1' && (OTHERS.includes(vimName) || /^(?:iso-8859-\d+|cp(?:437|[78]\d\d|125\d))$/.test(vimName))
+
+/**
+ * Whether iconv joins a letter and the accent after it, which to Vim are two characters. It holds each letter back to see
+ * what follows, so Vim's `iconv()` loses the last one.
+ */
+export const joinsAccents = (vimName: string): boolean => vimName === 'cp1255' || vimName === 'cp1258'
+
+/** How many bytes a character has, by its first. */
+export function characterWidth(vimName: string): (first: number) => number {
+  if (vimName === 'sjis' || vimName === 'cp932') {
+    return (first) => ((first > 0x80 && first < 0xa0) || (first >= 0xe0 && first <= 0xfc) ? 2 : 1)
+  }
+  const euc = (first: number): number => (first > 0xa0 && first < 0xff ? 2 : 1)
+  if (vimName === 'euc-jp') return (first) => (first === 0x8e ? 2 : first === 0x8f ? 3 : euc(first))
+  if (vimName === 'euc-tw') return (first) => (first === 0x8e ? 4 : euc(first))
+  if (vimName.startsWith('euc-')) return euc
+  const isDoubleByte = /^(?:big5$|cp9(?:36|49|50)$|2byte-)/.test(vimName)
+  return (first) => (isDoubleByte && first > 0x80 && first < 0xff ? 2 : 1)
+}

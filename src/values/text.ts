@@ -1,7 +1,7 @@
 import { VimError } from '../errors.js'
 import type { Payload } from '../transport/server.js'
 import { asBuffer, decodeText, findCharset, iconvLite, utf8 } from './charset.js'
-import { isUnicode, vimEncodingName } from './encodings.js'
+import { isUnicode, joinsAccents, vimEncodingName } from './encodings.js'
 
 /** Bytes as they are, with the name of their encoding. */
 export interface EncodedText {
@@ -42,7 +42,7 @@ export function inputText(input: string | EncodedText, what: string): InputText 
 
 /** iconv has no "macroman", and its Shift JIS makes a yen sign of `\`. Bytes cannot be cut into pieces unread. */
 function vimConverts(name: string, bytes: Buffer): boolean {
-  if (name === 'macroman' || bytes.length > MAX_DECLARED_BYTES || bytes.includes(0)) return false
+  if (name === 'macroman' || joinsAccents(name) || bytes.length > MAX_DECLARED_BYTES || bytes.includes(0)) return false
   return name !== 'sjis' || !(bytes.includes('\\') || bytes.includes('~'))
 }
 

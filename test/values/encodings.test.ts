@@ -3,68 +3,7 @@ import { describe, expect } from 'vitest'
 import { VimError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { failure, startVim } from '../support/vim.js'
-
-const hex = (bytes) => Buffer.from(bytes).toString('hex')
-
-/** Every entry of `:help encoding-values`, with a text and its bytes from the encoding's own chart. */
-const SAMPLES = [
-  ['latin1', 'é\x80', 'e980'],
-  ...[
-    [2, 'ł', 'b3'],
-    [3, 'ĝ', 'f8'],
-    [4, 'ā', 'e0'],
-    [5, 'Ж', 'b6'],
-    [6, 'ش', 'd4'],
-    [7, 'λ', 'eb'],
-    [8, 'א', 'e0'],
-    [9, 'ğ', 'f0'],
-    [10, 'ŋ', 'bf'],
-    [11, 'ก', 'a1'],
-    [13, 'ą', 'e0'],
-    [14, 'ŵ', 'f0'],
-    [15, '€', 'a4'],
-  ].map(([part, ...rest]) => [`iso-8859-${part}`, ...rest]),
-  ['koi8-r', 'ж', 'd6'],
-  ['koi8-u', 'ї', 'a7'],
-  ['macroman', 'é', '8e'],
-  ['8bit-cp1252', '€', '80'],
-  ...[
-    [437, 'é', '82'],
-    [737, 'Α', '80'],
-    [775, 'Ć', '80'],
-    [850, 'ø', '9b'],
-    [852, 'ů', '85'],
-    [855, 'ђ', '80'],
-    [857, 'ı', '8d'],
-    [860, 'ã', '84'],
-    [861, 'Ð', '8b'],
-    [862, 'א', '80'],
-    [863, 'Â', '84'],
-    [865, 'ø', '9b'],
-    [866, 'А', '80'],
-    [869, 'Ά', '86'],
-    [874, 'ก', 'a1'],
-    [1250, 'ł', 'b3'],
-    [1251, 'Привет', 'cff0e8e2e5f2'],
-    [1253, 'λ', 'eb'],
-    [1254, 'ğ', 'f0'],
-    [1255, 'א', 'e0'],
-    [1256, 'ش', 'd4'],
-    [1257, 'ą', 'e0'],
-    [1258, 'đ', 'f0'],
-    [932, '表', '955c'],
-    [936, '中', 'd6d0'],
-    [949, '한', 'c7d1'],
-  ].map(([page, ...rest]) => [`cp${page}`, ...rest]),
-  ['cp950', '中', 'a4a4'],
-  ['euc-jp', '日本語', 'c6fccbdcb8ec'],
-  ['sjis', '表', '955c'],
-  ['euc-kr', '한', 'c7d1'],
-  ['euc-cn', '中', 'd6d0'],
-  ['big5', '功', 'a55c'],
-  ['euc-tw', '中', 'c4e3'],
-  ['2byte-uhc', '한', 'c7d1'],
-]
+import { hex, SAMPLES, setEncoding } from './support.js'
 
 describe('a server of any encoding', () => {
   test('holds text in its own bytes, gives it back, and marks it when raw', async () => {
@@ -82,8 +21,8 @@ describe('a server of any encoding', () => {
 
   test.for(['ucs-2', 'ucs-2le', 'utf-16', 'utf-16le', 'ucs-4', 'ucs-4le'])(
     '%s is UTF-8 on the wire',
-    async (encoding) => {
-      const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+    async (encoding, { vim }) => {
+      await setEncoding(vim, encoding)
       await vim.type('ié😀\x1b')
       expect(await vim.eval('getline(1) . "ü"')).toBe('é😀ü')
       const raw = await vim.sendExpr('getline(1)', { raw: true })
@@ -113,23 +52,26 @@ describe('a server of any encoding', () => {
     expect(await vim.eval('getline(2, "$")')).toEqual(['a', 'é', 'b', 'c', 'ü'])
   })
 
-  test.for(['utf-8', 'cp1251', 'euc-jp', 'cp932', 'euc-tw'])(
+  test.for(['utf-8', 'cp1251', 'euc-jp', 'cp932', 'euc-tw', 'cp950', 'cp1258'])(
     '%s: lines of any bytes survive being read and written back',
-    async (encoding) => {
-      const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+    async (encoding, { vim }) => {
+      await setEncoding(vim, encoding)
       const buffer = await vim.buffer()
       const byte = fc.oneof(
         fc.integer({ min: 1, max: 255 }),
         fc.constantFrom(0x27, 0x22, 0x5c, 0xc3, 0xa9, 0xed, 0xa0, 0xc0, 0x80),
       )
-      const property = fc.asyncProperty(fc.array(byte, { maxLength: 30 }), async (bytes) => {
-        await vim.command(`let g:line = "${hex(bytes).replace(/../g, '\\x$&')}" | call setline(1, g:line)`)
+      const line = fc.array(byte, { maxLength: 30 }).map(hex)
+      const property = fc.asyncProperty(fc.array(line, { minLength: 1, maxLength: 16, size: 'max' }), async (sent) => {
+        const literals = sent.map((bytes) => `"${bytes.replace(/../g, '\\x$&')}"`)
+        await vim.command(`silent %delete _ | call setline(1, [${literals}])`)
         const lines = await buffer.getLines()
         await buffer.setLines(['other'])
         await buffer.setLines(lines)
-        expect(hex((await vim.sendExpr('getline(1)', { raw: true })).bytes)).toBe(hex(bytes))
+        const raw = await Promise.all(sent.map((_, at) => vim.sendExpr(`getline(${at + 1})`, { raw: true })))
+        expect(raw.map(({ bytes }) => hex(bytes))).toEqual(sent)
       })
-      await fc.assert(property, { seed: 2, numRuns: 150 })
+      await fc.assert(property, { seed: 2, numRuns: 25 })
     },
   )
 })
@@ -152,6 +94,10 @@ describe('EncodedText', () => {
     ['UTF-32', '00000027000000e900000027'],
   ])('may be in %s', async ([encoding, bytes], { vim }) => {
     expect(await vim.sendExpr({ bytes: Buffer.from(bytes, 'hex'), encoding })).toBe('é')
+  })
+
+  test("keeps its last letter in cp1258, which Vim's iconv() drops", async ({ vim }) => {
+    expect(await vim.sendExpr({ bytes: Buffer.from('v:true'), encoding: 'cp1258' })).toBe('v:true')
   })
 
   test('works for keys, and past the size of one message', async ({ vim }) => {

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect } from 'vitest'
 import { ExprError, TooLargeError, VimError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
-import { failure, startVim } from '../support/vim.js'
+import { failure, launched, startVim } from '../support/vim.js'
 
 const echo = (vim, value) => vim.call('copy', [value])
 const nested = (depth) => Array.from({ length: depth }).reduce((inner, _, i) => (i % 2 ? [inner] : { inner }), 1.5)
@@ -88,9 +88,9 @@ describe('from Vim', () => {
     ['[function("len")]', /Funcref/],
     ['{"a": test_null_job()}', /Job/],
     ['test_null_channel()', /Channel/],
-    ['extend(g:loop, [g:loop, g:loop])', /holds itself/],
+    ['extend(b:loop, [b:loop, b:loop])', /holds itself/],
   ])('%s is an ExprError that says why', async ([expr, message], { vim }) => {
-    await vim.command('let g:loop = []')
+    await vim.command('let b:loop = []')
     expect(await failure(vim.eval(expr))).toMatchObject({
       constructor: ExprError,
       message: expect.stringMatching(message),
@@ -135,7 +135,9 @@ describe('limits', () => {
     expect(await vim.eval('&maxfuncdepth')).toBe(100)
   })
 
-  test('more than 256 MiB is refused both ways', async ({ vim }) => {
+  test('more than 256 MiB is refused both ways', async () => {
+    // Vim copies a String at each use. Unless glibc keeps the pages, most of the time goes on getting new ones.
+    const vim = await launched({ env: { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) } })
     const tooLarge = { constructor: TooLargeError, message: expect.stringContaining('256 MiB') }
     expect(await failure(echo(vim, Array(300).fill('x'.repeat(1 << 20))))).toMatchObject(tooLarge)
     const huge = 'repeat(repeat("x", 1048576), 257)'
