@@ -1,11 +1,10 @@
-// Imported by name, so that a test's fake timers leave our deadlines alone.
-import { clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
 import { Chain, type Place } from './chain.js'
+import { type Anchor, MAX_DELAY_MS, realTimers } from './real-timers.js'
 
-/** The longest delay that Node's timers and poll(2) take. */
-export const MAX_DELAY_MS: number = 2 ** 31 - 1
+export { awaitNextPoll, MAX_DELAY_MS } from './real-timers.js'
 
-const { hrtime } = process
+// Fake timers replace `process.hrtime` and `performance.now`, and leave this alone.
+const { uptime } = process
 
 export interface Timer {
   /** When it fires, on the clock of `now()`. */
@@ -17,15 +16,14 @@ export interface Timer {
 
 /** Monotonic time in ms. */
 export function now(): number {
-  const time = hrtime()
-  return time[0] * 1e3 + time[1] / 1e6
+  return uptime() * 1e3
 }
 
 // All timers share one of Node's. That keeps a call from paying for a timer that hardly ever fires, and lets a
 // blocking call run the deadlines while the event loop stands still.
 const timers = new Chain<Timer>()
 let wakeAt = Infinity
-let wake: NodeJS.Timeout | undefined
+let cancelWake: (() => void) | undefined
 
 /** Starts a timer, or takes note of its new `due`. It does not keep Node alive. */
 export function startTimer(timer: Timer): void {
@@ -67,22 +65,23 @@ function sweep(): void {
 }
 
 function arm(time: number): void {
-  clearTimeout(wake)
+  cancelWake?.()
   wakeAt = time
-  wake = time === Infinity ? undefined : setTimeout(sweep, untilNextTimer()).unref()
+  cancelWake = time === Infinity ? undefined : realTimers.alarm(untilNextTimer(), sweep)
 }
 
 // None of our sockets keeps Node alive. This does, for as long as somebody waits.
-const anchor = setInterval(() => {}, MAX_DELAY_MS).unref()
+let anchor: Anchor | undefined
 let holds = 0
 
 /** Keeps Node alive until the matching `release`. */
 export function hold(): void {
+  anchor ??= realTimers.anchor()
   if (holds++ === 0) anchor.ref()
 }
 
 export function release(): void {
-  if (--holds === 0) anchor.unref()
+  if (--holds === 0) anchor?.unref()
 }
 
 /** Runs `fire` in `ms`, unless the function that it returns is called first. It does not keep Node alive. */
@@ -90,9 +89,4 @@ export function after(ms: number, fire: () => void): () => void {
   const timer: Timer = { due: now() + ms, fire, place: undefined }
   startTimer(timer)
   return () => stopTimer(timer)
-}
-
-/** Keeps Node alive until its event loop has looked for signals and input once more. */
-export function awaitNextPoll(): void {
-  setImmediate(() => setImmediate(() => {}))
 }
