@@ -59,7 +59,7 @@ try {
     say('building the addon')
     npm('run', 'build:addon')
   }
-  if (isStale('dist/index.js', ['src', 'tsconfig.json', 'scripts/build-ts.mjs'])) {
+  if (isStale('dist/index.js', ['src', 'tsconfig.json', 'scripts/build-ts.mjs', 'scripts/build'])) {
     say('building the TypeScript')
     npm('run', 'build:ts')
   }

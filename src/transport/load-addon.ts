@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs'
-import { createRequire } from 'node:module'
+import { existsSync, readFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { VimError } from '../errors.js'
 import { packageRoot } from '../root.js'
@@ -8,23 +8,49 @@ const NAME = 'vimbridge.node'
 
 /** Finds and loads the native addon. Throws ERR_VIM_ADDON, with what to do, if it cannot. */
 export function loadAddon(): unknown {
+  const named = process.env.VIMBRIDGE_ADDON
+  if (named) return loadFirst([resolve(named)], `VIMBRIDGE_ADDON must be the path of a ${NAME} for this system`)
+
   const root = fileURLToPath(packageRoot)
-  try {
-    // node-gyp-build takes longer to load and search than the addon takes to load, so the usual places come first.
-    const usual = [`${root}build/Release/${NAME}`, `${root}prebuilds/${process.platform}-${process.arch}/${NAME}`]
-    const path = usual.find((each) => existsSync(each))
-    if (!path) return createRequire(packageRoot)('node-gyp-build')(root)
-    const module = { exports: {} }
-    process.dlopen(module, path)
-    return module.exports
-  } catch (cause) {
-    throw new VimError(
-      `Cannot load the native addon of vimbridge. Tried build/Release and prebuilds/${process.platform}-${process.arch} ` +
-        `in ${root}: ${(cause as Error).message.trim().split('\n')[0]}. The prebuilt addon needs libxcb (Debian: ` +
-        'apt-get install libxcb1). To build it, install a compiler and the headers (apt-get install g++ make python3 ' +
-        'libxcb1-dev), then run: npm rebuild vimbridge',
-      'ERR_VIM_ADDON',
-      { cause },
+  if (!isOurPackage(root)) {
+    throw cannotLoad(
+      'this is a bundle, which cannot hold it',
+      `Copy ${NAME} out of node_modules/vimbridge, and set VIMBRIDGE_ADDON to the path of the copy`,
     )
   }
+  const places = ['build/Release', `prebuilds/${process.platform}-${process.arch}`]
+  const paths = places.map((place) => join(root, place, NAME)).filter((path) => existsSync(path))
+  const advice = ['darwin', 'win32'].includes(process.platform)
+    ? 'It cannot be built on this system'
+    : 'The prebuilt addon needs libxcb (Debian: apt-get install libxcb1). To build it, install a compiler and the ' +
+      'headers (apt-get install g++ make python3 libxcb1-dev), then run: npm rebuild vimbridge'
+  if (paths.length === 0) throw cannotLoad(`${root} has none in ${places.join(' or ')}`, advice)
+  return loadFirst(paths, advice)
 }
+
+/** Around a bundle lie somebody else's files, which must not be run. */
+function isOurPackage(root: string): boolean {
+  const manifest = join(root, 'package.json')
+  return existsSync(manifest) && /"name":\s*"vimbridge"/.test(readFileSync(manifest, 'utf8'))
+}
+
+function loadFirst(paths: readonly string[], advice: string): unknown {
+  let cause: unknown
+  for (const path of paths) {
+    try {
+      const module = { exports: {} }
+      process.dlopen(module, path)
+      return module.exports
+    } catch (error) {
+      cause = error
+    }
+  }
+  throw cannotLoad((cause as Error).message.trim().split('\n')[0] as string, advice, { cause })
+}
+
+const cannotLoad = (reason: string, advice: string, options?: ErrorOptions): VimError =>
+  new VimError(
+    `Cannot load the native addon of vimbridge, which X11 and the Sync calls need: ${reason}. ${advice}`,
+    'ERR_VIM_ADDON',
+    options,
+  )

@@ -1,0 +1,114 @@
+// The code ships once, as CommonJS, which Jest and every Node can load. The ES modules only hand it on, so a process
+// that uses both `import` and `require` has one copy of each class and connection.
+import assert from 'node:assert/strict'
+import { rollup } from 'rollup'
+import { fromLib, KIT, LIBRARIES, PROGRAMS, writeToDist } from './entries.mjs'
+
+/** @type {import('rollup').Plugin} */
+const toCommonJs = {
+  name: 'to-commonjs',
+  transform(source, id) {
+    // A bundler follows only a plain `require`.
+    const code = source.replaceAll("createRequire(packageRoot)('", "require('")
+    if (!id.endsWith('/lib/cli/main.js')) return code
+    // The program uses `await` at its top level. As in an ES module, its status is 13 if that never settles.
+    const start = this.parse(code).body.findLast(({ type }) => type === 'ImportDeclaration')?.end
+    return `${code.slice(0, start)}
+const unsettled = () => { process.exitCode ??= 13; };
+process.once('beforeExit', unsettled);
+(async () => {${code.slice(start)}})().then(() => process.off('beforeExit', unsettled));
+`
+  },
+  // esbuild's ES modules have no `__filename`, and a bundle has no use for the package's directory.
+  resolveImportMeta: (property) =>
+    property === 'url' ? "require('node:url').pathToFileURL(typeof __filename === 'string' ? __filename : '/')" : null,
+}
+
+/**
+ * esbuild's ES modules have no `require` either, so built-in modules come from `process` where Node offers that.
+ * @param {string} code
+ */
+const reachBuiltins = (code) =>
+  code
+    .replace(/^require\('node:[\w/]+'\);\n/gm, '')
+    .replace(/\brequire\(('node:[\w/]+')\)/g, '(process.getBuiltinModule?.($1) ?? $&)')
+
+/**
+ * After Jest's `resetModules`, a chunk that is loaded late would bring a second copy of the others. So there each chunk
+ * takes hold of those that it may need.
+ * @param {string} code
+ */
+function holdLateChunks(code) {
+  const late = /(?<=Promise\.resolve\(\)\.then\(function \(\) \{ return )require\(('\.[^']+')\)/g
+  const paths = [...new Set([...code.matchAll(late)].map(([, path]) => path))]
+  if (paths.length === 0) return code
+  const held = paths.map((path) => `${path}: require(${path})`).join(', ')
+  const using = code.replace(late, '(heldChunks?.[$1] ?? $&)')
+  return `${using}var heldChunks = process.env.JEST_WORKER_ID ? { ${held} } : undefined;\n`
+}
+
+/**
+ * The kit as an ES module that requires the chunks. If it imported them, vitest would evaluate a second copy wherever
+ * the package is linked rather than installed.
+ * @param {import('rollup').OutputChunk} chunk
+ */
+function kitModule({ code, exports }) {
+  const [line, name] = /^const (\w+) = require\('vitest'\);$/m.exec(code) ?? assert.fail('The kit imports no vitest')
+  return `import { createRequire } from 'node:module';
+import * as ${name} from 'vitest';
+const require = createRequire(import.meta.url);
+const exports = {};
+${code.replace(line, '')}
+${exports.map((each) => `const exported_${each} = exports.${each};`).join('\n')}
+export { ${exports.map((each) => `exported_${each} as ${each}`).join(', ')} };
+`
+}
+
+/**
+ * An entry for `import`, twice. Bundlers can follow the first. Node loads the second 1.5 ms sooner, for it need not start
+ * its lexer for CommonJS; package.json offers that one under `node-addons`, a condition that only Node itself sets.
+ * @param {import('rollup').OutputChunk} chunk
+ */
+function writeModules({ name, exports }) {
+  const names = `{ ${exports.join(', ')} }`
+  writeToDist(`${name}.js`, `export ${names} from './index.cjs';\n`)
+  writeToDist(
+    `${name}.node.js`,
+    `import { createRequire } from 'node:module';\nexport const ${names} = createRequire(import.meta.url)('./index.cjs');\n`,
+  )
+}
+
+/** @type {import('rollup').WarningHandlerWithDefault} */
+function onwarn(warning, warn) {
+  // `toCommonJs` leaves imports of createRequire behind.
+  if (warning.code !== 'UNUSED_EXTERNAL_IMPORT') warn(warning)
+}
+
+export async function bundleCode() {
+  const build = await rollup({ ...fromLib([...LIBRARIES, KIT, ...PROGRAMS], '.js'), plugins: [toCommonJs], onwarn })
+  const { output } = await build.generate({
+    format: 'cjs',
+    entryFileNames: ({ name }) => (LIBRARIES.includes(name) ? '[name].cjs' : '[name].js'),
+    // The chunks lie directly in dist/, as src/root.ts expects.
+    chunkFileNames: 'chunk-[name].cjs',
+    // The client, with all that it imports at once, is one chunk.
+    manualChunks: (id) => (id.endsWith('/lib/client/connect.js') ? 'client' : undefined),
+    dynamicImportInCjs: false,
+    externalLiveBindings: false,
+    generatedCode: { constBindings: true },
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  })
+  for (const chunk of output) {
+    const { name, isEntry, fileName, code } = chunk
+    if (isEntry && name === KIT) {
+      writeToDist(fileName, kitModule(chunk))
+      continue
+    }
+    assert(!code.includes("require('vitest')"), `Only the kit's own chunk can import vitest, not ${fileName}`)
+    writeToDist(fileName, reachBuiltins(PROGRAMS.includes(name) ? code : holdLateChunks(code)))
+    if (isEntry && LIBRARIES.includes(name)) writeModules(chunk)
+  }
+  // Node starts a CommonJS program sooner than an ES module.
+  writeToDist('cli/package.json', '{ "type": "commonjs" }\n')
+}
