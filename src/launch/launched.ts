@@ -1,10 +1,7 @@
 import { callerOf, VimClient } from '../client/client.js'
 import type { CallOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
 import type { Instance } from './instance.js'
-import screenVim from './screen.vim?raw'
-
-const screenScript = new VimScript(screenVim)
+import { readScreen, type Screen, type ScreenOptions } from './screen.js'
 
 /** A client that owns its Vim. Vim ends with `close()`, or with Node at the latest. */
 export class LaunchedVim extends VimClient {
@@ -26,8 +23,12 @@ export class LaunchedVim extends VimClient {
   }
 
   /** The text on the screen: a string for each row, without trailing blanks. */
-  async screen(options?: CallOptions): Promise<string[]> {
-    return callerOf(this).callScript(screenScript, 'Lines', [], options)
+  screen(options?: CallOptions & { attributes?: false | undefined }): Promise<string[]>
+  /** The text on the screen, and how each cell looks. */
+  screen(options: CallOptions & { attributes: true }): Promise<Screen>
+  screen(options?: ScreenOptions): Promise<string[] | Screen>
+  async screen(options?: ScreenOptions): Promise<string[] | Screen> {
+    return readScreen(callerOf(this), options)
   }
 
   /** Ends Vim without saving, and its Xvfb if it has one. Resolves when nothing of them is left. */

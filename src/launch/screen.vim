@@ -13,3 +13,12 @@ function s:Lines() abort
   endfor
   return lines
 endfunction
+
+" The lines, and the attribute of each cell.
+function s:Cells() abort
+  let [lines, attributes] = [s:Lines(), []]
+  for row in range(1, &lines)
+    call add(attributes, map(range(1, &columns), 'screenattr(row, v:val)'))
+  endfor
+  return [lines, attributes]
+endfunction
