@@ -6,6 +6,7 @@ let s:last_number = 0
 let s:visual_modes = ['v', 'V', "\<C-V>"]
 " Set while s:Paste() is called only so that `.` will call it again.
 let s:teaching = 0
+let s:idle_register = ''
 
 " Takes down what ended processes have left, so that close() does not bring their mappings back.
 function s:Sweep(client, thread) abort
@@ -33,6 +34,7 @@ function s:Attach(client, token, settings) abort
   call map(wanted, '[v:val[0], v:val[1], printf("s:Keys(%d, ''%s'')", s:last_number, v:val[2])]')
   call mappings#Claim(string(s:last_number), wanted)
   call s:DisplacePasta()
+  call s:WatchRegister()
 endfunction
 
 function s:Detach(client, token) abort
@@ -40,6 +42,7 @@ function s:Detach(client, token) abort
     unlet s:attachments[number]
     call mappings#Release(number)
     call s:DisplacePasta()
+    call s:WatchRegister()
   endfor
 endfunction
 
@@ -51,21 +54,49 @@ function s:Disabled() abort
   return !&modifiable || !empty(get(b:, 'whitespaste_disable'))
 endfunction
 
+" The caller's command for a paste, or ''.
+function s:Command(number, key, visual) abort
+  let commands = get(s:attachments, a:number, {'commands': {}}).commands
+  return get(commands, a:visual ? 'visual' : a:key ==# 'P' ? 'before' : 'after', '')
+endfunction
+
+" Vim gives v:register its default at the end of a Normal mode command. So after a request or a timer has changed
+" 'clipboard', it still holds the old default, as it did when Vim was last idle.
+function s:WatchRegister() abort
+  if empty(s:attachments)
+    return core#Unhook('vimbridge_whitespaste')
+  elseif !exists('#vimbridge_whitespaste#SafeState')
+    let s:idle_register = v:register
+    augroup vimbridge_whitespaste
+      autocmd SafeState * let s:idle_register = v:register
+    augroup END
+  endif
+endfunction
+
+function s:Register() abort
+  " A register that was typed counts as a pending operator.
+  return v:register ==# s:idle_register && state('o') ==# '' ? put#DefaultRegister() : v:register
+endfunction
+
 " What a key stands for. A paste that is not ours stays Vim's own command, with the register and count typed before it.
 function s:Keys(number, key) abort
   " In case CTRL-C came between the two halves of s:PasteSelected().
   let s:teaching = 0
   call put#HoldLangmap()
+  let register = s:Register()
   " The expression of "= would not see the user's variables from inside a function.
-  if s:Disabled() || v:register ==# '='
+  if !&modifiable || register =~# '[=_]' || put#executing
     return a:key
-  elseif getregtype(v:register) !=# 'V' && !(pasta#IsOn() && getreg(v:register) !=# '')
+  elseif s:Command(a:number, a:key, mode() !=# 'n') ==# ''
+        \ && (s:Disabled() || getregtype(register) !=# 'V' && !(pasta#IsOn() && getreg(register) !=# ''))
     return a:key
-  elseif mode() ==# 'n'
-    return repeat#Keys('s:Paste', [a:number, a:key, []])
+  endif
+  let prefix = register ==# v:register ? '' : '"' . register
+  if mode() ==# 'n'
+    return prefix . repeat#Keys('s:Paste', [a:number, a:key, []])
   endif
   " Vim forgets what a function did for `.`, so the operator runs outside one.
-  return printf("\<Cmd>execute s:PasteSelected(%d, '%s')\<CR>", a:number, a:key)
+  return prefix . printf("\<Cmd>execute s:PasteSelected(%d, '%s')\<CR>", a:number, a:key)
 endfunction
 
 " Pastes, and returns a command that only teaches `.` to do so over as much text again.
@@ -100,11 +131,13 @@ function s:Select(mode, lines, columns) abort
 endfunction
 
 function s:Run(number, job) abort
+  let command = s:Command(a:number, a:job.key, a:job.visual)
   " `.` still gets here after close(), and in a disabled buffer.
   if !has_key(s:attachments, a:number) || s:Disabled()
-    return put#PutRegister(a:job, a:job.register, '')
+    return command ==# '' ? put#PutRegister(a:job, a:job.register, '') : put#PutByCommand(a:job, command)
   endif
-  let [attachment, range] = [s:attachments[a:number], put#Put(a:job)]
+  let attachment = s:attachments[a:number]
+  let range = command ==# '' ? put#Put(a:job) : put#PutByCommand(a:job, command)
   try
     if !empty(range) && adjust#Adjust(attachment, adjust#Rules(attachment), range)
       let attachment.name = attachment.patient

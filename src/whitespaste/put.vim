@@ -1,7 +1,7 @@
 " Does the paste itself, and finds the lines that it put.
 "
-" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines` and
-" `command`.
+" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines`, their
+" register `type`, and `command`.
 
 let s:scratch_register = 'z'
 
@@ -46,18 +46,69 @@ endfunction
 
 function s:PutLines(job) abort
   let saved = getreginfo(s:scratch_register)
-  call setreg(s:scratch_register, a:job.lines, 'V')
+  call setreg(s:scratch_register, a:job.lines, get(a:job, 'type', 'V'))
   try
     if has_key(a:job, 'command')
       return s:RunCommandOn(a:job, s:scratch_register)
     elseif a:job.visual
-      " Only P keeps the selected text out of the registers.
-      return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, '')
+      return s:PutOverSelection(a:job)
     endif
     return s:PutRegister(a:job, s:scratch_register, pasta#Plug(a:job))
   finally
     call setreg(s:scratch_register, saved)
   endtry
+endfunction
+
+" Keeps the selected text out of the registers. P does that by itself only from Vim 8.2.4881.
+function s:PutOverSelection(job) abort
+  let saved = map(split('123456789-', '\zs'), '[v:val, getreginfo(v:val)]')
+  let [unnamed, clipboard] = [s:Unnamed(), &clipboard]
+  noautocmd set clipboard-=unnamed clipboard-=unnamedplus
+  try
+    return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, '')
+  finally
+    call map(saved, 'setreg(v:val[0], v:val[1])')
+    call setreg('"', {'points_to': unnamed})
+    noautocmd let &clipboard = clipboard
+  endtry
+endfunction
+
+" The register that the unnamed one stands for.
+function s:Unnamed() abort
+  return get(getreginfo('"'), 'points_to', '0')
+endfunction
+
+" Hands a key's paste to a command, which can take neither a register nor a count: it finds the text, repeated, in the
+" register that a bare `p` takes.
+function s:PutByCommand(job, command) abort
+  let [job, register] = [extend({'command': a:command}, a:job), a:job.register]
+  " A command that does read v:register and v:count must not apply them again. Any Normal mode command clears them.
+  call s:LeaveVisual()
+  execute "normal! \<Cmd>\<CR>"
+  if job.count > 1 || register !~# '[[:alnum:]"*+-]'
+    let type = getregtype(register)
+    let job.lines = s:Repeated(getreg(register, 1, 1), type, job.count)
+    " A block's width is no longer the same.
+    let job.type = type[0]
+  elseif register ==# s:DefaultRegister()
+    let job.register = ''
+  elseif register ==# '"'
+    let job.register = s:Unnamed()
+  endif
+  return s:Put(job)
+endfunction
+
+" What Vim puts for a count.
+function s:Repeated(lines, type, count) abort
+  if a:type ==# 'V' || empty(a:lines)
+    return repeat(a:lines, a:count)
+  elseif a:type !=# 'v'
+    let padded = 'v:val . repeat(" ", a:type[1:] - strdisplaywidth(v:val))'
+    return map(copy(a:lines), 'repeat(' . padded . ', a:count - 1) . v:val')
+  elseif len(a:lines) == 1
+    return [repeat(a:lines[0], a:count)]
+  endif
+  return a:lines[: -2] + repeat([a:lines[-1] . a:lines[0]] + a:lines[1 : -2], a:count - 1) + a:lines[-1 :]
 endfunction
 
 " With the mapping `plug`, unless that is empty.
@@ -101,7 +152,7 @@ endfunction
 
 " Makes the register the one that a bare `p` takes. With only `points_to`, setreg() writes to no register.
 function s:RunCommandOn(job, register) abort
-  let [unnamed, clipboard] = [get(getreginfo('"'), 'points_to', '0'), &clipboard]
+  let [unnamed, clipboard] = [s:Unnamed(), &clipboard]
   noautocmd set clipboard-=unnamed clipboard-=unnamedplus
   call setreg('"', {'points_to': a:register})
   try
@@ -137,8 +188,16 @@ function s:RunCommand(job) abort
   return split ? [range[0], range[1] - 1] : range
 endfunction
 
+" How many commands are running. One may well press the key that led to it.
+let s:executing = 0
+
 function s:Execute(command) abort
-  execute a:command
+  let s:executing += 1
+  try
+    execute a:command
+  finally
+    let s:executing -= 1
+  endtry
 endfunction
 
 function s:Collect(all, buffer, start, end, added, changes) abort

@@ -16,6 +16,7 @@ function s:Motion(function, args) abort
   " A lambda lives only as long as something refers to it.
   let lambda = matchstr(&operatorfunc, '<lambda>\d\+')
   if lambda !=# ''
+    " E700, if it is gone already.
     silent! let s:pending.lambda = funcref(lambda)
   endif
   noautocmd let &operatorfunc = 's:Operator'
@@ -23,6 +24,7 @@ endfunction
 
 function s:Operator(type) abort
   let [pending, s:pending] = [s:pending, {}]
+  " E475 or E700, if it named a function that is gone.
   silent! noautocmd let &operatorfunc = pending.operatorfunc
   " In a closed fold, the operator has gone to its first line.
   call winrestview(pending.view)

@@ -1,13 +1,13 @@
 import { describe, expect, onTestFinished } from 'vitest'
 import { VimClient } from '../../src/index.js'
-import { createTest, test } from '../../src/vitest/index.js'
+import { createTest, test as inGvim, type TestVim } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
 import { spawnScript } from '../support/node.js'
-import { attached, linesOf, registersOf, stage } from './support.js'
+import { attached, linesOf, registersOf, stage, test } from './support.js'
 
 const otherVims = {
-  "under 'compatible'": createTest({ vimrc: ['set compatible ignorecase nomagic'] }),
-  'in a terminal Vim': createTest({ gui: false }),
+  "under 'compatible'": createTest({ x11: false, vimrc: ['set compatible ignorecase nomagic'] }),
+  'in gvim': inGvim,
 }
 
 const padded = ['', '', 'new', '', '']
@@ -16,9 +16,14 @@ const adjusted = ['a {', 'new', '}']
 const plain = ['a {', ...padded, '}']
 const typed = { typed: true }
 
+/** Before `maplist()`, Vim could not make one mapping of the parts for several modes either. */
+const MAPPINGS_BY_MODE = `map(['n', 'x', 's', 'o'], {_, mode -> sort(map(split(execute(mode . 'map'), "\\n"), 'v:val[3:]'))})`
+
 /** Without `lnum`, which mapset() makes up for a mapping that came from no file. */
 const mappingsOf = (vim: VimClient): Promise<string[]> =>
-  vim.eval(`sort(map(maplist(), 'string(sort(items(extend(v:val, {"lnum": 0}))))'))`)
+  vim.eval(
+    `exists('*maplist') ? sort(map(maplist(), 'string(sort(items(extend(v:val, {"lnum": 0}))))')) : ${MAPPINGS_BY_MODE}`,
+  )
 
 describe('the keys', () => {
   test.for<[string, string[]]>([
@@ -113,13 +118,26 @@ describe('the keys', () => {
     expect(await linesOf(vim)).toEqual(['a', 'b {', 'new', '}'])
   })
 
-  test("'clipboard' changes the default register", async ({ vim }) => {
-    await attached(vim)
-    await stage(vim, scene)
-    await vim.command(['set clipboard=unnamedplus', 'call setreg("+", ["", "plus"], "V")'])
-    await vim.type('<Esc>p', typed)
-    expect(await linesOf(vim)).toEqual(['a {', 'plus', '}'])
-  })
+  inGvim.for<[string, string, string, string[]]>([
+    ['', 'unnamedplus', 'p', ['a {', 'plus', '}']],
+    ['', 'unnamedplus', '2p', ['a {', 'plus', '', 'plus', '}']],
+    ['', 'unnamedplus', '""p', adjusted],
+    ['', 'unnamedplus', ':normal "0p<CR>', adjusted],
+    ['unnamedplus', '', 'p', adjusted],
+    ['unnamedplus', '', '"+p', ['a {', 'plus', '}']],
+    ['', '', ':normal "+p<CR>', ['a {', 'plus', '}']],
+  ])(
+    "right after 'clipboard' goes from %j to %j, %s takes the register that Vim would",
+    async ([from, to, keys, expected], { vim }) => {
+      await vim.type(`:set clipboard=${from}<CR>`)
+      await attached(vim)
+      await vim.call('setreg', ['+', ['', 'plus'], 'V'])
+      await stage(vim, scene)
+      await vim.command(`set clipboard=${to}`)
+      await vim.type(keys, typed)
+      expect(await linesOf(vim)).toEqual(expected)
+    },
+  )
 
   test("an empty register and an unmodifiable buffer give Vim's own errors", async ({ vim }) => {
     await attached(vim)
@@ -287,6 +305,10 @@ describe('the mappings', () => {
       [{ before: 'p' }, /both 'p'/],
       [{ rules: { top: [{}], bottom: [] } }, /rules\.top\[0\]/],
       [{ rules: { top: [], bottom: [{ targetText: '\\(', blankLines: 0 }] } }, /rules\.bottom\[0\]\.targetText/],
+      [{ commands: 'normal! p' }, /commands must be an object/],
+      [{ commands: { after: ' ' } }, /commands.after must not be empty/],
+      [{ commands: { visual: 1 } }, /visual must be a string/],
+      [{ commands: { p: 'put' } }, /before, after and visual, not p/],
       [{ after: 'x'.repeat(100) }, /E474/],
     ]
     for (const [options, message] of wrong) await expect(attach(vim, options as AttachOptions)).rejects.toThrow(message)
@@ -295,13 +317,16 @@ describe('the mappings', () => {
 })
 
 describe('when Node fails', () => {
-  async function attachElsewhere(vim: VimClient) {
-    const node = spawnScript(`
+  async function attachElsewhere(vim: TestVim) {
+    const node = spawnScript(
+      `
       import { VimClient } from 'vimbridge'
       import { attach } from 'vimbridge/whitespaste'
       await attach(new VimClient({ serverName: ${JSON.stringify(vim.serverName)} }))
       console.log('attached')
-      process.stdin.on('data', () => console.log('awake'))`)
+      process.stdin.on('data', () => console.log('awake'))`,
+      vim.env,
+    )
     await node.line()
     onTestFinished(async () => {
       node.child.kill('SIGKILL')
@@ -357,7 +382,7 @@ test('a session that is saved meanwhile has none of our mappings', async ({ vim 
   await vim.type(':mksession<CR>')
   const session = await vim.call<string[]>('readfile', ['Session.vim'])
   expect(session.filter((line) => /Vimbridge_/i.test(line))).toEqual([])
-  expect(session).toContain('let SessionLoad = 1')
+  expect(session).toContainEqual(expect.stringMatching(/SessionLoad = 1$/))
 })
 
 test("'langmap' does not translate our keys", async ({ vim }) => {

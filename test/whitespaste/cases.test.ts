@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect } from 'vitest'
-import { test } from '../../src/vitest/index.js'
 import { paste } from '../../src/whitespaste/index.js'
-import { attached, linesOf, type Scene, stage } from './support.js'
+import { attached, linesOf, type Scene, stage, test } from './support.js'
 
 interface Case extends Scene {
   where: 'before' | 'after'

@@ -1,8 +1,7 @@
 import { expect } from 'vitest'
 import type { VimClient } from '../../src/index.js'
-import { test } from '../../src/vitest/index.js'
 import { paste } from '../../src/whitespaste/index.js'
-import { attached, linesOf, stage } from './support.js'
+import { attached, linesOf, stage, test } from './support.js'
 
 /** A plugin with vim-pasta's interface. It indents what it pastes, and leaves '[ and '] elsewhere. */
 const pasta = String.raw`

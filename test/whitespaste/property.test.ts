@@ -1,8 +1,7 @@
 import fc from 'fast-check'
 import { expect } from 'vitest'
-import { test } from '../../src/vitest/index.js'
 import { defaultRules, paste } from '../../src/whitespaste/index.js'
-import { attached, linesOf, stage } from './support.js'
+import { attached, linesOf, stage, test } from './support.js'
 
 const line = fc.oneof(
   fc.constantFrom('', '', ' ', '\t'),

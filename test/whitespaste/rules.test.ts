@@ -1,7 +1,6 @@
 import { describe, expect } from 'vitest'
-import { test } from '../../src/vitest/index.js'
 import { defaultRules, paste, type Rules } from '../../src/whitespaste/index.js'
-import { attached, linesOf, stage } from './support.js'
+import { attached, linesOf, stage, test } from './support.js'
 
 const scene = { lines: ['top', 'bottom'], text: ['new'] }
 const gaps = (top: number, bottom: number) => [

@@ -1,6 +1,9 @@
 import { onTestFinished } from 'vitest'
 import type { Handle, VimClient } from '../../src/index.js'
+import { createTest } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
+
+export const test = createTest({ x11: false })
 
 export interface Scene {
   lines: string[]
