@@ -1,7 +1,17 @@
-" What would be clumsy to write in a test, because a path has to be escaped.
+" What would be clumsy to write in a test, because a path has to be escaped or a column counted in bytes.
 
-function s:Edit(path) abort
+" `cursor` is as in text.ts, or null.
+function s:Edit(path, cursor) abort
   execute 'edit!' fnameescape(fnamemodify(a:path, ':.'))
+  if a:cursor isnot v:null
+    call cursor(a:cursor.line, strlen(a:cursor.before) + 1)
+  endif
+endfunction
+
+function s:Text(marker) abort
+  let [lines, at, bytes] = [getline(1, '$'), line('.') - 1, col('.') - 1]
+  let lines[at] = strpart(lines[at], 0, bytes) . a:marker . strpart(lines[at], bytes)
+  return join(lines, "\n")
 endfunction
 
 function s:AddPlugin(directory) abort

@@ -1,66 +1,46 @@
 " Puts Vim back as it was when it had started. Whatever cannot be put back throws, and the next test gets a new Vim.
 
-" The kinds of state.vim that a script can define. Autocommands come first.
-let s:definitions = [
-      \ 'Autocmds', 'Groups', 'Variables', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Environment',
-      \ 'Digraphs']
-let s:start = {}
-" Why this Vim cannot be reset, if that is known.
-let s:spoiled = ''
+" The kinds of state.vim, in the order in which they are put back. $HOME decides how a listing names a script.
+let s:kinds = [
+      \ 'Environment', 'Autocmds', 'Groups', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Signs',
+      \ 'Properties', 'Registers', 'VimVariables', 'Settings']
 " Set by a typed command. See reset.ts.
 let s:free = 0
-" What reset.ts runs after Remember() and Reset().
+" What reset.ts runs after Reset().
 let s:last_lines = []
 
+" Notes the state of a new Vim, whose private directory is `directory`. Gives the reason if it cannot be reset.
 function s:Remember(directory) abort
-  call s:Enter(a:directory)
+  if !has('patch-9.0.0303') || !has('viminfo')
+    return 'a reset needs Vim 9.0.0303 with +viminfo'
+  elseif len(getbufinfo()) > 1 || len(getwininfo()) > 1 || bufname() !=# '' || getline(1, 2) !=# ['']
+    return 'Vim starts with more than an empty window'
+  endif
   try
-    if v:version < 900
-      call state#GiveUp('this Vim cannot list its mappings and autocommands')
-    elseif len(getbufinfo()) > 1 || len(getwininfo()) > 1 || bufname() !=# '' || getline(1, 2) !=# ['']
-      call state#GiveUp('Vim starts with more than an empty window')
-    endif
-    call s:NoteStart()
-    let s:last_lines = s:forget_lines
-  catch
-    let s:spoiled = v:exception
+    call scripts#Remember(a:directory)
+    let s:variables = variables#Note(g:)
+  catch /^vimbridge(RESET): /
+    return matchstr(v:exception, ': \zs.*')
   endtry
-endfunction
-
-function s:NoteStart() abort
-  " So that the first test finds what the others will, such as a buffer whose number is not 1.
-  call s:StartAfresh()
-  let names = filter(getcompletion('', 'option'), 'exists("+" . v:val) && v:val !~# "^t_"')
-  let s:globals = s:NoteOptions(map(copy(names), '"&g:" . v:val'))
-  let s:locals = s:NoteOptions(map(names, '"&l:" . v:val'))
+  let [s:globals, s:locals] = [options#Note('&g:'), options#Note('&l:')]
   let s:encoding = &encoding
-  let s:timers = map(timer_info(), 'v:val.id')
-  let s:jobs = job_info()
-  let s:signs = map(sign_getdefined(), 'v:val.name')
-  let s:properties = prop_type_list()
-  let state#roots = map(split(&runtimepath, ','), 'resolve(v:val) . "/"')
-  let s:start = s:Snapshot(s:definitions + ['Registers'])
-  augroup vimbridge_reset
-    autocmd SourcePre */autoload/*.vim call s:BeforeAutoload(expand('<afile>:p'))
-    autocmd SourcePost */autoload/*.vim call s:AfterAutoload()
-  augroup END
-endfunction
-
-function s:Snapshot(kinds) abort
-  let snapshot = {}
-  for kind in a:kinds
-    " Only variables can be changed in place.
-    let snapshot[kind] = kind ==# 'Variables' ? deepcopy(state#Read(kind)) : copy(state#Read(kind))
+  let s:timers = s:Timers()
+  let s:jobs = filter(job_info(), 'job_status(v:val) ==# "run"')
+  let s:groups = len(hlget())
+  let s:start = {}
+  for kind in s:kinds
+    let s:start[kind] = copy(state#Read(kind))
   endfor
-  return snapshot
+  " Only a viminfo file can take the pattern of :substitute away, which `n` falls back on.
+  let s:viminfo = a:directory . '/no-patterns'
+  call writefile(['~MSle0&', '~MSle0~/'], s:viminfo, 'S')
+  return ''
 endfunction
 
 " Unless Vim is waiting for a new Normal mode command, it does nothing, and gives the keys that lead towards that.
 function s:Reset(directory) abort
   let [free, s:free, s:last_lines] = [s:free, 0, []]
-  if s:spoiled !=# ''
-    call state#GiveUp(s:spoiled)
-  elseif &encoding !=# s:encoding
+  if &encoding !=# s:encoding
     call state#GiveUp('a test changed the encoding')
   elseif mode(1) !~# '^nt\=$' || state('o') !=# '' || !free
     return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-Bslash><C-N>'
@@ -74,45 +54,74 @@ function s:Reset(directory) abort
     normal! q
   endif
   call s:StopWork()
-  " First these two, for they decide what happens when a buffer goes.
-  call s:RestoreOptions(s:globals)
-  call state#Restore('Autocmds', s:start.Autocmds)
-  call s:StartAfresh()
-  call s:Enter(a:directory)
-  call s:RestoreOptions(s:globals + s:locals)
-  call sign_undefine(filter(map(sign_getdefined(), 'v:val.name'), 'index(s:signs, v:val) < 0'))
-  call map(filter(prop_type_list(), 'index(s:properties, v:val) < 0'), 'prop_type_delete(v:val)')
-  for kind in s:definitions[1:] + ['Registers']
+  " First these, for they decide what happens when a buffer goes.
+  call options#Restore(s:globals)
+  noautocmd call s:StartAfresh()
+  call s:Restore()
+  call s:Begin(a:directory)
+  return ''
+endfunction
+
+function s:Restore() abort
+  call scripts#Restore()
+  " Vim cannot remove a highlight group, only clear it.
+  if len(hlget()) > s:groups && scripts#AsksForGroups() !=# ''
+    call state#GiveUp('a test added highlight groups, and ' . scripts#AsksForGroups() . ' asks which exist')
+  endif
+  call options#Restore(s:globals + s:locals)
+  call variables#Restore(s:variables)
+  for kind in s:kinds
     call state#Restore(kind, s:start[kind])
   endfor
+  if v:shell_error
+    call system('exit 0')
+  endif
+endfunction
+
+" What comes before every test, the first included. Plugins see it happen, and the next reset undoes what they do.
+function s:Begin(directory) abort
+  " Unlike chdir(), :cd ends a directory of the window or the tab page.
+  execute 'silent cd' fnameescape(a:directory)
+  call s:StartAfresh()
   let [v:errmsg, v:warningmsg, v:statusmsg, v:errors] = ['', '', '', []]
   messages clear
   unsilent echo ''
   let s:last_lines = s:forget_lines
-  return ''
 endfunction
 
-" Unlike chdir(), :cd ends a directory of the window or the tab page.
-function s:Enter(directory) abort
-  execute 'silent cd' fnameescape(a:directory)
+" Those that are not ours: whether each is paused, by its id.
+function s:Timers() abort
+  let timers = {}
+  for timer in filter(timer_info(), '!state#IsOurs(get(v:val.callback, "name"))')
+    let timers[timer.id] = timer.paused
+  endfor
+  return timers
 endfunction
 
 function s:StopWork() abort
-  for timer in timer_info()
-    if index(s:timers, timer.id) < 0 && string(timer.callback) !~# 'Vimbridge_'
-      call timer_stop(timer.id)
+  for id in state#Differing(s:timers, s:Timers())
+    if has_key(s:timers, id)
+      call state#GiveUp('a timer that Vim started with has stopped')
     endif
+    call timer_stop(str2nr(id))
   endfor
-  " A job's callbacks would run in the next test, and a plugin would miss a job that was taken from it.
-  let known = s:jobs + map(term_list(), 'term_getjob(v:val)')
-  if !empty(filter(job_info(), 'index(known, v:val) < 0 && job_status(v:val) ==# "run"'))
+  " A job's callbacks would run in the next test. That of a plain terminal ends with its buffer.
+  let terminals = filter(map(term_list(), 'term_getjob(v:val)'), 'empty(job_info(v:val).exit_cb)')
+  if !empty(filter(job_info(), 'index(s:jobs + terminals, v:val) < 0 && s:IsAtWork(v:val)'))
     call state#GiveUp('a job is still running')
+  elseif !empty(filter(copy(s:jobs), 'job_status(v:val) !=# "run"'))
+    call state#GiveUp('a job that Vim started with has ended')
   endif
+endfunction
+
+function s:IsAtWork(job) abort
+  return job_status(a:job) ==# 'run' || ch_status(a:job) ==# 'open'
 endfunction
 
 " A new tab page, window and buffer shed all that is local: variables, options, marks, matches, folds and undo.
 function s:StartAfresh() abort
   call popup_clear(1)
+  " An error in a plugin's autocommand is no concern of the next test's. Whether these worked is checked below.
   silent! tabnew
   silent! tabonly!
   for buffer in filter(getbufinfo(), 'v:val.bufnr != bufnr()')
@@ -125,42 +134,18 @@ function s:StartAfresh() abort
   %argdelete
 endfunction
 
-" In runs, each read by one expression: a loop over all the options would take most of a reset's time.
-function s:NoteOptions(names) abort
-  let runs = map(range(0, len(a:names) - 1, 24), '{"names": a:names[v:val : v:val + 23]}')
-  for run in runs
-    let run.expr = '[' . join(run.names, ',') . ']'
-    let run.values = eval(run.expr)
-  endfor
-  return runs
-endfunction
-
-function s:RestoreOptions(runs) abort
-  " Setting one option can set others.
-  for pass in range(4)
-    let changed = filter(copy(a:runs), 'eval(v:val.expr) !=# v:val.values')
-    if empty(changed)
-      return
-    endif
-    for run in changed
-      for at in filter(range(len(run.names)), 'eval(run.names[v:val]) !=# run.values[v:val]')
-        " :noautocmd puts 'eventignore' back afterwards.
-        execute run.names[at] =~# ':eventignore$' ? 'let' : 'noautocmd let' run.names[at] '= run.values[at]'
-      endfor
-    endfor
-  endfor
-  call state#GiveUp('one of these does not take its old value: ' . join(changed[0].names))
-endfunction
-
-" Vim cannot forget what `.` and `&` repeat, so they get something that does nothing. The end of a function would undo
-" that, so these are lines.
+" Vim cannot forget what `.` repeats or what `~` stands for, so they get something that does nothing. The end of a
+" function would undo that, and bring the patterns back, so these are lines.
 let s:forget_lines = [
       \ 'if &modifiable',
-      \ 'let s:pattern = @/',
       \ 'silent noautocmd execute "normal! i\<Esc>"',
       \ 'silent noautocmd substitute/\%2l//e',
-      \ 'let @/ = s:pattern',
       \ 'endif',
+      \ 'let s:viminfofile = &viminfofile',
+      \ 'noautocmd set viminfofile=',
+      \ 'execute "rviminfo!" fnameescape(s:viminfo)',
+      \ 'noautocmd let &viminfofile = s:viminfofile',
+      \ 'let @/ = join(s:start.Registers["/"][0])',
       \ 'call s:Forget()']
 
 function s:Forget() abort
@@ -170,40 +155,4 @@ function s:Forget() abort
   call setqflist([], 'f')
   delmarks A-Z0-9^
   clearjumps
-endfunction
-
-" Vim loads an autoload script only once, so what it defines has to stay: it becomes part of the start.
-
-" For each script that is being loaded, the state before it. An outer script accounts for those that it loads.
-let s:loading = []
-
-function s:BeforeAutoload(path) abort
-  if !state#IsPermanent(a:path)
-    let s:spoiled = 'a test brought an autoload script of its own'
-  endif
-  call add(s:loading, s:spoiled ==# '' && empty(s:loading) ? s:Snapshot(s:definitions) : {})
-  if s:spoiled ==# ''
-    " The script may keep a test's setting, or skip setting a default because of it.
-    let text = join(readfile(a:path))
-    for name in state#Differing(s:start.Variables, s:loading[0].Variables)
-      if stridx(text, name) >= 0 && text =~# '\%(g:\|[''"]\)' . name . '\>'
-        let s:spoiled = 'an autoload script saw g:' . name
-      endif
-    endfor
-  endif
-endfunction
-
-function s:AfterAutoload() abort
-  let before = empty(s:loading) ? {} : remove(s:loading, -1)
-  for [kind, after] in items(s:Snapshot(keys(before)))
-    for key in state#Differing(before[kind], after)
-      if [get(before[kind], key)] !=# [get(s:start[kind], key)]
-        let s:spoiled = 'a test and an autoload script both changed ' . key
-      elseif has_key(after, key)
-        let s:start[kind][key] = after[key]
-      else
-        call remove(s:start[kind], key)
-      endif
-    endfor
-  endfor
 endfunction

@@ -1,5 +1,5 @@
 " Reads and restores what has a name in Vim. Each kind has a Read function, which gives a Dict, and a Restore function,
-" which takes the keys that differ, the old Dict and the new. What cannot be restored throws.
+" which takes the keys that differ, the old Dict and the new. If a key still differs after that, it gives up.
 
 function s:Read(kind) abort
   return call(s:FunctionFor('Read' . a:kind), [])
@@ -8,9 +8,13 @@ endfunction
 function s:Restore(kind, old) abort
   let new = s:Read(a:kind)
   let keys = s:Differing(a:old, new)
-  if !empty(keys)
-    call call(s:FunctionFor('Restore' . a:kind), [keys, a:old, new])
+  if empty(keys)
+    return
   endif
+  call call(s:FunctionFor('Restore' . a:kind), [keys, a:old, new])
+  for key in s:Differing(a:old, s:Read(a:kind))
+    call s:GiveUp(printf('a test changed %s, among the %s that Vim started with', key, tolower(a:kind)))
+  endfor
 endfunction
 
 function s:FunctionFor(name) abort
@@ -29,31 +33,11 @@ function s:GiveUp(reason) abort
   throw 'vimbridge(RESET): ' . a:reason
 endfunction
 
-" The directories of 'runtimepath' at the start.
-let s:roots = []
+" The ids of vimbridge's own scripts, as keys. scripts.vim finds them.
+let s:own_scripts = {}
 
-" Whether a script belongs to Vim or to a plugin that it started with, and so is there for every test.
-function s:IsPermanent(script) abort
-  let script = resolve(fnamemodify(a:script, ':p'))
-  return !empty(filter(copy(s:roots), 'stridx(script, v:val) == 0'))
-endfunction
-
-function s:ReadVariables() abort
-  return filter(copy(g:), 'v:key !~? "^vimbridge_"')
-endfunction
-
-function s:RestoreVariables(names, old, new) abort
-  for name in a:names
-    silent! execute 'unlockvar! g:' . matchstr(name, '^[[:alnum:]_#]*')
-    if !has_key(a:old, name)
-      call remove(g:, name)
-    elseif index([v:t_dict, v:t_list], type(a:old[name])) >= 0 && type(get(a:new, name)) == type(a:old[name])
-      " In place, for a plugin may hold it under another name too.
-      call extend(filter(g:[name], 0), deepcopy(a:old[name]))
-    else
-      let g:[name] = deepcopy(a:old[name])
-    endif
-  endfor
+function s:IsOurs(function) abort
+  return a:function =~# '^\%(g:\)\=Vimbridge_' || has_key(s:own_scripts, matchstr(a:function, '\%(<SNR>\|^\W\+R\)\zs\d\+'))
 endfunction
 
 let s:parsed = {}
@@ -77,25 +61,22 @@ function s:Entries(name, listing) abort
 endfunction
 
 function s:ReadFunctions() abort
-  return s:Parsed('verbose function /^\%(Vimbridge_\)\@![[:alpha:]]', function('s:Entries', [' \zs[^(]*']))
+  return s:Parsed('verbose function /^\%(Vimbridge_\|<lambda>\)\@!', function('s:ParseFunctions'))
+endfunction
+
+" Only where each was defined: compiling a :def function changes how its arguments are listed.
+function s:ParseFunctions(listing) abort
+  return map(filter(s:Entries(' \zs[^(]*', a:listing), '!s:IsOurs(v:key)'), 'matchstr(v:val, "\n.*")')
 endfunction
 
 function s:RestoreFunctions(names, old, new) abort
-  for name in a:names
-    let script = matchstr(get(a:new, name, ''), '\n\t.\{-} \zs[~/].*\ze \S\+ \d\+$')
-    if has_key(a:old, name)
-      call s:GiveUp('a test changed the function ' . name)
-    elseif script !=# '' && s:IsPermanent(script)
-      " A file type plugin may define its functions only once.
-      let a:old[name] = a:new[name]
-    else
-      execute 'delfunction g:' . name
-    endif
+  for name in filter(copy(a:names), '!has_key(a:old, v:val)')
+    execute 'delfunction' name =~# '^<SNR>' ? name : 'g:' . name
   endfor
 endfunction
 
 function s:ReadCommands() abort
-  return s:Parsed('command', function('s:ParseCommands'))
+  return s:Parsed('verbose command', function('s:ParseCommands'))
 endfunction
 
 function s:ParseCommands(listing) abort
@@ -104,10 +85,7 @@ function s:ParseCommands(listing) abort
 endfunction
 
 function s:RestoreCommands(names, old, new) abort
-  for name in a:names
-    if has_key(a:old, name)
-      call s:GiveUp('a test changed the command ' . name)
-    endif
+  for name in filter(copy(a:names), '!has_key(a:old, v:val)')
     execute 'delcommand' name
   endfor
 endfunction
@@ -133,19 +111,15 @@ function s:RestoreMappings(keys, old, new) abort
     endif
     call map(missing, 'mapset(v:val)')
   endfor
-  call s:GiveUp('a mapping does not come back')
 endfunction
 
 function s:ReadMenus() abort
-  return {'all': execute(['amenu', 'tlmenu'], 'silent!')}
+  " E328 or E329, if there is none.
+  return {'a menu': execute(['amenu', 'tlmenu'], 'silent!')}
 endfunction
 
 function s:RestoreMenus(keys, old, new) abort
-  silent! aunmenu *
-  silent! tlunmenu *
-  if s:ReadMenus() !=# a:old
-    call s:GiveUp('a test changed the menus')
-  endif
+  call execute(['aunmenu *', 'tlunmenu *'], 'silent!')
 endfunction
 
 " File type detection has thousands of autocommands for these two, which a change to another event need not read again.
@@ -182,9 +156,6 @@ function s:RestoreAutocmds(events, old, new) abort
     for added in get(a:new, event, [])[len(old) :]
       call autocmd_delete([{'group': added.group, 'event': event, 'pattern': added.pattern}])
     endfor
-    if s:AutocmdsOf(event) !=# old
-      call s:GiveUp('a test changed autocommands that Vim started with')
-    endif
   endfor
 endfunction
 
@@ -212,28 +183,72 @@ endfunction
 
 function s:Highlights(listing) abort
   let highlights = {}
-  for highlight in filter(hlget(), '!get(v:val, "cleared")')
-    " hlset() cannot take a font's name back, and 'guifont' restores it.
-    let highlights[highlight.name] = filter(highlight, 'v:key !=# "font"')
+  " hlset() cannot take a font's name back, and 'guifont' restores it.
+  for highlight in map(filter(hlget(), '!get(v:val, "cleared")'), 'filter(v:val, "v:key !=# ''font''")')
+    " More than its id and name.
+    if len(highlight) > 2
+      let highlights[highlight.name] = highlight
+    endif
   endfor
   return highlights
 endfunction
 
 function s:RestoreHighlights(names, old, new) abort
   for name in a:names
-    call hlset([{'name': name, 'cleared': v:true}, {'name': name, 'linksto': 'NONE', 'force': v:true}])
+    " In this order: :highlight clear goes back to the default link, and a link to NONE would keep a later one out.
+    execute 'highlight! default link' name 'NONE'
+    execute 'highlight clear' name
     if has_key(a:old, name)
       call hlset([extend({'force': v:true}, a:old[name])])
     endif
   endfor
 endfunction
 
-function s:ReadDigraphs() abort
-  return {'all': digraph_getlist()}
+function s:ByName(definitions) abort
+  let named = {}
+  call map(a:definitions, 'extend(named, {v:val.name: v:val})')
+  return named
 endfunction
 
-function s:RestoreDigraphs(names, old, new) abort
-  call s:GiveUp('a digraph cannot be removed')
+function s:ReadSigns() abort
+  return s:ByName(sign_getdefined())
+endfunction
+
+function s:RestoreSigns(names, old, new) abort
+  call sign_undefine(filter(copy(a:names), '!has_key(a:old, v:val)'))
+endfunction
+
+function s:ReadProperties() abort
+  return s:ByName(map(prop_type_list(), 'extend(prop_type_get(v:val), {"name": v:val})'))
+endfunction
+
+function s:RestoreProperties(names, old, new) abort
+  call map(filter(copy(a:names), '!has_key(a:old, v:val)'), 'prop_type_delete(v:val)')
+endfunction
+
+function s:ReadVimVariables() abort
+  return {'this_session': v:this_session, 'completed_item': copy(v:completed_item), 'testing': v:testing,
+        \ 'fcs_choice': v:fcs_choice, 'scrollstart': v:scrollstart}
+endfunction
+
+function s:RestoreVimVariables(names, old, new) abort
+  for name in a:names
+    execute 'let v:' . name '= copy(a:old[name])'
+  endfor
+endfunction
+
+" These are only watched.
+function s:ReadSettings() abort
+  return {
+        \ 'the digraphs': digraph_getlist(),
+        \ 'the language': [v:lang, v:ctype, v:lc_time, v:collate],
+        \ 'the widths of cells': exists('*getcellwidths') ? getcellwidths() : [],
+        \ 'the number of colors': &t_Co,
+        \ 'the breakpoints': execute('breaklist'),
+        \ 'the lock of a variable': sort(filter(keys(g:), 'v:val =~# "^\\h\\w*$" && islocked("g:" . v:val)'))}
+endfunction
+
+function s:RestoreSettings(names, old, new) abort
 endfunction
 
 function s:ReadEnvironment() abort

@@ -5,36 +5,78 @@ import { plainPath } from '../launch/command.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
 import { existingPath } from '../launch/options.js'
-import type { CallOptions } from '../rpc/options.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
 import { VimScript } from '../rpc/script.js'
-import { checkArray, checkString } from '../values/check.js'
+import { checkString, type Fields } from '../values/check.js'
+import { ErrorLedger } from './errors.js'
 import helpersVim from './helpers.vim?raw'
+import { checkMarker, contentOf, takeCursor } from './text.js'
 
 const helpersScript = new VimScript(helpersVim)
+
+const TEXT_FIELDS: Fields = { ...CALL_FIELDS, cursor: 'string' }
+
+export interface TextOptions extends CallOptions {
+  /** A marker, such as `'|'`, that stands in the text just before the cursor's character. */
+  cursor?: string | undefined
+}
+
+function markerOf(options: TextOptions | undefined): string | undefined {
+  checkOptions(options, TEXT_FIELDS)
+  checkMarker(options?.cursor)
+  return options?.cursor
+}
 
 /** The `vim` of a test: a client that lasts as long as the test. */
 export class TestVim extends LaunchedVim {
   /** Vim's working directory: empty when the test starts, and removed when it ends. */
   readonly dir: string
+  /** Why the Vim of the test before could not be reused for this one. Undefined if it was, or was not meant to be. */
+  readonly restartReason: string | undefined
+  /** @internal */
+  readonly ledger: ErrorLedger = new ErrorLedger()
+  /** @internal The last chance to ask a Vim that the test closes. */
+  beforeClose: (() => Promise<unknown>) | undefined
 
   /** @internal */
-  constructor(instance: Instance, dir: string) {
+  constructor(instance: Instance, dir: string, restartReason: string | undefined) {
     super(instance)
     this.dir = dir
+    this.restartReason = restartReason
+    this.ledger.listenTo(this)
   }
 
-  /** Edits a file in `dir`, like `:edit!`. With `lines`, it first writes them to that file. Gives the full path. */
-  async edit(file: string, lines?: readonly string[], options?: CallOptions): Promise<string> {
+  /**
+   * Edits a file in `dir`, like `:edit!`, and gives its full path. With `text`, it first writes that to the file: lines
+   * as they are, or a string without its common indent and its empty first and last line.
+   */
+  async edit(file: string, text?: string | readonly string[], options?: TextOptions): Promise<string> {
     checkString(file, 'file')
+    const marker = markerOf(options)
     const path = resolve(this.dir, file)
-    if (lines !== undefined) {
-      checkArray(lines, 'lines')
-      for (const line of lines) checkString(line, 'Each line')
+    let cursor = null
+    if (text !== undefined) {
+      let content = contentOf(text)
+      if (marker) ({ content, cursor } = takeCursor(content, marker))
       mkdirSync(dirname(path), { recursive: true })
-      writeFileSync(path, lines.map((line) => `${line}\n`).join(''))
+      writeFileSync(path, content)
+    } else if (marker) {
+      throw new TypeError('cursor needs a text that holds the marker')
     }
-    await callerOf(this).callScript(helpersScript, 'Edit', [path], options)
+    await callerOf(this).callScript(helpersScript, 'Edit', [path, cursor], options)
     return path
+  }
+
+  /** The lines of the current buffer, joined by newlines. */
+  async text(options?: TextOptions): Promise<string> {
+    return callerOf(this).callScript(helpersScript, 'Text', [markerOf(options) ?? ''], options)
+  }
+
+  /** The errors that Vim has reported and no call has returned, and then `v:errors`. `strict` lets these pass. */
+  async takeErrors(options?: CallOptions): Promise<string[]> {
+    const messages = (await this.ledger.unheard(this, options)).map(({ message }) => message)
+    for (const message of messages) this.ledger.hear(message)
+    return messages
   }
 
   /** Sources a script. A relative path starts from Node's working directory, like those of `launch`. */
@@ -50,6 +92,8 @@ export class TestVim extends LaunchedVim {
 
   /** Ends Vim, so the next test gets a new one. After the test it does nothing: the Vim may be another test's. */
   override async close(): Promise<void> {
-    if (!callerOf(this).isClosed) await super.close()
+    if (callerOf(this).isClosed) return
+    if (this.beforeClose) await this.beforeClose()
+    await super.close()
   }
 }

@@ -1,24 +1,8 @@
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { checkLaunchOptions, type LaunchOptions } from '../../src/launch/options.js'
-import { Pool } from '../../src/vitest/pool.js'
-import type { TestVim } from '../../src/vitest/vim.js'
+import { describe, expect, type TestContext, test } from 'vitest'
+import type { TestVim } from '../../src/vitest/index.js'
 import { exists, kinds } from '../launch/support.js'
 import { tree } from '../support/files.js'
-
-/** Runs tests one after another as the kit does. Each gives the pid of the Vim that it had. */
-function runner(options: LaunchOptions = {}) {
-  const pool = new Pool(checkLaunchOptions(options))
-  onTestFinished(() => pool.drain())
-  return async (body: (vim: TestVim) => unknown): Promise<number> => {
-    const loan = await pool.lend()
-    try {
-      await body(loan.vim)
-      return loan.vim.pid
-    } finally {
-      await pool.takeBack(loan)
-    }
-  }
-}
+import { type Body, reusing, runner } from './support.js'
 
 const LISTINGS = ['set all', 'setlocal all', 'setglobal all', 'map', 'map!', 'tmap', 'abbreviate', 'command', 'amenu']
   .concat(['registers', 'marks', 'jumps', 'args', 'messages', 'sign list', 'augroup'])
@@ -41,7 +25,8 @@ const observe = async (vim: TestVim) => ({
   functions: await vim.eval(`filter(getcompletion('', 'function'), 'v:val =~# "^Test"')`),
   layout: await vim.eval('[mode(1), tabpagenr("$"), winnr("$"), len(getbufinfo()), getcmdwintype(), reg_recording()]'),
   rest: await vim.eval('[getqflist(), popup_list(), getmatches(), haslocaldir(), $TEST, v:errmsg, prop_type_list()]'),
-  screen: await vim.screen(),
+  predefined: await vim.eval('[v:this_session, v:shell_error, v:searchforward]'),
+  screen: await vim.screen({ attributes: true }),
 })
 
 const vimrc = [
@@ -103,6 +88,7 @@ const COMMANDS = {
   ],
   timers: ['call timer_start(1, {-> execute("let g:late = 1")}, {"repeat": -1})'],
   'a terminal': ['terminal ++kill=kill cat'],
+  "Vim's variables": ['let v:this_session = "old"', 'call system("exit 3")'],
   messages: ['echomsg "old"', 'let v:errmsg = "old"'],
 }
 
@@ -118,59 +104,109 @@ const KEYS = {
   'the command-line window': 'q:ix',
   'Ex mode': 'gQ',
   'a recording': 'qai',
+  'a redirection': ':redir @a<CR>',
   'the hit-enter prompt': ':echo "a\\nb"<CR>',
   'input()': ':call input("?")<CR>',
   ':s///c': 'ia<Esc>:s/a/b/c<CR>',
 }
 
-describe.for(kinds)('$kind', ({ gui }) => {
-  async function expectAllReset(cases: Record<string, (vim: TestVim) => unknown>) {
-    const run = runner({ gui, vimrc, headless: true })
+describe.for([...kinds, { kind: 'without X11', gui: undefined }])('$kind', ({ gui }) => {
+  async function expectAllReset(context: TestContext, cases: Record<string, Body>) {
+    const run = await reusing(context, { gui, vimrc, headless: gui !== undefined })
     let start: unknown
-    let pid = await run(async (vim) => {
-      // The first keys load a script of ours, which stays.
-      await vim.type('<Ignore>')
+    const pid = await run(async (vim) => {
       start = await observe(vim)
     })
     for (const [name, dirty] of Object.entries(cases)) {
       await run(dirty)
-      const next = await run(async (vim) => expect.soft(await observe(vim), name).toEqual(start))
-      expect.soft(next, `the same Vim after ${name}`).toBe(pid)
-      pid = next
+      await run(async (vim) => {
+        expect([vim.restartReason, vim.pid], `the same Vim after ${name}`).toEqual([undefined, pid])
+        expect.soft(await observe(vim), name).toEqual(start)
+      })
     }
   }
   const each = <T>(cases: Record<string, T>, act: (vim: TestVim, value: T) => unknown) =>
     Object.fromEntries(Object.entries(cases).map(([name, value]) => [name, (vim: TestVim) => act(vim, value)]))
 
-  test('what a test has set is put back in the same Vim', () =>
-    expectAllReset(each(COMMANDS, async (vim, lines) => vim.source(`${tree({ 'a.vim': lines.join('\n') })}/a.vim`))))
+  test('what a test has set is put back in the same Vim', (context) =>
+    expectAllReset(
+      context,
+      each(COMMANDS, async (vim, lines) => vim.source(`${tree({ 'a.vim': lines.join('\n') })}/a.vim`)),
+    ))
 
-  test('the mode that a test has left is ended in the same Vim', () =>
-    expectAllReset(each(KEYS, (vim, keys) => vim.type(keys, { typed: true }))))
+  test('the mode that a test has left is ended in the same Vim', (context) =>
+    expectAllReset(
+      context,
+      each(KEYS, (vim, keys) => vim.type(keys, { typed: true })),
+    ))
+})
 
-  test.for<[string, (vim: TestVim) => unknown]>([
-    ['is killed', (vim) => process.kill(vim.pid, 'SIGKILL')],
+// Several take the two seconds for which the kit waits, so they wait together.
+describe.concurrent('a Vim that is out of reach', () => {
+  const mishaps: [string, Body][] = [
     ['is stopped', (vim) => process.kill(vim.pid, 'SIGSTOP')],
+    ['loops', (vim) => vim.sendKeys(':while 1 | endwhile<CR>')],
+    ['sleeps', (vim) => expect(vim.sendExpr('execute("sleep 1000")', { timeoutMs: 50 })).rejects.toThrow()],
+    ['shows a dialog', (vim) => vim.sendKeys(':call confirm("?")<CR>')],
+    ['is killed', (vim) => process.kill(vim.pid, 'SIGKILL')],
     ['is closed', (vim) => vim.close()],
     ['quits', (vim) => vim.sendKeys(':qall!<CR>')],
-    ['loops', (vim) => vim.sendKeys(':while 1 | endwhile<CR>')],
-    ['sleeps', (vim) => vim.sendExpr('execute("sleep 1000")', { timeoutMs: 50 }).catch(() => {})],
     ['eats all keys', (vim) => vim.type(':while 1 | call getchar() | endwhile<CR>')],
-    ['shows a dialog', (vim) => vim.sendKeys(':call confirm("?")<CR>')],
-    ['has another encoding', (vim) => vim.command('set encoding=latin1')],
-    ['has a new digraph', (vim) => vim.command('digraph zz 9731')],
-    ['runs a job', (vim) => vim.command('call job_start(["sleep", "1000"])')],
-    ["has lost a plugin's autocommands", (vim) => vim.command('autocmd! gzip')],
-  ])('after a Vim that %s, the next test gets a new one', async ([, spoil]) => {
-    const run = runner({ gui })
+  ]
+  const cases = mishaps.flatMap(([mishap, spoil]) => [
+    { kind: 'gvim', gui: true, mishap, spoil },
+    { kind: 'Vim without X11', gui: undefined, mishap, spoil },
+  ])
+
+  test.for(cases)('after a $kind that $mishap, the next test gets a new one', async ({ gui, spoil }, context) => {
+    const run = runner(context, { gui })
     const first = await run(spoil)
     expect(exists(first)).toBe(false)
-    await run(async (vim) => expect(await vim.eval('[mode(), &encoding]')).toEqual(['n', 'utf-8']))
+    await run(async (vim) => expect([await vim.eval('mode()'), vim.restartReason]).toEqual(['n', expect.any(String)]))
   })
 })
 
-test('. and & repeat nothing of an earlier test', async () => {
-  const run = runner()
+test.for<[string, RegExp, string[]?]>([
+  ['set encoding=latin1', /encoding/],
+  ['digraph zz 9731', /digraphs/],
+  ['set t_Co=256', /number of colors/],
+  ['breakadd func Nothing', /breakpoints/],
+  ['call job_start(["sleep", "1000"])', /job is still running/],
+  ['call term_start("cat", {"exit_cb": {-> 0}})', /job is still running/],
+  ['autocmd! gzip', /autocmds that Vim started with/],
+  ['command! Mine echo 2', /Mine, among the commands/, ['command Mine echo 1']],
+  ['delfunction Mine', /Mine, among the functions/, ['function Mine()', 'endfunction']],
+  ['sign define a text=b', /a, among the signs/, ['sign define a text=a']],
+  ['lockvar g:mine', /lock/, ['let g:mine = 1']],
+  ['call timer_stop(g:timer)', /timer that Vim started with/, ['let g:timer = timer_start(1000000, {-> 0})']],
+  ['echo', /holds itself/, ['let g:ring = [] | call add(g:ring, g:ring)']],
+])('after :%s the next test gets a new Vim, and the reason', async ([command, reason, vimrc], context) => {
+  const run = await reusing(context, { vimrc })
+  const first = await run((vim) => vim.command(command))
+  expect(exists(first)).toBe(false)
+  await run(async (vim) =>
+    expect([await vim.eval('&encoding'), vim.restartReason]).toEqual(['utf-8', expect.stringMatching(reason)]),
+  )
+})
+
+test.for(['n', 'N', '/<CR>', ':s//x/<CR>', ':g//d<CR>'])(
+  '%s finds no pattern of an earlier test, or of the kit',
+  async (keys, context) => {
+    const run = runner(context)
+    const search: Body = async (vim) => {
+      await vim.edit('a.txt', ['a', 'a', 'a'])
+      await vim.type(keys, { typed: true })
+      expect(await vim.takeErrors()).toContain('E35: No previous regular expression')
+      expect(await vim.text({ cursor: '|' })).toBe('|a\na\na')
+      await vim.type('<Esc>:s/a/b/<CR>?a?e<CR>')
+    }
+    await run(search)
+    await run(search)
+  },
+)
+
+test('. and & repeat nothing of an earlier test', async (context) => {
+  const run = runner(context)
   await run((vim) => vim.type('ia<Esc>:s/a/b/<CR>'))
   await run(async (vim) => {
     await vim.call('setline', [1, 'a'])
@@ -182,8 +218,8 @@ test('. and & repeat nothing of an earlier test', async () => {
   })
 })
 
-test("a test's subscriptions, functions, unread messages and client end with it", async () => {
-  const run = runner()
+test("a test's subscriptions, functions, unread messages and client end with it", async (context) => {
+  const run = await reusing(context, { gui: true })
   let old: TestVim
   const pid = await run(async (vim) => {
     old = vim
@@ -206,73 +242,8 @@ test("a test's subscriptions, functions, unread messages and client end with it"
   })
 })
 
-describe("a plugin's autoload script", () => {
-  const plugins = () => [
-    tree({
-      'autoload/lazy.vim': [
-        "let g:lazy_word = get(g:, 'lazy_word', 'default')",
-        'command Lazy echo',
-        'function lazy#Word()',
-        '  return g:lazy_word . exists(":Lazy")',
-        'endfunction',
-      ].join('\n'),
-    }),
-  ]
-  const word = (expected: string) => async (vim: TestVim) => expect(await vim.eval('lazy#Word()')).toBe(expected)
-
-  test('keeps what it defined, for it is not loaded again', async () => {
-    const run = runner({ plugins: plugins() })
-    const pid = await run(word('default2'))
-    await run((vim) => vim.command('let g:lazy_word = "changed"'))
-    expect(await run(word('default2'))).toBe(pid)
-  })
-
-  test('does not keep the setting of the test that loaded it', async () => {
-    const run = runner({ plugins: plugins() })
-    await run((vim) => vim.command(['let g:lazy_word = "mine"', 'call lazy#Word()']))
-    await run(word('default2'))
-  })
-
-  test("gets its function back after a test's mock", async () => {
-    const run = runner({ plugins: plugins() })
-    await run(word('default2'))
-    await run((vim) => vim.source(`${tree({ 'lazy.vim': 'function! lazy#Word()\nendfunction' })}/lazy.vim`))
-    await run(word('default2'))
-  })
-})
-
-test('a file type plugin keeps the function that it defines only once', async () => {
-  const script = 'if !exists("s:done")\nlet s:done = 1\nfunction Once()\nreturn 7\nendfunction\nendif'
-  const run = runner({ plugins: [tree({ 'ftplugin/text.vim': script })] })
-  const use = async (vim: TestVim) => {
-    await vim.edit('a.txt')
-    expect(await vim.eval('Once()')).toBe(7)
-  }
-  expect(await run(use)).toBe(await run(use))
-})
-
-test('a plugin that a test added is gone in the next, and can be added again', async () => {
-  const plugin = tree({
-    'plugin/p.vim': 'if exists("g:loaded_p") | finish | endif\nlet g:loaded_p = 1\ncommand P echo p#Name()',
-    'autoload/p.vim': 'function p#Name()\nreturn g:after\nendfunction',
-    'after/plugin/p.vim': 'let g:after = "p" . g:loaded_p',
-    'ftdetect/p.vim': 'autocmd BufNewFile *.ppp setfiletype ppp',
-  })
-  const run = runner()
-  const use = async (vim: TestVim) => {
-    expect(
-      await vim.eval('[exists(":P") == 2, exists("*p#Name"), exists("#filetypedetect#BufNewFile#*.ppp")]'),
-    ).toEqual([0, 0, 0])
-    await vim.addPlugin(plugin)
-    await vim.edit('a.ppp')
-    expect([await vim.command('P'), await vim.eval('&filetype')]).toEqual(['p1', 'ppp'])
-  }
-  await run(use)
-  await run(use)
-})
-
-test('every test finds the files that Vim was started with', async () => {
-  const run = runner({ cwd: tree({ a: 'text' }), args: ['a'] })
+test('every test finds the files that Vim was started with', async (context) => {
+  const run = runner(context, { cwd: tree({ a: 'text' }), args: ['a'] })
   const use = async (vim: TestVim) => {
     expect(await vim.call('getline', [1])).toBe('text')
     await vim.type('dd')
