@@ -45,13 +45,15 @@ export function functionCall(name: string, args: readonly unknown[], script: Vim
 const tryLines = (variable: string, value: string, failure: string): string =>
   `execute(['try', 'let ${variable} = ${value}', 'catch', 'let ${variable} = ${failure}', 'endtry'])`
 
-/** Only a user's function, which counts as slow, can return nothing at all. */
-const orNull = (code: string, slow: boolean): string => (slow ? `${coreScript.global('Unbox')}([${code}])` : code)
+/** What a slow call goes between. Only such a one can run commands, or return nothing at all. */
+const [BEFORE, AFTER] = [`${coreScript.global('After')}(${coreScript.global('Before')}(), [`, '])']
+
+const framed = (code: string, slow: boolean): string => (slow ? BEFORE + code + AFTER : code)
 
 /** An expression for the exact value of `code`. */
 function valueSource(code: string, address: string): string {
   const value = `${coreScript.global('Value')}(${code}, "${address}")`
-  return `[${tryLines('g:vimbridge_', value, `${coreScript.global('Failure')}("${address}")`)}, g:vimbridge_][1]`
+  return `[${tryLines('g:vimbridge_', value, `${coreScript.global('Failure')}("${address}")`)}, remove(g:, "vimbridge_")][1]`
 }
 
 /**
@@ -96,7 +98,7 @@ export function sendCalls(session: Session, calls: readonly FunctionCall[], done
   const { address } = session.server
   if (calls.length === 1) {
     const { name, args, slow, shielded, script } = calls[0] as FunctionCall
-    const source = valueSource(orNull(`call(${name}, ${args})`, slow), address)
+    const source = valueSource(framed(`call(${name}, ${args})`, slow), address)
     return send(session, { source, scripts: [script], shielded }, done)
   }
   const groups: FunctionCall[][] = []
@@ -139,7 +141,7 @@ export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedTe
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const source = textSource(orNull(`eval(${literal})`, slow), server.address, raw)
+      const source = textSource(framed(`eval(${literal})`, slow), server.address, raw)
       return new Request(session, { source, scripts: coreOnly, shielded }, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {

@@ -22,7 +22,7 @@ let s:lines = [
       \ 'endtry']
 
 function s:Prepare(groups, seconds, copies, slow) abort
-  let step = printf(a:copies ? s:copying : s:encoding, a:slow ? 'core#Unbox([' . s:call . '])' : s:call)
+  let step = printf(a:copies ? s:copying : s:encoding, a:slow ? 'core#After(core#Before(), [' . s:call . '])' : s:call)
   call add(s:frames, {'groups': a:groups, 'seconds': a:seconds, 'copies': a:copies, 'start': reltime(),
         \ 'step': step, 'results': [], 'group': [], 'running': []})
   return s:lines
@@ -47,6 +47,7 @@ endfunction
 " Replies with a List of the results, or with one after another. An exception follows them.
 function s:Finish(output, client) abort
   call core#RedrawSoon()
+  call core#KeepInsertion()
   let frame = remove(s:frames, -1)
   let results = frame.results + filter(frame.running, 'v:val isnot frame.group[v:key]')
   let exception = get(frame, 'exception', '')

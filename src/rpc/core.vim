@@ -222,6 +222,7 @@ endfunction
 let s:caught = ['']
 
 function s:Caught() abort
+  call s:KeepInsertion()
   let s:caught[0] = "\x15" . v:exception
   return s:caught
 endfunction
@@ -243,11 +244,32 @@ endfunction
 
 function s:Failure(client) abort
   call s:RedrawSoon()
+  call s:KeepInsertion()
   return s:Reply(a:client, "\x15" . v:exception)
 endfunction
 
+let s:insertion = []
+
+" Notes where the user is inserting, if that is past the end of the line.
+function s:Before() abort
+  let s:insertion = mode() =~# '[iR]' && col('.') == col('$') ? [win_getid(), getline('.'), getcurpos()] : []
+endfunction
+
+" :normal takes the cursor back onto the last character, and the user's next key would land before that.
+function s:KeepInsertion() abort
+  if !empty(s:insertion)
+    let [window, line, position] = s:insertion
+    let s:insertion = []
+    let same = [win_getid(), getline('.'), line('.'), getcurpos()[4]] ==# [window, line, position[1], position[4]]
+    if same && mode() =~# '[iR]' && charcol('.') == charcol('$') - 1
+      call setpos('.', position)
+    endif
+  endif
+endfunction
+
 " The value in a List of one. A Vim9 function that returns nothing leaves something there that cannot be taken out.
-function s:Unbox(box) abort
+function s:After(before, box) abort
+  call s:KeepInsertion()
   try
     return a:box[0]
   catch /:E1031:/

@@ -19,6 +19,9 @@ export const Tag = {
   overflow: 0x1a,
 } as const
 
+/** Our requests catch every error. Only an interrupt that comes before their `:try` makes them fail. */
+const INTERRUPTED = 'Interrupted: Vim got a CTRL-C before it gave a result. The call may have run'
+
 const HEADER = '\x01vimbridge'
 const LONGEST_TOKEN = 16
 
@@ -53,7 +56,7 @@ export class Unpacker {
   /** The text, or the error that came in its place. */
   unpack(reply: Payload | Reply): Payload | VimError {
     const { body, encoding } = reply
-    if ('failed' in reply && reply.failed) return new ExprError(textOf(reply))
+    if ('failed' in reply && reply.failed) return new ExprError(INTERRUPTED)
     switch (tagOf(body)) {
       case Tag.whole:
         return { body: after(body, 1), encoding }

@@ -6,7 +6,7 @@ import { quote, spell, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
 import { splitText } from '../values/split.js'
 import { Tag, tagOf, textOf } from './envelope.js'
-import { coreScript, guarded, type VimScript } from './script.js'
+import { coreScript, guarded, IN_LEGACY, type VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
 
 /** How often a request is turned back before we give up: for the scope, the scripts and the encoding, and once more. */
@@ -82,8 +82,8 @@ export class Request implements Outgoing {
     const session = this.#session
     const { scripts } = this.#code
     let { source } = this.#code
-    let guard = ''
-    for (const script of scripts) guard += guard ? ` && ${script.guard}` : script.guard
+    let guard = IN_LEGACY
+    for (const script of scripts) guard += ` && ${script.guard}`
     let size = Buffer.byteLength(source)
     this.#message = undefined
     try {
@@ -112,7 +112,7 @@ export class Request implements Outgoing {
     const session = this.#session
     const { encoding } = session
     this.#message = session.send('&encoding', (error, reply) => {
-      if (!reply) return this.#done(error)
+      if (!reply || reply.failed) return this.#done(error ?? failure)
       session.encoding = textOf(reply)
       if (session.encoding === encoding) this.#done(failure)
       else this.#try()

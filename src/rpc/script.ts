@@ -1,27 +1,27 @@
 import { transportSource } from '../transport/finder.js'
+import { RECOVER } from '../transport/server.js'
 import { quote } from '../values/encode.js'
 import coreVim from './core.vim?raw'
 
-/**
- * Runs `g:vimbridge_lines`. If a Vim9 script is waiting just then, functions would take on its stricter syntax, so the
- * lines go through a file. `count` is a variable in legacy script only.
- */
-const LOAD = [
-  'if exists("count")',
-  'call execute(remove(g:, "vimbridge_lines"))',
-  'else',
+/** Only in legacy script is a truth value a Number. */
+export const IN_LEGACY = '!type(!0)'
+
+const THROUGH_FILE = [
   'legacy let g:vimbridge_file = tempname()',
-  'call writefile(remove(g:, "vimbridge_lines"), g:vimbridge_file)',
-  'noautocmd execute "source" fnameescape(g:vimbridge_file)',
-  'call delete(remove(g:, "vimbridge_file"))',
-  'endif',
+  // Under `:vim9cmd`, Vim would read the file as Vim9 script too.
+  'legacy call writefile(["legacy scriptversion 1"] + remove(g:, "vimbridge_lines"), g:vimbridge_file)',
+  'legacy noautocmd execute "source" fnameescape(g:vimbridge_file)',
+  'legacy call delete(remove(g:, "vimbridge_file"))',
 ]
 
 /**
- * A request that tests `guard`. It starts with an empty command: after an exception that nothing caught, Vim fails every
- * function call until it has run one.
+ * Runs `g:vimbridge_lines`. If Vim9 code is waiting just then, functions would take on its stricter syntax, so the lines
+ * go through a file.
  */
-export const guarded = (guard: string, yes: string, no: string): string => `!execute("") && ${guard} ? ${yes} : ${no}`
+const LOAD = `${IN_LEGACY} ? remove(g:, "vimbridge_lines") : [${THROUGH_FILE.map(quote).join(', ')}]`
+
+/** A request that tests `guard`. */
+export const guarded = (guard: string, yes: string, no: string): string => `!${RECOVER} && ${guard} ? ${yes} : ${no}`
 
 /** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
 function hash(text: string): string {
@@ -74,7 +74,7 @@ export class VimScript {
     return `exists("${this.global('loaded')}")`
   }
 
-  /** `loaded` for all that it uses too. Without `g:` it is also false where a Vim9 script waits, at no cost. */
+  /** `loaded` for all that it uses too. Without `g:` it is also false where a function or a Vim9 script waits. */
   get guard(): string {
     this.#guard ??= [
       ...new Set([...this.uses.flatMap((used) => used.guard.split(' && ')), this.loaded.replace('g:', '')]),
@@ -89,7 +89,7 @@ export class VimScript {
       .replace(/(?<![\w\\])s:(?=\w)/g, this.global('v').slice(0, -1))
       .replace(/^function /gm, 'function! ')
     const lines = `{"vimbridge_lines": split(${quote(source)}, "\\n")}`
-    return guarded(this.loaded, '""', `execute([extend(g:, ${lines}), [${LOAD.map(quote).join(', ')}]][1])`)
+    return guarded(this.loaded, '""', `execute([extend(g:, ${lines}), ${LOAD}][1])`)
   }
 
   #compile(): { id: string; source: string } {

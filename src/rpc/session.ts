@@ -65,7 +65,7 @@ export class Session implements ServerListener {
     for (const used of script.uses) this.load(used)
     this.#loaded.add(script)
     this.send(script.loader, (_, reply) => {
-      if (reply?.body.length) this.loadFailure = textOf(reply).trim()
+      if (reply?.body.length && !reply.failed) this.loadFailure = textOf(reply).trim()
     })
   }
 

@@ -1,6 +1,12 @@
 // The seam. All that differs between the ways to reach a Vim lies behind `Server` and `Finder`, and in transport.vim.
 import type { VimError } from '../errors.js'
 
+/**
+ * What every request starts with: a command that does nothing. After an exception that nothing caught, Vim fails every
+ * function call until it has run one. An empty command would be an error under `:vim9cmd`.
+ */
+export const RECOVER = 'execute("echon")'
+
 /** A message's text. A string is sent as UTF-8, and is received when the bytes are all ASCII. */
 export type Body = string | Uint8Array
 

@@ -152,7 +152,7 @@ export class SwitchingServer implements Server, PeerListener {
       this.#peer.sendExpr({ body: channel.knock(false), encoding: '' }, (_, reply) => {
         answered = reply?.body === '1'
         if (answered) return start()
-        this.#untilMove = Infinity
+        if (!reply?.failed) this.#untilMove = Infinity
         this.#drop(channel, 'Vim cannot open a channel to us')
       })
     }

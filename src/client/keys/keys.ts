@@ -13,7 +13,7 @@ import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import { splitText } from '../../values/split.js'
 import type { InputText } from '../../values/text.js'
 import keysVim from './keys.vim?raw'
-import { feedExpr, partsLiteral } from './notation.js'
+import { feedExpr, keysFields } from './notation.js'
 
 const keysScript = new VimScript(keysVim)
 const scripts = [keysScript]
@@ -21,7 +21,8 @@ const scripts = [keysScript]
 const LONGEST_KEY_NAME = 40
 /** An expression spells a byte of keys with up to so many. */
 const LONGEST_SPELLING = 10
-const REVIVE_AFTER_MS = 40
+const FIRST_REVIVAL_MS = 5
+const SLOWEST_REVIVAL_MS = 40
 
 export interface KeysJob {
   keys: InputText
@@ -41,8 +42,7 @@ function prepare({ keys, expr, remap, typed }: KeysJob): (address: string, token
       'ERR_VIM_ENCODING',
     )
   }
-  const parts = partsLiteral(keys.text, typed)
-  const fields = `"parts": ${parts}, "expr": ${stringLiteral(expr?.text ?? '')}, "remap": ${+remap}, "typed": ${+typed}`
+  const fields = `${keysFields(keys.text, typed, remap)}, "expr": ${stringLiteral(expr?.text ?? '')}`
   return (address, token) => ({
     source: `${keysScript.global('Add')}({"client": "${address}", "token": ${token}, ${fields}})`,
     scripts,
@@ -54,15 +54,17 @@ function explain(error: Error, { server }: Session): Error {
   return new KeysError(error.message || `A key failed in ${server.name} with no message, and Vim dropped the rest`)
 }
 
-/** keys.vim works by timers, which stop if the keys throw. A Vim that does not answer gets no further request. */
+/** See `Revive()` in keys.vim. A Vim that does not answer gets no further request. */
 function keepReviving(session: Session): () => void {
   let request: Outgoing | undefined
+  let wait = FIRST_REVIVAL_MS
   const timer: Timer = {
-    due: now() + REVIVE_AFTER_MS,
+    due: now() + wait,
     place: undefined,
     fire() {
       request = new Request(session, { source: `${keysScript.global('Revive')}()`, scripts }, (error) => {
-        timer.due = now() + REVIVE_AFTER_MS
+        wait = Math.min(wait * 2, SLOWEST_REVIVAL_MS)
+        timer.due = now() + wait
         if (!error) startTimer(timer)
       })
     },

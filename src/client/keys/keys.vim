@@ -4,6 +4,9 @@
 " command such as `f`, CTRL-V or a prompt reads its key without mappings, and would take a callback for its argument;
 " so the marker is a kind of <Ignore>, which all of them skip. When it is gone unseen, more markers are sent as probes:
 " if those are seen, the first was dropped; if not, Vim is waiting for the rest of a command.
+"
+" A script can see the marker with getchar(1), and then blocks for a key that never comes. So an Ex command at the end of
+" the keys, or a mapping that is one, is fed bare. It is done when Vim waits for a key, and has failed if it showed an error.
 
 let s:marker_name = '<M-C-S-Ignore>'
 let s:marker = eval('"\' . s:marker_name . '"')
@@ -12,6 +15,7 @@ let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'],
       \ 'v:val . " <script> <special> <expr> " . s:marker_name . " s:Seen()"')
 let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
 let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
+let s:map_modes = {'n': 'n', 'v': 'x', 'V': 'x', "\<C-V>": 'x', 'i': 'i', 'r': 'n'}
 let s:probes = 2
 let s:first_wait = 4
 let s:longest_wait = 40
@@ -20,6 +24,8 @@ let s:longest_wait = 40
 let s:jobs = []
 let s:timer = -1
 let s:was_idle = 0
+" Whether the last job left a command asking for input.
+let s:script_waits = 0
 
 augroup vimbridge_keys
 augroup END
@@ -27,7 +33,7 @@ augroup END
 let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:jobs[0].client)',
       \ 'catch', 'let s:result = core#Failure(s:jobs[0].client)', 'endtry']
 
-" A job has `client`, `token`, `parts`, `expr`, `remap` and `typed`.
+" A job has `client`, `token`, `expr`, and the fields from notation.ts.
 function s:Add(job) abort
   call add(s:jobs, a:job)
   if len(s:jobs) == 1
@@ -41,7 +47,7 @@ endfunction
 " Keys in the typeahead cannot be taken back, but the others never follow, and nothing is evaluated.
 function s:Cancel(client, token) abort
   for job in filter(copy(s:jobs), 'v:val.client ==# a:client && v:val.token == a:token')
-    call extend(job, {'parts': [], 'expr': ''})
+    call extend(job, {'parts': [], 'command': [], 'expr': ''})
   endfor
   return "\x02"
 endfunction
@@ -52,7 +58,19 @@ function s:CheckIn(ms) abort
 endfunction
 
 " After an uncaught exception Vim runs no timer. A request ends that state, and a new timer makes Vim look again.
+" And only a request, never a timer, can tell a Vim that waits for a key from one that sleeps.
 function s:Revive() abort
+  if !empty(s:jobs) && has_key(s:jobs[0], 'messages') && eventhandler() && mode() !=# '!'
+    let job = s:jobs[0]
+    if empty(state('m'))
+      let job.waits = 1
+      call s:CheckIn(0)
+    elseif job.wait == s:longest_wait && !has_key(job, 'nudged')
+      " Vim keeps waiting with the keys unread: they are also the start of a longer mapping.
+      let job.nudged = 1
+      call feedkeys("\<Ignore>", 'm')
+    endif
+  endif
   if !empty(filter(timer_info(s:timer), 'v:val.remaining <= 0'))
     call s:CheckIn(0)
   endif
@@ -90,6 +108,12 @@ function s:Check(timer) abort
     call s:CheckIn(job.wait)
   elseif !has_key(job, 'unseen')
     call s:Start(job)
+  elseif has_key(job, 'messages')
+    if empty(state('S')) || mode(1) ==# 'r' || get(job, 'waits')
+      call s:Finish(job, !job.typed && s:ShowedError(job.messages))
+    else
+      call s:CheckIn(s:longest_wait)
+    endif
   elseif job.unseen > 0 && job.probes < s:probes
     call s:Probe(job)
   elseif job.unseen == 1 && s:InsideNormal()
@@ -97,7 +121,7 @@ function s:Check(timer) abort
     call s:CheckIn(s:longest_wait)
   elseif job.unseen > 0 && s:Failed(job)
     call s:Finish(job, 1)
-  elseif !empty(job.parts)
+  elseif !empty(job.parts) || !empty(job.command)
     call s:Feed(job)
   else
     call s:Finish(job, 0)
@@ -107,13 +131,61 @@ endfunction
 function s:Probe(job) abort
   let a:job.probes += 1
   let a:job.unseen += 1
+  call s:AwaitIdle()
+  call feedkeys(s:marker, 'm')
+  call s:CheckIn(s:first_wait)
+endfunction
+
+function s:AwaitIdle() abort
   let s:was_idle = 0
   " Never replaced: see Unhook() in core.vim.
   if !exists('#vimbridge_keys#SafeState')
-    autocmd vimbridge_keys SafeState * ++once let s:was_idle = 1
+    autocmd vimbridge_keys SafeState * ++once if exists('s:jobs') | call s:OnIdle() | endif
   endif
-  call feedkeys(s:marker, 'm')
-  call s:CheckIn(s:first_wait)
+endfunction
+
+function s:OnIdle() abort
+  let s:was_idle = 1
+  if !empty(s:jobs) && has_key(s:jobs[0], 'messages')
+    call s:CheckIn(0)
+  endif
+endfunction
+
+" :silent! sets v:errmsg too, but leaves no message. `before` is the history from before the keys.
+function s:ShowedError(before) abort
+  if v:errmsg ==# ''
+    return 0
+  endif
+  let [old, new] = [split(a:before, "\n"), split(execute('messages'), "\n")]
+  " The first line may name the maintainer, and a full history loses lines after that.
+  while len(old) > 1 && new[1 : len(old) - 1] !=# old[1 :]
+    call remove(old, 1)
+  endwhile
+  let added = join(new[len(old) :], "\n")
+  return stridx(added, v:errmsg) >= 0 || added =~# '\%(^\|\n\)E\d\+:'
+endfunction
+
+function s:GoesToScript(job) abort
+  if s:script_waits && (mode() ==# 'c' || !empty(state('S')) && mode(1) !=# 'r')
+    return 1
+  elseif mode() ==# 'c'
+    return a:job.name =~? '^\%(\%(<CR>\|<Esc>\)\@!.\)*<CR>$'
+  endif
+  return a:job.remap && a:job.name !=# '' && s:MapsToCommand(a:job.name)
+endfunction
+
+" Whether those keys are mapped, in this mode, to nothing but an Ex command.
+function s:MapsToCommand(name) abort
+  let [keys, mode] = [a:name, get(s:map_modes, mode(1), '')]
+  for _ in range(5)
+    let map = mode ==# '' ? {} : maparg(keys, mode, 0, 1)
+    let keys = get(map, 'expr', 1) ? '' : map.rhs
+    if keys !~? '^<Plug>\|^<SID>'
+      break
+    endif
+    let keys = substitute(keys, '\c^<SID>', '<SNR>' . map.sid . '_', '')
+  endfor
+  return keys =~? '^\%(<C-O>\|<Esc>\)\=\%(:\|<\%(Script\)\=Cmd>\).*<CR>$'
 endfunction
 
 " A :normal command puts the typeahead aside, marker and all. If it sleeps, it gets to see the probes.
@@ -138,16 +210,24 @@ function s:Start(job) abort
   if has_key(s:between_commands, mode(1))
     noautocmd let &g:undolevels = &g:undolevels
   endif
-  let [a:job.errmsg, v:errmsg] = [v:errmsg, '']
+  let [a:job.errmsg, v:errmsg, a:job.mode] = [v:errmsg, '', mode()]
+  if empty(a:job.command) && s:GoesToScript(a:job)
+    let [a:job.command, a:job.parts] = [a:job.parts, []]
+  endif
   call s:Feed(a:job)
 endfunction
 
 " Keys must count as mapped, or a failure would not drop them. But on the command line a mapped <Esc> runs the command
-" and a mapped <Tab> does not complete. So the keys come in parts that start at those two, and wherever a command line
-" may be open we stop and look. notation.ts describes a part.
+" and a mapped <Tab> does not complete. So the keys come in parts that start at such keys, and wherever a command line
+" or a prompt may be open we stop and look. notation.ts describes a part.
 function s:Feed(job) abort
-  let [parts, typed, keys, spacer, stop] = [a:job.parts, a:job.typed, '', 1, mode() ==# 'c']
-  if stop && !empty(parts) && parts[0][0] !=# ''
+  let last = empty(a:job.parts)
+  let parts = last ? a:job.command : a:job.parts
+  " With no keys, a marker would only get in the way of a command that is still running.
+  let bare = last && (!empty(parts) || !empty(state('S')))
+  let [typed, keys, spacer, stop] = [a:job.typed, '', 1, mode() ==# 'c']
+  let first = empty(parts) ? '' : parts[0][0]
+  if first ==# "\r" || first ==# ' ' ? mode(1) ==# 'r' : stop && first !=# ''
     let [keys, parts[0][0], typed] = [parts[0][0], '', 1]
   else
     while !empty(parts)
@@ -160,6 +240,11 @@ function s:Feed(job) abort
   endif
   call extend(a:job, {'unseen': 1, 'probes': 0, 'wait': 1})
   call feedkeys(keys, (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
+  if bare && empty(parts)
+    call extend(a:job, {'unseen': 0, 'messages': execute('messages')})
+    call s:AwaitIdle()
+    return s:CheckIn(s:first_wait)
+  endif
   " After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A plain
   " <Ignore> keeps them apart.
   call feedkeys(spacer ? "\<Ignore>" . s:marker : s:marker, typed ? 'mt' : 'm')
@@ -170,6 +255,11 @@ function s:Finish(job, failed) abort
   call timer_stop(s:timer)
   let a:job.finishing = 1
   let reason = v:errmsg
+  let s:script_waits = has_key(a:job, 'messages') && (get(a:job, 'waits') || mode() ==# 'c')
+  " With our marker waiting, Vim has skipped the drawing that comes with a new mode.
+  if mode() !=# a:job.mode && mode() !~# '[cr!]' && &statusline !=# ''
+    redrawstatus
+  endif
   " E31, if the keys have cleared the mappings.
   call execute(s:unmap_lines, 'silent!')
   let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason

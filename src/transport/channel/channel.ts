@@ -3,7 +3,7 @@ import { VimError } from '../../errors.js'
 import type { Done, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { Invitation } from './invitation.js'
 import { knockExpr, receiptExpr } from './knock.js'
-import { Parser, type Received } from './parser.js'
+import { CUT_SHORT, NOTIFICATION, Parser, type Received } from './parser.js'
 import type { Wire, WireListener } from './wire.js'
 
 /** Vim takes quadratic time to read a large message. JSON's escapes may double the size. */
@@ -82,6 +82,8 @@ export class Channel implements Lane, WireListener {
   #cleared = 0
   /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
   #receipt = { serial: 0, end: 0 }
+  /** How much had been written when a reply was last cut short. */
+  #interruptedAt = 0
   /** The size of all notifications so far. */
   #notified = 0
   #bytesSinceReceipt = 0
@@ -257,16 +259,32 @@ export class Channel implements Lane, WireListener {
     if (this.#unsent.size > 0) this.#flush()
   }
 
+  /** Vim has now run all that it had when it was interrupted. Whatever of that has no reply has lost it. */
+  #failInterrupted(): void {
+    const lost = [...this.#awaited.values()].filter((message) => message.end <= this.#interruptedAt)
+    this.#interruptedAt = 0
+    for (const message of lost) {
+      this.forget(message)
+      message.done?.(undefined, { body: '', encoding: '', failed: true })
+    }
+  }
+
   #handle(received: Received): void {
     const { serial, body, encoding } = received
-    if (serial === 0) {
+    if (serial === NOTIFICATION) {
       this.#notified += body.length
       this.#listener.onNotification(received)
+      return
+    }
+    if (serial === CUT_SHORT) {
+      this.#interruptedAt = this.#written
+      this.#sendReceipt()
       return
     }
     const message = this.#awaited.get(serial)
     const end = serial === this.#receipt.serial ? this.#receipt.end : (message?.end ?? 0)
     if (end > this.#cleared) this.#cleared = end
+    if (this.#interruptedAt && serial === this.#receipt.serial) this.#failInterrupted()
     if (!message) return
     this.#awaited.delete(serial)
     // All that Vim says of an expression that failed. The replies of our scripts start with a tag.

@@ -1,5 +1,6 @@
 // The one expression that a door has Vim evaluate. It relies on no script of ours, and reads the same while a Vim9
 // script waits. What it leaves in Vim is a link, which transport.vim describes.
+import { RECOVER } from '../server.js'
 
 /** Vim can open a Unix socket itself from this patch. */
 const UNIX_PATCH = 'has("patch-8.2.4684")'
@@ -10,15 +11,17 @@ const RELAY =
 
 const linkName = (address: string): string => `vimbridge_link_${address}`
 
-/** Vim runs these lines at the top level, after the empty command that clears an uncaught exception. */
+const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`
+
+/** Under `:vim9cmd` a block is an error, unless another modifier replaces that. */
 const run = (lines: string[]): string =>
-  `[execute(""), execute([${lines.map((line) => `'${line.replaceAll("'", "''")}'`).join(', ')}])]`
+  `[${RECOVER}, execute(${JSON.stringify(`legacy call execute([${lines.map(quote).join(', ')}])`)})]`
 
 function options(name: string): string {
   const restore = `extend(g:, {"${name}": {"channel": channel, "sent": size, "read": size}}, "keep")`
-  const remove = `get(g:, "${name}", {"channel": channel}).channel == channel ? "unlet! g:${name}" : ""`
+  const remove = `get(g:, "${name}", {"channel": channel}).channel == channel ? "unlet! g:${name}" : "echon"`
   // Vim notes an error if it could not write a last reply.
-  const forgive = `v:errmsg =~# "^E63[01]: expr()" ? 'legacy let v:errmsg = ""' : ""`
+  const forgive = `v:errmsg =~# "^E63[01]: expr()" ? 'legacy let v:errmsg = ""' : "echon"`
   const callbacks = `"callback": {channel, size -> ${restore}}, "close_cb": {channel -> execute([${remove}, ${forgive}])}`
   // Without noblock, a Node that does not read would freeze Vim.
   return `{"mode": "json", "noblock": 1, ${callbacks}}`

@@ -5,11 +5,15 @@ import { VimError } from '../../errors.js'
 import type { Body, Payload } from '../server.js'
 
 const NEWLINE = 0x0a
-const NOTIFICATION = /^#(\d{1,9}) ([\w.:-]*)$/
+const HEADER = /^#(\d{1,9}) ([\w.:-]*)$/
 /** Far above what our scripts send in one message. */
 export const MAX_MESSAGE_BYTES: number = 16 * 1024 * 1024
 
-/** A reply, or with serial 0 a notification. */
+/** The serial of a notification. */
+export const NOTIFICATION = 0
+/** The serial of a reply that CTRL-C cut short, so that it does not say whose it is. */
+export const CUT_SHORT = -1
+
 export interface Received extends Payload {
   serial: number
 }
@@ -19,6 +23,7 @@ const malformed = (line: string): VimError =>
 
 /** `line` has one character for each byte. */
 function parseReply(line: string): Received {
+  if (/^\[\d*,?\]$/.test(line)) return { serial: CUT_SHORT, body: '', encoding: '' }
   let reply: unknown
   try {
     reply = JSON.parse(line)
@@ -53,7 +58,7 @@ export class Parser {
         this.#keep(chunk.subarray(at))
         at = chunk.length
       } else if (header) {
-        messages.push({ serial: 0, body: toBody(this.#take(chunk, at, end)), encoding: header.encoding })
+        messages.push({ serial: NOTIFICATION, body: toBody(this.#take(chunk, at, end)), encoding: header.encoding })
         this.#header = undefined
         at = end
       } else {
@@ -66,7 +71,7 @@ export class Parser {
   }
 
   #expect(line: string): void {
-    const [, length, encoding = ''] = NOTIFICATION.exec(line) ?? []
+    const [, length, encoding = ''] = HEADER.exec(line) ?? []
     if (!(Number(length) <= MAX_MESSAGE_BYTES)) throw malformed(line)
     this.#header = { length: Number(length), encoding }
   }
