@@ -18,7 +18,7 @@ const callsScript = new VimScript(callsVim)
 /** Vim returns what it has after this long. So a call that waits behind a slow one can still be given up. */
 const SLICE_SECONDS = 0.02
 /** So many quick calls run between two looks at the time. */
-const QUICK_GROUP = 50
+const QUICK_GROUP = 100
 
 /** Work on a server that reports to `done`. */
 export type Step<T> = (session: Session, done: Done<T>) => Cancellable | undefined
@@ -41,9 +41,9 @@ export function functionCall(name: string, args: readonly unknown[], script: Vim
 }
 
 // `value` must hold no single quote, and our literals have none. Vim takes time for each character here, hence the
-// short names of the variables.
+// short names, and no spaces in the lines. Outside them Vim9 script needs the spaces, even in a branch that it skips.
 const tryLines = (variable: string, value: string, failure: string): string =>
-  `execute(['try', 'let ${variable} = ${value}', 'catch', 'let ${variable} = ${failure}', 'endtry'])`
+  `execute(['try', 'let ${variable}=${value}', 'cat', 'let ${variable}=${failure}', 'endt'])`
 
 /** What a slow call goes between. Only such a one can run commands, or return nothing at all. */
 const [BEFORE, AFTER] = [`${coreScript.global('After')}(${coreScript.global('Before')}(), [`, '])']
@@ -52,7 +52,7 @@ const framed = (code: string, slow: boolean): string => (slow ? BEFORE + code + 
 
 /** An expression for the exact value of `code`. */
 function valueSource(code: string, address: string): string {
-  const value = `${coreScript.global('Value')}(${code}, "${address}")`
+  const value = `${coreScript.global('Value')}(${code},"${address}")`
   return `[${tryLines('g:vimbridge_', value, `${coreScript.global('Failure')}("${address}")`)}, remove(g:, "vimbridge_")][1]`
 }
 
@@ -66,16 +66,19 @@ export const textSource = (code: string, address: string, raw = false): string =
 
 function severalCalls(groups: FunctionCall[][], seconds: number, copies: boolean, address: string): Code {
   const scripts = new Set([callsScript])
-  const literals = groups.map((group) => {
-    for (const { script } of group) if (script !== coreScript) scripts.add(script)
-    return `[${group.map(({ name, args }) => `[${name}, ${args}]`).join(', ')}]`
-  })
-  const slow = groups.some((group) => group.some((call) => call.slow))
-  const prepare = `${callsScript.global('Prepare')}([${literals.join(', ')}], ${seconds}, ${+copies}, ${+slow})`
+  const calls = groups.flat()
+  for (const { script } of calls) if (script !== coreScript) scripts.add(script)
+  // A long run is mostly of one function, which Vim then reads only once.
+  const first = (calls[0] as FunctionCall).name
+  const only = calls.every(({ name }) => name === first) ? first : ''
+  const item = ({ name, args }: FunctionCall): string => (only ? args : `[${name}, ${args}]`)
+  const literals = groups.map((group) => `[${group.map(item).join(', ')}]`).join(', ')
+  const slow = calls.some((call) => call.slow)
+  const prepare = `${callsScript.global('Prepare')}([${literals}], ${only || '""'}, ${seconds}, ${+copies}, ${+slow})`
   return {
     source: `${callsScript.global('Finish')}(execute(${prepare}), "${address}")`,
     scripts: [...scripts],
-    shielded: groups.some((group) => group.some((call) => call.shielded)),
+    shielded: calls.some((call) => call.shielded),
   }
 }
 

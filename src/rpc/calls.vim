@@ -7,7 +7,6 @@
 " is quicker; but then a value that cannot be encoded does not stop the calls after it.
 let s:encoding = 'core#Encode(%s, [])'
 let s:copying = 'deepcopy(%s)'
-let s:call = 'call(v:val[0], v:val[1])'
 
 " One for each run under way: Vim serves other requests while a call sleeps.
 let s:frames = []
@@ -21,8 +20,10 @@ let s:lines = [
       \ 'let s:frames[-1].exception = v:exception',
       \ 'endtry']
 
-function s:Prepare(groups, seconds, copies, slow) abort
-  let step = printf(a:copies ? s:copying : s:encoding, a:slow ? 'core#After(core#Before(), [' . s:call . '])' : s:call)
+" With a `name`, each call is just its arguments.
+function s:Prepare(groups, name, seconds, copies, slow) abort
+  let call = a:name ==# '' ? 'call(v:val[0],v:val[1])' : 'call(' . string(a:name) . ',v:val)'
+  let step = printf(a:copies ? s:copying : s:encoding, a:slow ? 'core#After(core#Before(), [' . call . '])' : call)
   call add(s:frames, {'groups': a:groups, 'seconds': a:seconds, 'copies': a:copies, 'start': reltime(),
         \ 'step': step, 'results': [], 'group': [], 'running': []})
   return s:lines

@@ -2,7 +2,8 @@
 "
 " A function has its own scope, where `foo` is not `g:foo`. So the caller's code never runs in one of ours, but in lines
 " that the request hands to execute() at the top level; see calls.ts. Vim parses a line each time it runs, which is
-" most of what a call costs: the functions on that path return early, and leave rare cases to others.
+" most of what a call costs, so the functions on that path are compiled. None of those runs the caller's code, which would
+" take on their stricter rules.
 
 " As in limits.ts.
 let s:max_bytes = 256 * 1024 * 1024
@@ -24,20 +25,20 @@ endfunction
 let s:piece_bytes = 256 * 1024
 
 " The tags that start a reply, and the header of a notification, are read in envelope.ts.
-function s:Pack(client, text) abort
-  return strlen(a:text) > s:max_bytes ? "\x15" . s:TooLarge() : s:Reply(a:client, "\x02" . a:text)
-endfunction
+def s:Pack(client: string, text: string): string
+  return strlen(text) > s:max_bytes ? "\x15" .. s:TooLarge() : s:Reply(client, "\x02" .. text)
+enddef
 
 " What cannot be a request's value goes ahead of it, in pieces.
-function s:Reply(client, tagged) abort
-  if strlen(a:tagged) <= s:piece_bytes && s:FitsReply(a:client, a:tagged)
-    return a:tagged
+def s:Reply(client: string, tagged: string): string
+  if strlen(tagged) <= s:piece_bytes && s:FitsReply(client, tagged)
+    return tagged
   endif
-  call s:SendPieces(a:client, "\x0e", a:tagged)
-  " However large, it was asked for, and is no sign of a client that does not read.
-  call s:Excuse(a:client)
+  s:SendPieces(client, "\x0e", tagged)
+  # However large, it was asked for, and is no sign of a client that does not read.
+  s:Excuse(client)
   return "\x03"
-endfunction
+enddef
 
 " Each use of a String copies it, so it is cut in few steps, of a few parts each.
 function s:SendPieces(client, tag, text) abort
@@ -52,20 +53,20 @@ function s:SendPieces(client, tag, text) abort
 endfunction
 
 " Like Deliver(), for text that is already packed.
-function s:Notify(client, token, packed) abort
-  return s:Send(a:client, "\x01vimbridge" . a:token . ':' . a:packed)
-endfunction
+def s:Notify(client: string, token: number, packed: string): number
+  return s:Send(client, "\x01vimbridge" .. token .. ':' .. packed)
+enddef
 
 " Sends text to the client's route of that token. Returns whether the client is still there.
-function s:Deliver(client, token, text) abort
-  if s:Backlog(a:client) > s:max_backlog
-    return s:Overflow(a:client)
-  elseif strlen(a:text) <= s:piece_bytes
-    return s:Notify(a:client, a:token, "\x02" . a:text)
+def s:Deliver(client: string, token: number, text: string): number
+  if s:Backlog(client) > s:max_backlog
+    return s:Overflow(client)
+  elseif strlen(text) <= s:piece_bytes
+    return s:Notify(client, token, "\x02" .. text)
   endif
-  call s:SendPieces(a:client, "\x0e", strlen(a:text) > s:max_bytes ? "\x15" . s:TooLarge() : "\x02" . a:text)
-  return s:Notify(a:client, a:token, "\x03")
-endfunction
+  s:SendPieces(client, "\x0e", strlen(text) > s:max_bytes ? "\x15" .. s:TooLarge() : "\x02" .. text)
+  return s:Notify(client, token, "\x03")
+enddef
 
 " A client that is stopped must not make Vim grow without end. Nothing is dropped before it is this far behind.
 let s:max_backlog = 64 * 1024 * 1024
@@ -213,9 +214,12 @@ endfunction
 
 " Replies. These take the value of the caller's code.
 
-function s:Text(value, client) abort
-  return s:Pack(a:client, type(a:value) == v:t_list ? join(a:value, "\n")
-        \ : type(a:value) == v:t_string ? a:value : string(a:value))
+def s:Text(value: any, client: string): string
+  return s:Pack(client, type(value) == v:t_string ? value : s:TextOf(value))
+enddef
+
+function s:TextOf(value) abort
+  return type(a:value) == v:t_list ? join(a:value, "\n") : string(a:value)
 endfunction
 
 " A List that no value of the caller's can be.
@@ -232,15 +236,13 @@ function s:TakeText(client) abort
   return Value is s:caught ? s:Reply(a:client, Value[0]) : s:Text(Value, a:client)
 endfunction
 
-function s:Value(value, client) abort
-  if empty(timer_info(s:redraw_timer))
-    call s:RedrawSoon()
+def s:Value(value: any, client: string): string
+  s:RedrawSoon()
+  if type(value) == v:t_number
+    return "\x02n" .. value .. ':'
   endif
-  if !type(a:value)
-    return "\x02n" . a:value . ':'
-  endif
-  return s:Pack(a:client, s:Encode(a:value, []))
-endfunction
+  return s:Pack(client, type(value) == v:t_string ? 's' .. strlen(value) .. ':' .. value : s:Encode(value, []))
+enddef
 
 function s:Failure(client) abort
   call s:RedrawSoon()
@@ -251,9 +253,10 @@ endfunction
 let s:insertion = []
 
 " Notes where the user is inserting, if that is past the end of the line.
-function s:Before() abort
-  let s:insertion = mode() =~# '[iR]' && col('.') == col('$') ? [win_getid(), getline('.'), getcurpos()] : []
-endfunction
+def s:Before(): number
+  s:insertion = mode() =~ '[iR]' && col('.') == col('$') ? [win_getid(), getline('.'), getcurpos()] : []
+  return 0
+enddef
 
 " :normal takes the cursor back onto the last character, and the user's next key would land before that.
 function s:KeepInsertion() abort
@@ -269,7 +272,9 @@ endfunction
 
 " The value in a List of one. A Vim9 function that returns nothing leaves something there that cannot be taken out.
 function s:After(before, box) abort
-  call s:KeepInsertion()
+  if !empty(s:insertion)
+    call s:KeepInsertion()
+  endif
   try
     return a:box[0]
   catch /:E1031:/
@@ -277,14 +282,15 @@ function s:After(before, box) abort
   endtry
 endfunction
 
-let s:redraw_timer = -1
+let s:redrawn_from = [0, 0]
 
 " Vim shows no change that a request made until the next key. But it redraws after any timer, as suits its mode.
-function s:RedrawSoon() abort
-  if empty(timer_info(s:redraw_timer))
-    let s:redraw_timer = timer_start(30, function('s:Nothing'))
+def s:RedrawSoon()
+  if abs(reltimefloat(reltime(s:redrawn_from))) > 0.03
+    s:redrawn_from = reltime()
+    timer_start(30, 's:Nothing')
   endif
-endfunction
+enddef
 
 function s:Nothing(timer) abort
 endfunction

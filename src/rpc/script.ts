@@ -3,8 +3,8 @@ import { RECOVER } from '../transport/server.js'
 import { quote } from '../values/encode.js'
 import coreVim from './core.vim?raw'
 
-/** Only in legacy script is a truth value a Number. */
-export const IN_LEGACY = '!type(!0)'
+/** Vim9 script has no octal numbers of this form. No other test of it is as cheap. */
+export const IN_LEGACY = '010 == 8'
 
 const THROUGH_FILE = [
   'legacy let g:vimbridge_file = tempname()',
@@ -87,7 +87,7 @@ export class VimScript {
     const source = this.#compile()
       .source.replace(/(?<![\w\\])s:(?=[A-Z])/g, this.global('F').slice(0, -1))
       .replace(/(?<![\w\\])s:(?=\w)/g, this.global('v').slice(0, -1))
-      .replace(/^function /gm, 'function! ')
+      .replace(/^(function|def) /gm, '$1! ')
     const lines = `{"vimbridge_lines": split(${quote(source)}, "\\n")}`
     return guarded(this.loaded, '""', `execute([extend(g:, ${lines}), ${LOAD}][1])`)
   }

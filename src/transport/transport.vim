@@ -4,22 +4,22 @@
 " were sent on it, and how many of those the client has read. See channel/knock.ts. Any other client is on X11.
 
 " Sends text to the client at that address. Returns whether the client is still there.
-function s:Send(client, text) abort
-  let link = get(g:, 'vimbridge_link_' . a:client, {})
+def s:Send(client: string, text: string): number
+  var link = get(g:, 'vimbridge_link_' .. client, {})
   if !empty(link)
     try
-      if ch_status(link.channel) ==# 'open'
-        call ch_sendraw(link.channel, '#' . strlen(a:text) . ' ' . &encoding . "\n" . a:text)
-        let link.sent += strlen(a:text)
+      if ch_status(link.channel) == 'open'
+        ch_sendraw(link.channel, '#' .. strlen(text) .. ' ' .. &encoding .. "\n" .. text)
+        link.sent += strlen(text)
         return 1
       endif
     catch /:E63[01]:/
-      " The client has closed its end.
+      # The client has closed its end.
     endtry
-    unlet g:vimbridge_link_{a:client}
+    remove(g:, 'vimbridge_link_' .. client)
   endif
-  return s:SendOverX11(a:client, a:text)
-endfunction
+  return s:SendOverX11(client, text)
+enddef
 
 function s:SendOverX11(client, text) abort
   try
@@ -31,10 +31,10 @@ function s:SendOverX11(client, text) abort
 endfunction
 
 " How many bytes wait in Vim for the client to read them, at most.
-function s:Backlog(client) abort
-  let link = get(g:, 'vimbridge_link_' . a:client, {'sent': 0, 'read': 0})
-  return link.sent - max([link.read, get(link, 'excused')])
-endfunction
+def s:Backlog(client: string): number
+  var link = get(g:, 'vimbridge_link_' .. client, {sent: 0, read: 0})
+  return link.sent - max([link.read, get(link, 'excused', 0)])
+enddef
 
 " Takes what was sent so far out of the backlog.
 function s:Excuse(client) abort
@@ -44,17 +44,17 @@ endfunction
 
 " Whether text arrives unchanged as a request's value. On a channel that is JSON, which holds valid UTF-8 only, and
 " takes Vim longer to write than Send() does.
-function s:FitsReply(client, text) abort
-  return !has_key(g:, 'vimbridge_link_' . a:client)
-        \ || strlen(a:text) < 2000 && &encoding ==# 'utf-8' && json_decode(json_encode(a:text)) ==# a:text
-endfunction
+def s:FitsReply(client: string, text: string): bool
+  return !has_key(g:, 'vimbridge_link_' .. client)
+        \ || strlen(text) < 2000 && &encoding == 'utf-8' && json_decode(json_encode(text)) == text
+enddef
 
 " Serves the client's requests for a moment, or until it wakes us. Only a channel can do that.
 function s:Pause(client) abort
-  let link = get(g:, 'vimbridge_link_' . a:client, {})
-  if !empty(link) && ch_status(link.channel) ==# 'open' && ch_read(link.channel, {'id': 1, 'timeout': 3}) is 0
-    " The requests that came just before have been read, but not run.
-    call ch_read(link.channel, {'id': 1, 'timeout': 0})
+  let channel = get(g:, 'vimbridge_link_' . a:client, {'channel': 0}).channel
+  " The second read runs the requests that came just before the wake, which the first has only queued.
+  if type(channel) && ch_status(channel) ==# 'open' && type(ch_read(channel, {'id': 1, 'timeout': 3})) == v:t_list
+    call ch_read(channel, {'id': 1, 'timeout': 0})
   endif
 endfunction
 

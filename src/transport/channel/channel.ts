@@ -95,7 +95,7 @@ export class Channel implements Lane, WireListener {
     this.#invitation = new Invitation((wire, pid, rest) => {
       this.#wire = wire
       wire.listener = this
-      this.onData(rest)
+      this.onData(rest, rest.length)
       if (!this.#closed) listener.onConnect(pid)
     })
   }
@@ -177,19 +177,20 @@ export class Channel implements Lane, WireListener {
     return this.started && this.#next < this.#received.length
   }
 
-  onData(chunk: Buffer): void {
+  onData(buffer: Buffer, size: number): void {
     const before = this.#received.length
     let failure: unknown
     try {
-      this.#parser.parse(chunk, this.#received)
+      this.#parser.parse(buffer.subarray(0, size), this.#received)
     } catch (error) {
       failure = error
     }
-    this.#bytesSinceReceipt += chunk.length
+    this.#bytesSinceReceipt += size
     this.#messagesSinceReceipt += this.#received.length - before
     if (this.started) this.#dispatch()
+    if (!failure) return
     reportFailure('understand Vim')(failure)
-    if (failure) this.onEnd()
+    this.onEnd()
   }
 
   onEnd(): void {

@@ -1,10 +1,10 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs'
-import { createServer, type Server, Socket } from 'node:net'
+import { createServer, type Server } from 'node:net'
 import { debug, reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
 import { addon } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
-import { fdOf, Wire } from './wire.js'
+import { detach, type Endpoint, fdOf, Wire } from './wire.js'
 
 /** A socket's path holds about 100 bytes, of which ours adds 25. Vim must read it alike in any encoding. */
 const USABLE_DIRECTORY = /^\/[\w./@+-]{0,70}$/
@@ -57,7 +57,8 @@ export class Invitation implements Source {
   constructor(onGuest: OnGuest) {
     this.#onGuest = onGuest
     this.path = `${this.#directory}/socket`
-    this.#server = createServer((socket) => this.#greet(socket)).on('error', reportFailure('listen for Vim'))
+    this.#server = createServer({ pauseOnConnect: true }, (socket) => this.#greet(detach(socket)))
+    this.#server.on('error', reportFailure('listen for Vim'))
     // Exclusive, or a cluster's worker would leave the listening to its primary.
     this.fd = fdOf(this.#server.listen({ path: this.path, exclusive: true }).unref())
     if (open.size === 0) process.on('exit', withdrawAll)
@@ -70,7 +71,7 @@ export class Invitation implements Source {
 
   read(): void {
     const fd = addon().accept(this.fd)
-    if (fd >= 0) this.#greet(new Socket({ fd, readable: true, writable: true }))
+    if (fd >= 0) this.#greet({ fd })
   }
 
   close(): void {
@@ -82,11 +83,11 @@ export class Invitation implements Source {
     rmSync(this.#directory, { recursive: true, force: true })
   }
 
-  #greet(socket: Socket): void {
+  #greet(endpoint: Endpoint): void {
     let said = Buffer.alloc(0)
     const onEnd = (): void => void this.#strangers.delete(wire)
-    const onData = (chunk: Buffer): void => {
-      said = Buffer.concat([said, chunk])
+    const onData = (buffer: Buffer, size: number): void => {
+      said = Buffer.concat([said, buffer.subarray(0, size)])
       const end = said.indexOf('\n')
       if (end < 0 && said.length < LONGEST_GREETING) return
       onEnd()
@@ -99,7 +100,7 @@ export class Invitation implements Source {
         wire.close()
       }
     }
-    const wire = new Wire(socket, { onData, onEnd })
+    const wire = new Wire(endpoint, { onData, onEnd })
     this.#strangers.add(wire)
   }
 }

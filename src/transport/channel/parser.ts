@@ -5,6 +5,7 @@ import { VimError } from '../../errors.js'
 import type { Body, Payload } from '../server.js'
 
 const NEWLINE = 0x0a
+const CUT_REPLY = /^\[\d*,?\]$/
 const HEADER = /^#(\d{1,9}) ([\w.:-]*)$/
 /** Far above what our scripts send in one message. */
 export const MAX_MESSAGE_BYTES: number = 16 * 1024 * 1024
@@ -23,7 +24,7 @@ const malformed = (line: string): VimError =>
 
 /** `line` has one character for each byte. */
 function parseReply(line: string): Received {
-  if (/^\[\d*,?\]$/.test(line)) return { serial: CUT_SHORT, body: '', encoding: '' }
+  if (CUT_REPLY.test(line)) return { serial: CUT_SHORT, body: '', encoding: '' }
   let reply: unknown
   try {
     reply = JSON.parse(line)

@@ -1,5 +1,5 @@
 import { readSync, writeSync } from 'node:fs'
-import type { Socket } from 'node:net'
+import { Socket, type SocketConstructorOpts } from 'node:net'
 import { hasCode, reportFailure } from '../../debug.js'
 import { addSource, removeSource, type Source } from '../block.js'
 
@@ -8,9 +8,19 @@ const scratch = Buffer.allocUnsafeSlow(256 * 1024)
 /** The descriptor of a socket or server. Node has no public way to it, and none to use a socket while it blocks. */
 export const fdOf = (socket: object): number => (socket as { _handle?: { fd: number } })._handle?.fd ?? -1
 
+/** A socket's descriptor, or the inside of a socket that a server has accepted and nobody has read from. */
+export type Endpoint = { fd: number } | { handle: unknown }
+
+export function detach(accepted: Socket): Endpoint {
+  const socket = accepted as unknown as { _handle: unknown }
+  const handle = socket._handle
+  socket._handle = null
+  return { handle }
+}
+
 export interface WireListener {
-  /** The chunk is valid only until the next read from any wire. */
-  onData(chunk: Buffer): void
+  /** So many bytes have come. They stay in the buffer only until the next read from any wire. */
+  onData(buffer: Buffer, size: number): void
   onEnd(): void
   hasInput?(): boolean
 }
@@ -22,11 +32,17 @@ export class Wire implements Source {
   readonly #socket: Socket
   #closed = false
 
-  constructor(socket: Socket, listener: WireListener) {
+  constructor(endpoint: Endpoint, listener: WireListener) {
+    // This skips the stream and its buffer for each read, and can be had only for a socket of our own making.
+    const callback = (size: number): boolean => {
+      this.listener.onData(scratch, size)
+      return true
+    }
+    const options = { ...endpoint, readable: true, writable: true, onread: { buffer: scratch, callback } }
+    const socket = new Socket(options as SocketConstructorOpts)
     this.fd = fdOf(socket)
     this.listener = listener
     this.#socket = socket.unref()
-    socket.on('data', (chunk) => this.listener.onData(chunk))
     socket.on('end', () => this.#end())
     // Such as ECONNRESET, from a Vim that ended before it had read everything.
     socket.on('error', (error) => this.#end(error))
@@ -56,7 +72,7 @@ export class Wire implements Source {
   }
 
   read(): void {
-    if (this.hasInput()) this.listener.onData(scratch.subarray(0, 0))
+    if (this.hasInput()) this.listener.onData(scratch, 0)
     else this.#readOnce()
   }
 
@@ -81,7 +97,7 @@ export class Wire implements Source {
       if (!hasCode(error, 'EAGAIN')) this.#end(error)
       return false
     }
-    if (size > 0) this.listener.onData(scratch.subarray(0, size))
+    if (size > 0) this.listener.onData(scratch, size)
     else this.#end()
     return size > 0
   }
