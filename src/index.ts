@@ -1,4 +1,6 @@
-export type { VimBuffer } from './client/buffer/buffer.js'
+export type { BufferSnapshot, SetLinesOptions, UpdateResult, VimBuffer } from './client/buffer/buffer.js'
+export type { BufferChange } from './client/buffer/copy.js'
+export type { BufferMirror, WatchEnd, WatchOptions } from './client/buffer/watch.js'
 export { type BatchCall, type ClientOptions, type ExprOptions, type TypeOptions, VimClient } from './client/client.js'
 export { type ConnectOptions, connect, type ServerListOptions, serverList } from './client/connect.js'
 export type { SubscribeOptions, VimEvent } from './client/events/events.js'

@@ -1,8 +1,36 @@
 import { inspect } from 'node:util'
+import { TimeoutError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
-import type { CallOptions } from '../../rpc/options.js'
+import type { Step } from '../../rpc/calls.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
+import type { Session } from '../../rpc/session.js'
 import { checkArray } from '../../values/check.js'
-import { bufferScript, type Range, readStep, writeStep } from './transfer.js'
+import type { BufferChange } from './copy.js'
+import { type Range, type Reading, readStep } from './read.js'
+import { bufferScript } from './scripts.js'
+import { inOrder, sequence } from './steps.js'
+import { copyOfLines } from './upload.js'
+import { type BufferMirror, type WatchOptions, watch } from './watch.js'
+import { writeStep } from './write.js'
+
+/** A buffer's text and its `b:changedtick`, of one moment. */
+export interface BufferSnapshot {
+  lines: string[]
+  tick: number
+}
+
+export interface SetLinesOptions extends CallOptions {
+  /** Write only if this is still the buffer's tick. Otherwise the call rejects with `ERR_VIM_CHANGED`. */
+  ifTick?: number | undefined
+}
+
+export interface UpdateResult {
+  /** False if the function returned the text as it was. */
+  changed: boolean
+}
+
+/** Gives the new lines for a buffer's lines. It may change the array that it is given. */
+export type Transform = (lines: string[]) => readonly string[] | PromiseLike<readonly string[]>
 
 /** A buffer of one Vim. Lines count from 1, and a range includes both ends. */
 export interface VimBuffer {
@@ -14,15 +42,24 @@ export interface VimBuffer {
   getLines(first: number, last?: number, options?: CallOptions): Promise<string[]>
   /**
    * Replaces all lines, or those from `first` to `last`, by default the end, in one undo step. With `last` one less than
-   * `first` it inserts.
+   * `first` it inserts. It writes only what differs, and waits while that would disturb a command that is half typed.
    */
-  setLines(lines: readonly string[], options?: CallOptions): Promise<void>
-  setLines(lines: readonly string[], first: number, last?: number, options?: CallOptions): Promise<void>
+  setLines(lines: readonly string[], options?: SetLinesOptions): Promise<void>
+  setLines(lines: readonly string[], first: number, last?: number, options?: SetLinesOptions): Promise<void>
+  /** All lines, with the tick for `ifTick`. */
+  snapshot(options?: CallOptions): Promise<BufferSnapshot>
+  /** Writes what `transform` makes of the lines. If the text has moved on by then, it calls `transform` again. */
+  update(transform: Transform, options?: CallOptions): Promise<UpdateResult>
+  /** Keeps a mirror of the buffer, and calls `handler` after each change to that. Vim does not wait for it. */
+  watch(handler?: (change: BufferChange) => unknown, options?: WatchOptions): Promise<BufferMirror>
 }
 
-type RangeArguments = [(number | CallOptions)?, number?, CallOptions?]
+type RangeArguments<Options> = [(number | Options)?, number?, Options?]
 
-function readRange(buffer: number, [first = 1, last, options]: RangeArguments): [Range, CallOptions | undefined] {
+function readRange<Options extends object>(
+  buffer: number,
+  [first = 1, last, options]: RangeArguments<Options>,
+): [Range, Options | undefined] {
   if (typeof first === 'object') return [{ buffer, first: 1, last: null }, first]
   if (!Number.isSafeInteger(first) || first < 1)
     throw new TypeError(`first must be a line number, from 1, not ${inspect(first)}`)
@@ -30,6 +67,88 @@ function readRange(buffer: number, [first = 1, last, options]: RangeArguments): 
     throw new TypeError(`last must be a line number, from ${first - 1}, not ${inspect(last)}`)
   }
   return [{ buffer, first, last: last ?? null }, options]
+}
+
+function readTick(options: SetLinesOptions | undefined): number | undefined {
+  checkOptions(options, { ...CALL_FIELDS, ifTick: 'checked' })
+  const tick = options?.ifTick
+  if (tick === undefined || (Number.isSafeInteger(tick) && tick >= 0)) return tick
+  throw new TypeError(`ifTick must be the tick of a snapshot or a mirror, not ${inspect(tick)}`)
+}
+
+/** The lines of a range, and the buffer's tick. */
+const linesStep = ({ buffer, first, last }: Range): Step<Reading<number>> =>
+  readStep(bufferScript, [buffer, first, last])
+
+/** Runs a write, which says what it waits for. That becomes the message if its time runs out. */
+async function explainingTimeout<T>(
+  { server }: Session,
+  buffer: number,
+  start: (onWait: (reason: string | undefined) => void) => Promise<T>,
+): Promise<T> {
+  let awaited: string | undefined
+  try {
+    return await start((reason) => {
+      awaited = reason
+    })
+  } catch (error) {
+    if (!(error instanceof TimeoutError && awaited)) throw error
+    throw new TimeoutError(`The time ran out, and buffer ${buffer} is unchanged: ${server.name} ${awaited}`)
+  }
+}
+
+function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
+  const all: Range = { buffer: number, first: 1, last: null }
+  return {
+    number,
+    name,
+
+    async getLines(...args: RangeArguments<CallOptions>) {
+      const [range, options] = readRange(number, args)
+      return (await caller.ordered(linesStep(range), options, session)).lines
+    },
+
+    async snapshot(options) {
+      const { lines, about } = await caller.ordered(linesStep(all), options, session)
+      return { lines, tick: about }
+    },
+
+    async setLines(given: readonly string[], ...args: RangeArguments<SetLinesOptions>) {
+      checkArray(given, 'lines')
+      const [range, options] = readRange(number, args)
+      const write = { range, ifTick: readTick(options), lines: copyOfLines(given, 'lines') }
+      const outcome = await explainingTimeout(session, number, (onWait) =>
+        caller.ordered(writeStep({ ...write, onWait }), options, session),
+      )
+      if (outcome !== 'outdated') return
+      throw new VimError(
+        `Buffer ${number} has changed since tick ${write.ifTick}, so nothing was written`,
+        'ERR_VIM_CHANGED',
+      )
+    },
+
+    async update(transform, options) {
+      if (typeof transform !== 'function') throw new TypeError('update takes a function from lines to lines')
+      return explainingTimeout(session, number, (onWait) => {
+        // It holds no place in the client's order while the function runs, for that may make calls of its own.
+        const step = sequence(async (run) => {
+          for (;;) {
+            const { lines: before, about: ifTick } = await run(inOrder(caller, linesStep(all)))
+            const result = await transform(before.slice())
+            checkArray(result, "The function's result")
+            const lines = copyOfLines(result, "The function's result")
+            onWait(undefined)
+            const outcome = await run(inOrder(caller, writeStep({ range: all, lines, before, ifTick, onWait })))
+            if (outcome !== 'outdated') return { changed: outcome === 'changed' }
+            onWait('changed it each time before the function had returned')
+          }
+        })
+        return caller.start(step, options, session)
+      })
+    },
+
+    watch: (handler, options) => watch(caller, session, number, handler, options),
+  }
 }
 
 export async function findBuffer(
@@ -49,17 +168,5 @@ export async function findBuffer(
     options,
     session,
   )
-  return {
-    number,
-    name,
-    async getLines(...args: RangeArguments) {
-      const [range, callOptions] = readRange(number, args)
-      return caller.ordered(readStep(range), callOptions, session)
-    },
-    async setLines(lines: readonly string[], ...args: RangeArguments) {
-      checkArray(lines, 'lines')
-      const [range, callOptions] = readRange(number, args)
-      await caller.ordered(writeStep(range, lines, session.server.maxMessageBytes), callOptions, session)
-    },
-  }
+  return bufferOf(caller, session, number, name)
 }

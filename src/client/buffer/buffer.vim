@@ -1,4 +1,4 @@
-" Reads and replaces lines of a buffer, whether or not a window shows it.
+" Finds, loads and reads a buffer, whether or not a window shows it.
 
 let s:chunk_bytes = 100 * 1024
 
@@ -21,77 +21,95 @@ function s:Named(name) abort
   return -1
 endfunction
 
-" Loads the buffer, and returns its number of lines.
-function s:Load(buffer) abort
-  call s:Describe(a:buffer)
-  " A swap file, or a plugin's error, must not stop it half way.
-  let errmsg = v:errmsg
-  silent! call bufload(a:buffer)
-  let v:errmsg = errmsg
+function s:Size(buffer) abort
   return getbufinfo(a:buffer)[0].linecount
 endfunction
 
-function s:OutOfRange(buffer, first, last, size) abort
-  return printf('vimbridge(RANGE): Buffer %d has %d lines, so not lines %d to %d', a:buffer, a:size, a:first, a:last)
+function s:Tick(buffer) abort
+  return getbufvar(a:buffer, 'changedtick')
 endfunction
 
-" Sends the lines in chunks that fit one piece each, and returns the last chunk.
-function s:GetLines(buffer, first, last, client, token) abort
-  let size = s:Load(a:buffer)
-  let last = a:last is v:null ? size : min([a:last, size])
+" Loading
+
+" Returns the swap file of which Vim would have warned the user, or ''. Vim warns only as it loads a buffer, so such a
+" one must be unloaded again.
+function s:Load(buffer) abort
+  if bufloaded(a:buffer)
+    return ''
+  endif
+  let path = s:Describe(a:buffer)[1]
+  let [errmsg, shortmess] = [v:errmsg, &shortmess]
+  " The warning, even a silent one, would throw away the keys that the user has typed ahead.
+  noautocmd set shortmess+=A
+  try
+    " A plugin's error must not stop it half way.
+    silent! call bufload(a:buffer)
+  finally
+    noautocmd let &shortmess = shortmess
+    let v:errmsg = errmsg
+  endtry
+  return shortmess =~# 'A' ? '' : s:OtherSwapFile(swapname(a:buffer), path)
+endfunction
+
+" Vim tries .swp, .swo, .swn and so on, and takes the first that is free. Where 'directory' holds all swap files, the
+" others may belong to a file of the same name elsewhere.
+function s:OtherSwapFile(own, path) abort
+  let beside = resolve(fnamemodify(a:own, ':p:h')) ==# fnamemodify(resolve(a:path), ':h')
+  for letter in a:own ==# '' ? [] : range(char2nr('p'), min([char2nr(a:own[-1:]), char2nr('p')]) + 1, -1)
+    let swap = a:own[: -2] . nr2char(letter)
+    if beside || resolve(fnamemodify(get(swapinfo(swap), 'fname', a:path), ':p')) ==# resolve(a:path)
+      return swap
+    endif
+  endfor
+  return ''
+endfunction
+
+function s:Unload(buffer) abort
+  let errmsg = v:errmsg
+  " As in Load(), for a plugin's error.
+  execute 'silent! bunload!' a:buffer
+  let v:errmsg = errmsg
+endfunction
+
+" For what needs the buffer to stay loaded.
+function s:KeepLoaded(buffer) abort
+  let swap = s:Load(a:buffer)
+  if swap !=# ''
+    call s:Unload(a:buffer)
+    throw printf('vimbridge(SWAP_EXISTS): Buffer %d is not loaded, and another Vim has or had its file open: there is '
+          \ . 'the swap file %s. Open the file in Vim first, and decide there', a:buffer, swap)
+  endif
+endfunction
+
+" Reading
+
+function s:Read(client, token, buffer, first, last) abort
+  let swap = s:Load(a:buffer)
+  try
+    return s:Stream(a:client, a:token, a:buffer, a:first, a:last, s:Tick(a:buffer))
+  finally
+    if swap !=# ''
+      call s:Unload(a:buffer)
+    endif
+  endtry
+endfunction
+
+" Sends the lines in chunks that fit one piece each. Returns how many it sent, the last chunk, and `about`, for read.ts.
+function s:Stream(client, token, buffer, first, last, about) abort
+  let last = min([a:last is v:null ? v:numbermax : a:last, s:Size(a:buffer)])
   let [first, step, total] = [a:first, 100, 0]
   while first + step <= last
     let lines = getbufline(a:buffer, first, first + step - 1)
     let text = core#EncodeStrings(lines)
     let total += strlen(text)
+    " However many lines there are, they were asked for.
+    call core#Excuse(a:client)
     if total > core#max_bytes
       throw core#TooLarge()
     elseif !core#Deliver(a:client, a:token, text)
-      return []
+      return [-1, [], a:about]
     endif
     let [first, step] = [first + step, min([4 * step, step * s:chunk_bytes / strlen(text) + 1])]
   endwhile
-  return getbufline(a:buffer, first, last)
-endfunction
-
-" The lines are the Lists that were uploaded under `key`, and then `rest`.
-function s:SetLines(buffer, first, last, key, chunks, rest) abort
-  let chunks = core#Uploaded(a:key, a:chunks)
-  if len(chunks) < a:chunks
-    throw 'vimbridge(PROTOCOL): Some lines were lost on the way, so the buffer is unchanged'
-  endif
-  call add(chunks, a:rest)
-  let size = s:Load(a:buffer)
-  let last = a:last is v:null ? size : a:last
-  if a:first > size + 1 || last > size
-    throw s:OutOfRange(a:buffer, a:first, last, size)
-  endif
-  call s:EndUndoStep(a:buffer)
-  try
-    let at = a:first
-    while !empty(chunks)
-      let lines = remove(chunks, 0)
-      " Lines that are overwritten keep their marks, and the cursor.
-      let kept = max([min([len(lines), last - at + 1]), 0])
-      if kept > 0
-        call setbufline(a:buffer, at, kept == len(lines) ? lines : lines[: kept - 1])
-      endif
-      if kept < len(lines)
-        call appendbufline(a:buffer, at + kept - 1, kept ? lines[kept :] : lines)
-      endif
-      let at += len(lines)
-    endwhile
-    if at <= last
-      call deletebufline(a:buffer, at, last)
-    endif
-  finally
-    call s:EndUndoStep(a:buffer)
-  endtry
-endfunction
-
-" Setting 'undolevels' does it. Not under a user who is typing there: undo would then miss their next keys.
-function s:EndUndoStep(buffer) abort
-  if a:buffer != bufnr('%') || mode() !~# '[iR]'
-    noautocmd call setbufvar(a:buffer, '&undolevels', getbufvar(a:buffer, '&l:undolevels'))
-  endif
+  return [first - a:first, getbufline(a:buffer, first, last), a:about]
 endfunction

@@ -1,0 +1,83 @@
+// A copy of a buffer, kept up to date from the messages of watch.vim. Each starts with its number. Then comes
+// - the tick, and for each range its first line, how many lines it replaces, and its lines;
+// - or null: the buffer must be read again;
+// - or nothing: a reminder, which repeats the last number until that is acknowledged.
+import { debug } from '../../debug.js'
+import type { VimValue } from '../../values/decode.js'
+import { isEmpty, trim, whole } from './diff.js'
+
+/** `splice` takes its new items as arguments, of which there can be only so many. */
+const SPLICE_ITEMS = 10_000
+
+/** The old lines from `first` to `last` became `lines`. With `last` one less than `first`, they were inserted. */
+export interface BufferChange {
+  first: number
+  last: number
+  lines: string[]
+  /** The buffer's `b:changedtick` after the change. */
+  tick: number
+}
+
+/** What a message asks of the client. */
+export type Demand = 'read' | 'acknowledge'
+
+export class Copy {
+  readonly lines: string[]
+  tick: number
+  /** The number of the last message that the lines reflect. */
+  number: number
+  readonly #onChange: (change: BufferChange) => void
+
+  constructor(lines: string[], number: number, tick: number, onChange: (change: BufferChange) => void) {
+    this.lines = lines
+    this.number = number
+    this.tick = tick
+    this.#onChange = onChange
+  }
+
+  take([number, tick, ...ranges]: VimValue[]): Demand | undefined {
+    if ((number as number) <= this.number) return tick === undefined ? 'acknowledge' : undefined
+    if (number !== this.number + 1 || tick === undefined) {
+      debug('A watch missed the messages after number %d', this.number)
+      return 'read'
+    }
+    if (tick === null) return 'read'
+    this.number = number
+
+    // Several ranges make one change, so that a handler never sees a text that the buffer did not have.
+    const start = (ranges[0] as number) - 1
+    const parts: string[][] = []
+    let [end, growth] = [start, 0]
+    for (let at = 0; at < ranges.length; at += 3) {
+      const [first, replaced, lines] = ranges.slice(at, at + 3) as [number, number, string[]]
+      parts.push(this.lines.slice(end, first - 1 - growth), lines)
+      end = first - 1 - growth + replaced
+      growth += lines.length - replaced
+    }
+    this.#replace(start, end, ([] as string[]).concat(...parts), tick as number)
+    return undefined
+  }
+
+  /** Takes the whole text, as of the message with that number. */
+  reset(lines: string[], number: number, tick: number): void {
+    this.number = number
+    this.#replace(0, this.lines.length, lines, tick)
+  }
+
+  #replace(from: number, to: number, next: string[], tick: number): void {
+    const previous = this.lines.slice(from, to)
+    const hunk = trim(previous, next, whole(previous, next))
+    this.tick = tick
+    if (isEmpty(hunk)) return
+    const [start, end] = [from + hunk.start, from + hunk.end]
+    const lines = next.slice(hunk.newStart, hunk.newEnd)
+    if (lines.length <= SPLICE_ITEMS) {
+      this.lines.splice(start, end - start, ...lines)
+    } else {
+      const below = this.lines.slice(end)
+      this.lines.length = start
+      for (const part of [lines, below]) for (const line of part) this.lines.push(line)
+    }
+    this.#onChange({ first: start + 1, last: end, lines, tick })
+  }
+}

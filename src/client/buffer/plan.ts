@@ -1,0 +1,146 @@
+// From two versions of a range and the state of Vim: the edits, where each cursor goes, and whether that must wait.
+import type { Diff, Hunk } from './diff.js'
+import { type Fate, Revision } from './revision.js'
+
+/** Past the end of any line. */
+const END_OF_LINE = 2 ** 31 - 1
+
+/** A line, from 1, and the number of characters before the place. */
+export interface Place {
+  line: number
+  column: number
+}
+
+export interface Window {
+  id: number
+  /** The first line that it shows. */
+  top: number
+  cursor: Place
+}
+
+/** What `Busy()` in user.vim says. */
+export interface Busy {
+  reason: string
+  first: number
+  last: number
+  numbered: number
+}
+
+/** All that a write goes by, apart from the text. Vim makes the edits only while it is still the same. */
+export interface Situation {
+  tick: number
+  /** The number of lines. */
+  size: number
+  /** Those that show the buffer. */
+  windows: Window[]
+  busy?: Busy
+  /** The window that is in Insert or Replace mode. */
+  typing?: number
+  /** The window that is in Visual or Select mode, and the end of the selection that is not its cursor. */
+  selection?: { window: number; start: Place }
+}
+
+/** Where everything is afterwards. */
+export interface Places {
+  windows: Window[]
+  selection?: Place
+}
+
+/** The arguments of `setbufline()`, `appendbufline()` or `deletebufline()`. */
+export type Edit = ['set' | 'append', line: number, lines: string[]] | ['delete', first: number, last: number]
+
+const growthOf = ({ start, end, newStart, newEnd }: Hunk): number => newEnd - newStart - (end - start)
+
+/** How many of a hunk's lines are overwritten. */
+const overlapOf = ({ start, end, newStart, newEnd }: Hunk): number => Math.min(end - start, newEnd - newStart)
+
+/** How the lines from `first` on, in a buffer of `size` lines, become others. */
+export class Plan {
+  readonly #revision: Revision
+  readonly #first: number
+  readonly #newSize: number
+  /** Whether the buffer has no text. Vim counts one empty line all the same. */
+  readonly #wasEmpty: boolean
+
+  constructor(diff: Diff, before: readonly string[], after: readonly string[], first: number, size: number) {
+    this.#first = first
+    this.#newSize = size + after.length - before.length
+    this.#wasEmpty = size === 1 && before[0] === ''
+    this.#revision = new Revision(diff, before, this.#wasEmpty && after.length === 0 ? before : after)
+  }
+
+  get changesNothing(): boolean {
+    return this.#revision.hunks.length === 0
+  }
+
+  /** From the bottom up, so that each has the line numbers of the old text. */
+  edits(): Edit[] {
+    const { after, hunks } = this.#revision
+    const edits: Edit[] = []
+    for (const hunk of hunks.toReversed()) {
+      const [line, overlap, growth] = [this.#first + hunk.start, overlapOf(hunk), growthOf(hunk)]
+      if (overlap > 0) edits.push(['set', line, after.slice(hunk.newStart, hunk.newStart + overlap)])
+      if (growth > 0) edits.push(['append', line + overlap - 1, after.slice(hunk.newStart + overlap, hunk.newEnd)])
+      if (growth < 0) edits.push(['delete', line + overlap, this.#first + hunk.end - 1])
+    }
+    return edits
+  }
+
+  /** Why the edits must wait, as what follows the server's name in a message. Undefined if they need not. */
+  obstacle({ busy, typing, selection, windows }: Situation): string | undefined {
+    if (busy && this.#revision.hunks.some((hunk) => this.#disturbs(hunk, busy))) return busy.reason
+    const cursor = windows.find(({ id }) => id === (typing ?? selection?.window))?.cursor
+    // In a buffer that is emptied there is no other text to hit.
+    if (!cursor || this.#newSize === 0) return undefined
+    const end = this.#follow(cursor, typing !== undefined)
+    if (!selection) return end.fate === 'gone' ? 'is in Insert mode on a line that would be deleted' : undefined
+
+    const start = this.#follow(selection.start, false)
+    const deleted = start.fate === 'gone' && end.fate === 'gone' && start.line === end.line
+    const torn =
+      [start.fate, end.fate].includes('moved') && end.line - start.line !== cursor.line - selection.start.line
+    return deleted || torn ? 'has a selection of lines that would be deleted or moved apart' : undefined
+  }
+
+  places({ typing, selection, windows }: Situation): Places {
+    const places: Places = {
+      windows: windows.map(({ id, top, cursor }) => ({
+        id,
+        // A window at the start of the buffer shows what is added there.
+        top: top === 1 ? 1 : this.#inBuffer(this.#revision.followLine(top - this.#first) + this.#first),
+        cursor:
+          id === selection?.window ? this.#selectionEnd(cursor, selection.start) : this.#cursor(cursor, id === typing),
+      })),
+    }
+    const cursor = windows.find(({ id }) => id === selection?.window)?.cursor
+    return selection && cursor ? { ...places, selection: this.#selectionEnd(selection.start, cursor) } : places
+  }
+
+  #disturbs(hunk: Hunk, { first, last, numbered }: Busy): boolean {
+    const [line, end] = [this.#first + hunk.start, this.#first + hunk.end]
+    const touches = Math.max(line, first) < Math.min(end, last + 1)
+    return touches || (growthOf(hunk) !== 0 && line + overlapOf(hunk) <= numbered)
+  }
+
+  #follow({ line, column }: Place, typing: boolean): Place & { fate: Fate } {
+    const point = this.#revision.follow({ line: line - this.#first, column }, typing)
+    return { ...point, line: point.line + this.#first }
+  }
+
+  #cursor(place: Place, typing: boolean): Place {
+    if (this.#wasEmpty && !typing) return place
+    const { line, column } = this.#follow(place, typing)
+    return { line: this.#inBuffer(line), column }
+  }
+
+  /** A selection that loses its last lines ends before them, and not on the text that came after it. */
+  #selectionEnd(place: Place, other: Place): Place {
+    const { line, fate } = this.#follow(place, false)
+    if (fate !== 'gone' || place.line < other.line) return this.#cursor(place, false)
+    return { line: this.#inBuffer(line - 1), column: END_OF_LINE }
+  }
+
+  #inBuffer(line: number): number {
+    return Math.max(Math.min(line, this.#newSize), 1)
+  }
+}

@@ -1,0 +1,170 @@
+// Which old line becomes which new one, and so where a place in the old text is in the new.
+import { type Diff, type Hunk, isEmpty, trim } from './diff.js'
+
+/** So many lines around a place are searched for its text. */
+const NEAR = 200
+/** So many lines at an end of a long hunk tell whether it was reformatted, or is other text. */
+const SAMPLE = 20
+
+/** A line, from 0, and the number of characters before the place. */
+export interface Point {
+  line: number
+  column: number
+}
+
+/** `moved` is to another part of the text, past lines that stayed. `gone` is with nothing in its place. */
+export type Fate = 'kept' | 'moved' | 'gone'
+
+/** What a formatter leaves of a line: not its blanks, quotes, punctuation or letter case. */
+const gist = (line: string): string => line.replace(/[^\p{L}\p{N}]+/gu, '').toLowerCase() || line.trim()
+
+const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]+|[ \t]+|./gsu) ?? []
+
+/** Of the same length, which the lower case of `İ` is not. */
+const lowerCase = (text: string): string => text.replace(/[^İ]+/g, (part) => part.toLowerCase())
+
+/** Joins lines. A line may hold a `\n`, but not this. */
+const BREAK = '\0'
+
+/** How many characters are not blank. */
+const inkOf = (text: string): number => text.replaceAll(BREAK, '').replace(/\s+/g, '').length
+
+/** Where each word starts, and the last one ends. */
+function offsetsOf(words: readonly string[]): number[] {
+  let offset = 0
+  return [0, ...words.map((word) => (offset += word.length))]
+}
+
+/** Where an offset goes. One between two characters `clings` to the one before, or else goes with the one after. */
+function followOffset(hunks: readonly Hunk[], offset: number, clings: boolean): number {
+  let shift = 0
+  for (const { start, end, newStart, newEnd } of hunks) {
+    if (offset < start || (offset === start && clings)) break
+    if (offset < end) return Math.min(newStart + offset - start, newEnd)
+    shift = newEnd - end
+  }
+  return offset + shift
+}
+
+/** Two versions of some lines. */
+export class Revision {
+  readonly before: readonly string[]
+  readonly after: readonly string[]
+  /** In order. In each, the old lines are overwritten one by one, and what is left over is deleted or added. */
+  readonly hunks: readonly Hunk[]
+  readonly #diff: Diff
+
+  constructor(diff: Diff, before: readonly string[], after: readonly string[]) {
+    this.#diff = diff
+    this.before = before
+    this.after = after
+    this.hunks = diff(before, after).flatMap((hunk) => this.#paired(hunk))
+  }
+
+  /** Where a line is afterwards, or else the one that took its place. */
+  followLine(line: number): number {
+    return followOffset(this.hunks, line, false)
+  }
+
+  /** Where a point is afterwards. An insertion point stays behind what was typed, and a cursor on its character. */
+  follow(point: Point, typing: boolean): Point & { fate: Fate } {
+    const { line } = point
+    const hunk = this.hunks.find(({ start, end }) => start <= line && line < end)
+    if (!hunk) return { ...point, line: this.followLine(line), fate: 'kept' }
+
+    const paired = hunk.newStart < hunk.newEnd ? Math.min(this.followLine(line), hunk.newEnd - 1) : undefined
+    const twin = this.#twinOf(line, paired)
+    if (twin !== undefined) return { ...this.#onto(point, typing, twin), fate: twin === paired ? 'kept' : 'moved' }
+    if (paired === undefined) return { line: hunk.newStart, column: 0, fate: 'gone' }
+
+    const { start, end, newStart, newEnd } = hunk
+    const rewrapped = end - start !== newEnd - newStart && Math.max(end - start, newEnd - newStart) <= NEAR
+    const found = rewrapped ? this.#followWords(point, typing, hunk) : undefined
+    return { ...(found ?? this.#onto(point, typing, paired)), fate: 'kept' }
+  }
+
+  /** Splits a hunk so that a reformatted line is overwritten by its new form, and so keeps its marks and signs. */
+  #paired(hunk: Hunk): Hunk[] {
+    const { start, end, newStart, newEnd } = hunk
+    if (start === end || newStart === newEnd || end - start + newEnd - newStart === 2) return [hunk]
+    if (end - start > NEAR && !this.#looksReformatted(hunk)) return [hunk]
+    const unlike = this.#diff(this.before.slice(start, end).map(gist), this.after.slice(newStart, newEnd).map(gist))
+    const parts: Hunk[] = []
+    let [from, newFrom] = [start, newStart]
+    const cutAt = (to: number, newTo: number): void => {
+      parts.push({ start: from, end: to, newStart: newFrom, newEnd: newTo })
+      ;[from, newFrom] = [to, newTo]
+    }
+    for (const part of unlike) {
+      cutAt(start + part.start, newStart + part.newStart)
+      cutAt(start + part.end, newStart + part.newEnd)
+    }
+    cutAt(end, newEnd)
+    return parts.filter((part) => !isEmpty(part))
+  }
+
+  #looksReformatted({ start, end, newStart, newEnd }: Hunk): boolean {
+    const ends = (lines: readonly string[], from: number, to: number, count: number): string[] =>
+      [...lines.slice(from, Math.min(from + count, to)), ...lines.slice(Math.max(to - count, from), to)].map(gist)
+    const gists = new Set(ends(this.after, newStart, newEnd, NEAR))
+    return ends(this.before, start, end, SAMPLE).some((each) => gists.has(each))
+  }
+
+  /** The new line with an old one's text: the `paired` one, else the only one that is the same, or alike and near. */
+  #twinOf(line: number, paired: number | undefined): number | undefined {
+    const text = this.before[line] as string
+    const key = gist(text)
+    if (paired !== undefined && gist(this.after[paired] as string) === key) return paired
+    if (!/[\p{L}\p{N}]/u.test(key)) return undefined
+    const near = this.followLine(line)
+    const [same, alike]: [number[], number[]] = [[], []]
+    for (const { newStart, newEnd } of this.hunks) {
+      for (let at = newStart; at < newEnd; at++) {
+        if (this.after[at] === text) same.push(at)
+        else if (Math.abs(at - near) <= NEAR && gist(this.after[at] as string) === key) alike.push(at)
+      }
+    }
+    const twins = same.length > 0 ? same : alike
+    return twins.length === 1 ? twins[0] : undefined
+  }
+
+  /** Follows a point through the words of the lines of a hunk. Undefined if they became other text. */
+  #followWords({ line, column }: Point, typing: boolean, lines: Hunk): Point | undefined {
+    const before = this.before.slice(lines.start, lines.end).join(BREAK)
+    const after = this.after.slice(lines.newStart, lines.newEnd).join(BREAK)
+    const hunks = this.#wordHunks(before, after)
+    const lost = hunks.reduce((sum, { start, end }) => sum + inkOf(before.slice(start, end)), 0)
+    if (2 * (inkOf(before) - lost) < Math.min(inkOf(before), inkOf(after))) return undefined
+
+    const head = [...(this.before[line] as string)].slice(0, column).join('')
+    const offset = [...this.before.slice(lines.start, line), head].join(BREAK).length
+    // At the end of an indent, the text that is typed next belongs to what follows.
+    const upToPoint = after.slice(0, followOffset(hunks, offset, typing && head.trim() !== '')).split(BREAK)
+    return { line: lines.newStart + upToPoint.length - 1, column: [...(upToPoint.at(-1) as string)].length }
+  }
+
+  /** Where two texts differ, apart from letter case. By words, for single letters match by chance. */
+  #wordHunks(before: string, after: string): Hunk[] {
+    const [old, fresh] = [before, after].map(lowerCase) as [string, string]
+    const [words, newWords] = [wordsOf(old), wordsOf(fresh)]
+    const [offsets, newOffsets] = [offsetsOf(words), offsetsOf(newWords)]
+    return this.#diff(words, newWords).map(({ start, end, newStart, newEnd }) =>
+      trim(old, fresh, {
+        start: offsets[start] as number,
+        end: offsets[end] as number,
+        newStart: newOffsets[newStart] as number,
+        newEnd: newOffsets[newEnd] as number,
+      }),
+    )
+  }
+
+  /** Follows a point to a given line. In other text it keeps its column, or its place at the end. */
+  #onto(point: Point, typing: boolean, line: number): Point {
+    const text = this.before[point.line] as string
+    const lines = { start: point.line, end: point.line + 1, newStart: line, newEnd: line + 1 }
+    const found = typing || text !== '' ? this.#followWords(point, typing, lines) : undefined
+    const length = [...(this.after[line] as string)].length
+    const atEnd = typing && point.column === [...text].length
+    return found ?? { line, column: atEnd ? length : Math.min(point.column, length) }
+  }
+}

@@ -1,0 +1,180 @@
+import { reportFailure } from '../../debug.js'
+import { VimError } from '../../errors.js'
+import { attachScript, type Handle } from '../../rpc/attachment.js'
+import type { Caller } from '../../rpc/caller.js'
+import type { Step } from '../../rpc/calls.js'
+import { callHandler, inMicrotask, warn } from '../../rpc/handlers.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
+import { newToken, type Route, type Session } from '../../rpc/session.js'
+import { after, now } from '../../timers.js'
+import { decodeValues, type VimValue } from '../../values/decode.js'
+import { type BufferChange, Copy } from './copy.js'
+import { type Reading, readStep } from './read.js'
+import { watchScript } from './scripts.js'
+import { callStep } from './steps.js'
+
+export interface WatchOptions extends CallOptions {
+  /** Takes what the handler throws. By default that is a process warning. */
+  onError?: ((error: unknown) => void) | undefined
+}
+
+/**
+ * Why a watch has ended: it or its client was `closed`, the buffer was `unloaded`, deleted or wiped out, Vim has
+ * `exited`, or the buffer could not be read again, which `failed` with an error that went to `onError`.
+ */
+export type WatchEnd = 'closed' | 'unloaded' | 'exited' | 'failed'
+
+/** A buffer as of the last change that was delivered. It keeps Node alive until it ends. */
+export interface BufferMirror extends Handle {
+  /** One array, which changes in place. */
+  readonly lines: readonly string[]
+  readonly tick: number
+  /** Resolves when the watch has ended. The lines then stay as they are. */
+  readonly closed: Promise<WatchEnd>
+}
+
+/** With the number of the last message and the tick, or null if the buffer is gone. */
+type WholeText = Reading<[number: number, tick: number] | null>
+
+class Watch {
+  readonly closed: Promise<WatchEnd>
+  readonly #caller: Caller
+  readonly #session: Session
+  readonly #buffer: number
+  /** Names it in our calls to watch.vim. */
+  readonly #id = newToken()
+  readonly #onError: (error: unknown) => void
+  #attachment: Handle | undefined
+  #copy: Copy | undefined
+  #messages: Parameters<Route>[0][] = []
+  /** Whether messages must wait: for the caller to have the mirror, or for the text. */
+  #waiting = true
+  #ended = false
+  #resolveClosed: (end: WatchEnd) => void = () => {}
+
+  constructor(caller: Caller, session: Session, buffer: number, onError: (error: unknown) => void) {
+    this.#caller = caller
+    this.#session = session
+    this.#buffer = buffer
+    this.#onError = onError
+    this.closed = new Promise((resolve) => {
+      this.#resolveClosed = resolve
+    })
+  }
+
+  async open(onChange: (change: BufferChange) => void, { timeoutMs, signal }: CallOptions): Promise<Copy> {
+    const due = now() + (timeoutMs ?? this.#caller.timeoutMs)
+    const route: Route = (message) => {
+      if (this.#messages.push(message) === 1) inMicrotask(() => this.#deliver())
+    }
+    const args = [this.#buffer, this.#id]
+    this.#attachment = await attachScript(this.#caller, watchScript, args, () => route, { timeoutMs, signal })
+    this.#session.goneListeners.add(this.#onGone)
+    this.#caller.closeListeners.add(this.#onClientClosed)
+    try {
+      const { lines, about } = await this.#start(this.#readStep(), { timeoutMs: Math.max(due - now(), 0), signal })
+      if (!about) throw new VimError(`Buffer ${this.#buffer} was unloaded`, 'ERR_VIM_NO_BUFFER')
+      this.#copy = new Copy(lines, ...about, onChange)
+    } catch (error) {
+      this.#endBy('failed')
+      throw error
+    }
+    // The handler may use the mirror, which the caller has only after some microtasks.
+    after(0, () => this.#resume())
+    return this.#copy
+  }
+
+  async end(reason: WatchEnd, options?: CallOptions): Promise<void> {
+    this.#ended = true
+    this.#session.goneListeners.delete(this.#onGone)
+    this.#caller.closeListeners.delete(this.#onClientClosed)
+    this.#resolveClosed(reason)
+    await this.#attachment?.close(options)
+  }
+
+  #endBy(reason: WatchEnd): void {
+    this.end(reason).catch(reportFailure('end a watch'))
+  }
+
+  /** What arrived before Vim ended is still wanted. */
+  readonly #onGone = (): void => inMicrotask(() => this.#endBy('exited'))
+
+  readonly #onClientClosed = (): void => this.#endBy('closed')
+
+  #readStep(): Step<WholeText> {
+    return readStep(watchScript, [this.#id])
+  }
+
+  /** Not in order: the mirror goes on while a write of the same client waits. */
+  #start<T>(step: Step<T>, options: CallOptions = { timeoutMs: Infinity }): Promise<T> {
+    return this.#caller.start(step, options, this.#session)
+  }
+
+  #resume(): void {
+    this.#waiting = false
+    this.#deliver()
+  }
+
+  #deliver(): void {
+    const copy = this.#copy
+    if (!copy || this.#waiting) return
+    const messages = this.#messages.splice(0)
+    for (const [index, message] of messages.entries()) {
+      if (this.#ended) return
+      // A change that is too large for a message may still be read in chunks.
+      const demand = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
+      if (demand === 'acknowledge') {
+        const args = [this.#session.server.address, this.#id, copy.number]
+        this.#start(callStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
+      } else if (demand === 'read') {
+        this.#messages = [...messages.slice(index + 1), ...this.#messages]
+        void this.#readAgain(copy)
+        return
+      }
+    }
+  }
+
+  async #readAgain(copy: Copy): Promise<void> {
+    this.#waiting = true
+    try {
+      const { lines, about } = await this.#start(this.#readStep())
+      if (!about) return this.#endBy('unloaded')
+      if (!this.#ended) copy.reset(lines, ...about)
+      this.#resume()
+    } catch (error) {
+      if (this.#ended || this.#session.server.gone) return
+      this.#onError(error)
+      this.#endBy('failed')
+    }
+  }
+}
+
+export async function watch(
+  caller: Caller,
+  session: Session,
+  buffer: number,
+  handler: (change: BufferChange) => unknown = () => {},
+  options: WatchOptions = {},
+): Promise<BufferMirror> {
+  if (typeof handler !== 'function') throw new TypeError('The handler must be a function')
+  checkOptions(options, { ...CALL_FIELDS, onError: 'function' })
+  if (session.server.gone) throw session.server.gone
+  if (caller.session() !== session) {
+    throw new VimError(`Buffer ${buffer} is of ${session.server.name}, which the client has left`, 'ERR_VIM_NO_BUFFER')
+  }
+
+  const guarded = (run: () => unknown, onError: (error: unknown) => void): void => callHandler(run, () => {}, onError)
+  const complain = (error: unknown): void => warn(`The watch of buffer ${buffer}`, error)
+  const onError = (error: unknown): void => guarded(() => (options.onError ?? complain)(error), complain)
+  const running = new Watch(caller, session, buffer, onError)
+  const copy = await running.open((change) => guarded(() => handler(change), onError), options)
+  return {
+    lines: copy.lines,
+    get tick() {
+      return copy.tick
+    },
+    closed: running.closed,
+    close: (closeOptions) => running.end('closed', closeOptions),
+    [Symbol.asyncDispose]: () => running.end('closed'),
+  }
+}

@@ -1,0 +1,91 @@
+// A person at a Vim: keys come from a terminal or from the X server, and never through vimbridge.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { promisify } from 'node:util'
+import { expect } from 'vitest'
+import x11 from 'x11'
+import { connect, launch, type VimClient } from '../../../src/index.js'
+import { hurry, uniqueName } from '../../support/vim.js'
+import { startXvfb } from '../../support/xvfb.js'
+
+export const ESC = '\x1b'
+export const BACKSPACE = '\b'
+export const ctrl = (letter: string) => String.fromCharCode(letter.charCodeAt(0) & 0x1f)
+
+export interface Desk {
+  vim: VimClient
+  /** Presses keys, and does not wait for Vim. */
+  press(keys: string): void
+  close(): Promise<void>
+}
+
+/** Waits until a Vim expression is true. It asks outside the client's order, so also while a write waits. */
+export const until = (vim: VimClient, condition: string) =>
+  expect.poll(() => vim.sendExpr(`!!(${condition})`), { interval: 2, message: condition }).toBe('1')
+
+async function atTerminal(): Promise<Desk> {
+  const name = uniqueName()
+  const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' --servername ${name}`
+  // Vim ends when its terminal does.
+  const terminal = spawn('script', ['-qec', command, '/dev/null'], {
+    env: { ...process.env, TERM: 'xterm', SHELL: '/bin/sh' },
+    stdio: ['pipe', 'ignore', 'ignore'],
+  })
+  const exited = once(terminal, 'exit')
+  const vim = await connect({ serverName: name, wait: true })
+  hurry(vim)
+  await vim.type('')
+  return {
+    vim,
+    press: (keys) => void terminal.stdin.write(keys),
+    async close() {
+      vim.close()
+      terminal.kill('SIGKILL')
+      await exited
+    },
+  }
+}
+
+const KEYSYMS = { [ESC]: 0xff1b, [BACKSPACE]: 0xff08, '\r': 0xff0d }
+const SHIFT = 0xffe1
+const CONTROL = 0xffe3
+
+/** On a display of its own, where nothing else can take the focus. */
+async function atGvim(): Promise<Desk> {
+  const xvfb = await startXvfb()
+  const vim = await launch({ display: xvfb.display })
+  hurry(vim)
+  const connection = await promisify(x11.createClient)({ display: xvfb.display })
+  const X = connection.client
+  const xtest = await promisify(X.require).call(X, 'xtest')
+  const { min_keycode: lowest, max_keycode: highest, screen } = connection
+  const keymap: number[][] = await promisify(X.GetKeyboardMapping).call(X, lowest, highest - lowest)
+  X.SetInputFocus(await vim.eval('v:windowid'), 1)
+
+  const codesOf = (keysym: number): number[] => {
+    const plain = keymap.findIndex(([symbol]) => symbol === keysym)
+    if (plain >= 0) return [lowest + plain]
+    return [...codesOf(SHIFT), lowest + keymap.findIndex(([, symbol]) => symbol === keysym)]
+  }
+  return {
+    vim,
+    press(keys) {
+      for (const key of keys) {
+        const keysym = KEYSYMS[key] ?? key.charCodeAt(0)
+        const codes = keysym < 0x20 ? [...codesOf(CONTROL), ...codesOf(keysym + 0x60)] : codesOf(keysym)
+        for (const code of codes) xtest.FakeInput(xtest.KeyPress, code, 0, screen[0].root, 0, 0)
+        for (const code of codes.toReversed()) xtest.FakeInput(xtest.KeyRelease, code, 0, screen[0].root, 0, 0)
+      }
+    },
+    async close() {
+      X.terminate()
+      await vim.close()
+      await xvfb.stop()
+    },
+  }
+}
+
+export const desks: [string, () => Promise<Desk>][] = [
+  ['a terminal Vim', atTerminal],
+  ['gvim', atGvim],
+]
