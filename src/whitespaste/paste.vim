@@ -3,28 +3,33 @@
 function s:Paste(job, adviser) abort
   let rules = adjust#Rules(a:adviser)
   call s:Check(a:job)
-  " Not under a user who is typing: undo would then miss their next keys.
-  let own_step = mode() !=# 'i'
-  call s:EndUndoStep(own_step)
+  let buffer = bufnr('%')
+  let tick = user#BeginChange(buffer)
+  let point = user#IsTyping(buffer) ? s:HoldInsertionPoint() : {}
   call put#HoldLangmap()
   try
-    return adjust#Adjust(a:adviser, rules, s:Put(a:job, own_step))
+    return adjust#Adjust(a:adviser, rules, s:Put(a:job, empty(point)))
   finally
     call put#ReleaseLangmap()
-    call s:EndUndoStep(own_step)
+    call user#AfterNormal()
+    if !empty(point)
+      call s:RestoreInsertionPoint(point)
+    endif
+    " A command may have wiped it out.
+    if bufloaded(buffer)
+      call user#EndChange(buffer, tick)
+    endif
   endtry
 endfunction
 
 function s:Check(job) abort
+  let busy = user#Busy(bufnr('%'))
   if !&modifiable
     throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
           \ bufnr('%'), core#ServerName())
-  elseif mode(1) =~# '^no'
-    " The operator has noted where it starts, and would work on whatever had moved there.
-    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' waits for the motion of the operator ' . v:operator
-  elseif mode(1) =~# '^\%(R\|i[cx]\)'
-    " The user's next keys would overwrite the pasted line, where the cursor then is.
-    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' is in Replace mode or completes a word'
+  elseif !empty(busy)
+    " A paste moves the cursor, so it disturbs whatever is guarded.
+    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' ' . busy.reason
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
           \ bufnr('%'), core#ServerName())
@@ -60,8 +65,58 @@ function s:Put(job, own_step) abort
   endtry
 endfunction
 
-function s:EndUndoStep(wanted) abort
-  if a:wanted
-    noautocmd let &g:undolevels = &g:undolevels
+" In Insert mode the cursor is where the user's next keys go, so it must come back from the pasted text.
+
+function s:HoldInsertionPoint() abort
+  let point = {'window': win_getid(), 'buffer': bufnr('%'), 'view': winsaveview(), 'text': getline('.'), 'changes': []}
+  call listener_flush()
+  let point.listener = listener_add(function('s:Collect', [point.changes]))
+  " An older Vim keeps the changes that a removed listener did not get.
+  call listener_flush()
+  call filter(point.changes, 0)
+  " At the end of the line, :normal would step back into what was typed.
+  let point.virtualedit = &l:virtualedit
+  noautocmd let &l:virtualedit = &virtualedit =~# 'all' ? 'all' : 'onemore'
+  return point
+endfunction
+
+function s:Collect(all, buffer, start, end, added, changes) abort
+  call extend(a:all, a:changes)
+endfunction
+
+function s:RestoreInsertionPoint(point) abort
+  if bufloaded(a:point.buffer)
+    call listener_flush(a:point.buffer)
   endif
+  call listener_remove(a:point.listener)
+  noautocmd call win_execute(a:point.window, 'let &l:virtualedit = a:point.virtualedit')
+  if [win_getid(), bufnr('%')] != [a:point.window, a:point.buffer]
+    return
+  endif
+  let [view, text] = [a:point.view, a:point.text]
+  let [line, deleted] = s:Follow(view.lnum, a:point.changes)
+  if deleted && text !~# '\S'
+    " The rules have taken the blank line that the user is about to fill.
+    keepjumps call append(line - 1, text)
+  endif
+  let [before, after] = [strpart(text, 0, view.col), strpart(text, view.col)]
+  let now = getline(line)
+  if strpart(now, 0, view.col) !=# before && strpart(now, strlen(now) - strlen(after)) ==# after
+    let view.col = strlen(now) - strlen(after)
+  endif
+  let top = view.topline == 1 ? 1 : s:Follow(view.topline, a:point.changes)[0]
+  call winrestview(extend(view, {'lnum': line, 'topline': top}))
+endfunction
+
+" Where a line is after the changes, and whether it was deleted.
+function s:Follow(line, changes) abort
+  let [line, deleted] = [a:line, 0]
+  for change in a:changes
+    if change.end <= line
+      let line += change.added
+    elseif change.lnum <= line && line >= change.end + change.added
+      let [line, deleted] = [change.end + change.added, 1]
+    endif
+  endfor
+  return [line, deleted]
 endfunction

@@ -1,3 +1,4 @@
+import { userScript } from '../client/buffer/scripts.js'
 import { VimScript } from '../rpc/script.js'
 import adjustVim from './adjust.vim?raw'
 import attachVim from './attach.vim?raw'
@@ -14,7 +15,7 @@ const mappings = new VimScript(mappingsVim)
 const repeat = new VimScript(repeatVim)
 
 /** The Vim side of `paste`. */
-export const pasteScript: VimScript = new VimScript(pasteVim, { put, adjust })
+export const pasteScript: VimScript = new VimScript(pasteVim, { put, adjust, user: userScript })
 
 /** The Vim side of `attach`. */
 export const attachmentScript: VimScript = new VimScript(attachVim, { put, adjust, mappings, pasta, repeat })

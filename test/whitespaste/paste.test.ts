@@ -214,7 +214,7 @@ describe('what a paste leaves', () => {
     await vim.type('Ib')
     await paste(vim)
     await vim.type('re<Esc>')
-    expect(await linesOf(vim)).toEqual(['ba {', '  renew', '}'])
+    expect(await linesOf(vim)).toEqual(['brea {', '  new', '}'])
     await vim.type('u')
     expect(await linesOf(vim)).toEqual(scene.lines)
   })
