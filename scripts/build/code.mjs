@@ -25,13 +25,28 @@ process.once('beforeExit', unsettled);
 }
 
 /**
- * esbuild's ES modules have no `require` either, so built-in modules come from `process` where Node offers that.
+ * Loads each built-in module at its first use: `node:net` alone takes 4 ms. esbuild's ES modules have no `require`, so
+ * they come from `process` where Node offers that.
+ * @param {string} source
+ */
+function reachBuiltins(source) {
+  let code = source.replace(/^require\('node:[\w/]+'\);\n/gm, '')
+  for (const [line, name, load] of source.matchAll(/^const (node_\w+) = (require\('node:\w+'\));$/gm)) {
+    code = code
+      .replace(line, `let ${name};`)
+      .replace(new RegExp(`\\b${name}(?=\\.)`, 'g'), `(${name} ??= load_${name}())`)
+    code += `function load_${name}() { return ${load}; }\n`
+    assert(!new RegExp(`(?<!let )\\b${name}\\b(?! \\?\\?=)`).test(code), `Import the parts of ${name} by name`)
+  }
+  return code.replace(/\brequire\(('node:[\w/]+')\)/g, '(process.getBuiltinModule?.($1) ?? $&)')
+}
+
+/**
+ * One other character makes V8 hold and scan a whole file at two bytes each. They occur only in strings and patterns.
  * @param {string} code
  */
-const reachBuiltins = (code) =>
-  code
-    .replace(/^require\('node:[\w/]+'\);\n/gm, '')
-    .replace(/\brequire\(('node:[\w/]+')\)/g, '(process.getBuiltinModule?.($1) ?? $&)')
+const toAscii = (code) =>
+  code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
 /**
  * After Jest's `resetModules`, a chunk that is loaded late would bring a second copy of the others. So there each chunk
@@ -44,7 +59,7 @@ function holdLateChunks(code) {
   if (paths.length === 0) return code
   const held = paths.map((path) => `${path}: require(${path})`).join(', ')
   const using = code.replace(late, '(heldChunks?.[$1] ?? $&)')
-  return `${using}var heldChunks = process.env.JEST_WORKER_ID ? { ${held} } : undefined;\n`
+  return `${using}var heldChunks = typeof jest === 'object' ? { ${held} } : undefined;\n`
 }
 
 /**
@@ -65,16 +80,22 @@ export { ${exports.map((each) => `exported_${each} as ${each}`).join(', ')} };
 }
 
 /**
- * An entry for `import`, twice. Bundlers can follow the first. Node loads the second 1.5 ms sooner, for it need not start
- * its lexer for CommonJS; package.json offers that one under `node-addons`, a condition that only Node itself sets.
- * @param {import('rollup').OutputChunk} chunk
+ * An entry for `import`, twice. Bundlers can follow the first. Node loads the second 2 ms sooner, for it goes straight to
+ * the chunk, with no lexer for CommonJS; package.json offers it under `node-addons`, a condition that only Node sets.
+ * @param {import('rollup').OutputChunk} entry
  */
-function writeModules({ name, exports }) {
-  const names = `{ ${exports.join(', ')} }`
-  writeToDist(`${name}.js`, `export ${names} from './index.cjs';\n`)
+function writeModules({ name, exports, code }) {
+  writeToDist(`${name}.js`, `export { ${exports.join(', ')} } from './index.cjs';\n`)
+
+  const [, chunk, path] = /^const (\w+) = require\(('\.[^']+')\);$/m.exec(code) ?? []
+  const handedOn = [...code.matchAll(new RegExp(`^exports\\.(\\w+) = ${chunk}\\.([\\w$]+);$`, 'gm'))]
+  const names = handedOn.map(([, outside, inside]) => `${inside}: ${outside}`)
+  const [taken, from] = names.length === exports.length ? [names, path] : [exports, "'./index.cjs'"]
   writeToDist(
     `${name}.node.js`,
-    `import { createRequire } from 'node:module';\nexport const ${names} = createRequire(import.meta.url)('./index.cjs');\n`,
+    `import { createRequire } from 'node:module';
+export const { ${taken.join(', ')} } = createRequire(import.meta.url)(${from});
+`,
   )
 }
 
@@ -92,7 +113,7 @@ export async function bundleCode() {
     // The chunks lie directly in dist/, as src/root.ts expects.
     chunkFileNames: 'chunk-[name].cjs',
     // The client, with all that it imports at once, is one chunk.
-    manualChunks: (id) => (id.endsWith('/lib/client/connect.js') ? 'client' : undefined),
+    manualChunks: { client: ['lib/index.js'] },
     dynamicImportInCjs: false,
     externalLiveBindings: false,
     generatedCode: { constBindings: true },
@@ -106,7 +127,7 @@ export async function bundleCode() {
       continue
     }
     assert(!code.includes("require('vitest')"), `Only the kit's own chunk can import vitest, not ${fileName}`)
-    writeToDist(fileName, reachBuiltins(PROGRAMS.includes(name) ? code : holdLateChunks(code)))
+    writeToDist(fileName, toAscii(reachBuiltins(holdLateChunks(code))))
     if (isEntry && LIBRARIES.includes(name)) writeModules(chunk)
   }
   // Node starts a CommonJS program sooner than an ES module.
