@@ -1,16 +1,12 @@
 // Type-checks every TypeScript example in the docs against the build, and checks the links between the pages.
 import { spawnSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { examplesIn } from './doc-examples.mjs'
+import { checkLinks, pagesIn } from './links.mjs'
 
 const DIR = 'build/doc-examples'
-const pages = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-]
+const pages = pagesIn('.')
 
 rmSync(DIR, { recursive: true, force: true })
 mkdirSync(DIR, { recursive: true })
@@ -34,11 +30,10 @@ for (const page of pages) {
     // Padded, so that an error's line number is that of the page.
     writeFileSync(join(DIR, `${page.replace('/', '-')}.${++count}.ts`), '\n'.repeat(line - 1) + code)
   }
-  for (const [, target = ''] of readFileSync(page, 'utf8').matchAll(/\]\(([\w./-]+)(?:#[\w-]*)?\)/g)) {
-    if (existsSync(join(dirname(page), target))) continue
-    console.error(`${page} links to ${target}, which does not exist`)
-    process.exitCode = 1
-  }
+}
+for (const problem of checkLinks('.').dead) {
+  console.error(problem)
+  process.exitCode = 1
 }
 
 if (spawnSync('npx', ['tsc', '--project', DIR], { stdio: 'inherit' }).status !== 0 || count === 0) process.exitCode = 1
