@@ -7,6 +7,9 @@ import { delimiter, join } from 'node:path'
 export const onPath = (program) =>
   (process.env.PATH ?? '').split(delimiter).some((dir) => existsSync(join(dir, program)))
 
+/** Debian's plain `vim`, which has no X11. */
+export const PLAIN_VIM = '/usr/bin/vim.basic'
+
 const hasXcbHeaders = () =>
   existsSync('/usr/include/xcb/xcb.h') ||
   spawnSync('c++', ['-E', '-xc', '-'], { input: '#include <xcb/xcb.h>' }).status === 0
@@ -30,6 +33,9 @@ const NEEDS = [
   [() => onPath('make'), ['make', 'make', 'make', 'make', 'make']],
   [() => onPath('python3'), ['python3', 'python3', 'python', 'python3', 'python3']],
   [() => onPath('git'), ['git', 'git', 'git', 'git', 'git']],
+  [() => onPath('tmux'), ['tmux', 'tmux', 'tmux', 'tmux', 'tmux']],
+  // Only Debian and its kin keep it beside vim-gtk3.
+  [() => existsSync(PLAIN_VIM) || !onPath('apt-get'), ['vim']],
   [hasXcbHeaders, ['libxcb1-dev', 'libxcb-devel', 'libxcb', 'libxcb-devel', 'libxcb-dev']],
 ]
 
