@@ -1,0 +1,91 @@
+// The tarball: what it holds, its types, and its one binary on each Node.
+import assert from 'node:assert/strict'
+import { existsSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { checkLinks } from '../links.mjs'
+import {
+  checkout,
+  manifest,
+  NODE_VERSIONS,
+  newProject,
+  nodeOf,
+  output,
+  README_OUTPUT,
+  run,
+  scratch,
+} from './support.mjs'
+
+/** @typedef {{ tarball: string, project: string }} Packed The project has the tarball installed. */
+
+export async function pack() {
+  const clone = join(scratch, 'clone')
+  await run(scratch, ['git', 'clone', '--quiet', checkout, clone])
+  symlinkSync(join(checkout, 'node_modules'), join(clone, 'node_modules'))
+  await run(clone, ['npm', 'pack', '--pack-destination', scratch], { JOBS: 'max' })
+  return join(scratch, `vimbridge-${manifest.version}.tgz`)
+}
+
+/**
+ * @param {string} tarball
+ * @param {string} [name]
+ */
+export async function installTarball(tarball, name = 'tarball') {
+  const project = newProject(name)
+  const { stdout, stderr } = await run(project, ['npm', 'install', '--foreground-scripts', tarball])
+  assert.match(stdout, /node scripts\/install\.mjs/)
+  assert.doesNotMatch(stderr, /without its native addon/)
+  assert(!existsSync(join(project, 'node_modules/vimbridge/build')), 'the tarball was compiled')
+  return project
+}
+
+const EXPECTED_FILES = [
+  /^dist\/.+\.(c?js|d\.c?ts|json)$/,
+  /^prebuilds\/.+\.node$/,
+  /^(native|docs|examples)\//,
+  /^(binding\.gyp|scripts\/install\.mjs|package\.json|README\.md|LICENSE)$/,
+]
+
+/** @param {Packed} packed */
+export async function checkContents({ tarball, project }) {
+  const files = (await output(scratch, ['tar', '-tzf', tarball])).trim().split('\n')
+  const unexpected = files.filter((file) => !EXPECTED_FILES.some((each) => each.test(file.replace('package/', ''))))
+  assert.deepEqual(unexpected, [])
+
+  const { count, dead } = checkLinks(join(project, 'node_modules/vimbridge'))
+  assert.deepEqual(dead, [])
+  assert(count > 20, `only ${count} links were found`)
+
+  await run(checkout, ['node_modules/.bin/publint', 'run', tarball, '--strict'])
+  assert.equal(await output(project, ['node_modules/.bin/vimbridge', '--version']), `vimbridge ${manifest.version}\n`)
+  assert.equal(await output(project, ['node', 'bin.mjs']), '42\n')
+}
+
+/** @param {Packed} packed */
+export async function checkTypes({ tarball }) {
+  const attw = ['node_modules/.bin/attw', tarball]
+  await run(checkout, [...attw, '--exclude-entrypoints', 'vitest'])
+  // Like vitest itself, the kit is for `import` only.
+  await run(checkout, [...attw, '--entrypoints', 'vitest', '--ignore-rules', 'cjs-resolves-to-esm'])
+
+  // A project of its own, where no vitest brings any @types along.
+  const project = await installTarball(tarball, 'types')
+  const tsc = [join(checkout, 'node_modules/.bin/tsc'), '--strict', '--noEmit', '--target', 'es2022']
+  const check = (/** @type {string[]} */ ...args) => run(project, [...tsc, '--lib', 'es2022,dom', ...args])
+  await check('--module', 'node16', 'types.ts', 'types-mixed.mts')
+  await check('--module', 'esnext', '--moduleResolution', 'bundler', 'types.ts')
+  symlinkSync(join(checkout, 'node_modules/vitest'), join(project, 'node_modules/vitest'))
+  // The declarations of vitest itself do not pass under node10.
+  await check('--module', 'commonjs', '--moduleResolution', 'node10', '--skipLibCheck', 'types.ts', 'types-kit.ts')
+}
+
+/** @param {Packed} packed */
+export async function checkNodes({ project }) {
+  for (const version of NODE_VERSIONS) {
+    const node = nodeOf(version)
+    assert((await output(project, [node, '--version'])).startsWith(`v${version}`))
+    assert.match(await output(project, [node, 'readme.mjs']), README_OUTPUT)
+    assert.equal(await output(project, [node, 'both.cjs']), 'one copy\n')
+  }
+  // Without the condition that only Node sets, as other loaders resolve the package.
+  assert.equal(await output(project, ['node', '--no-addons', 'both.cjs', 'classes']), 'one copy\n')
+}
