@@ -1,20 +1,15 @@
 import { existsSync } from 'node:fs'
 import { parseArgs } from 'node:util'
+import { type FileArgument, locateFiles, readPlus } from './places.js'
 
 /** The command line makes no sense. */
 export class UsageError extends Error {}
-
-/** A file as the user named it. `-` is standard input, and 0 is no position. */
-export interface FileArgument {
-  name: string
-  line: number
-  column: number
-}
 
 /** What the command line asks for. */
 export interface CommandLine {
   help: boolean
   version: boolean
+  printPlugin: boolean
   serverList: boolean
   serverName: string | undefined
   json: boolean
@@ -31,6 +26,8 @@ export interface CommandLine {
   before: string[]
   /** The `+` commands. */
   initial: string[]
+  /** The keys that follow an `<Enter>` in them. */
+  initialKeys: string
   after: string[]
   errorFile: string | undefined
   tag: string | undefined
@@ -48,7 +45,7 @@ const values = { type: 'string', multiple: true } as const
 /** The options with one dash and one letter, and `-cc`, are here under their bare names. */
 const OPTIONS = {
   ...{ help: flag, version: flag, serverlist: flag, json: flag, nostart: flag, whitespaste: flag },
-  ...{ 'whitespaste-attach': flag, servername: value, timeout: value, encoding: value },
+  ...{ 'whitespaste-attach': flag, 'print-plugin': flag, servername: value, timeout: value, encoding: value },
   ...{ 'remote-send': values, 'remote-expr': values, cc: values, c: values, q: value, t: value },
   ...{ h: flag, s: flag, l: flag, d: flag, o: flag, O: flag, p: flag },
 }
@@ -64,6 +61,8 @@ interface Sorted {
   remotes: string[]
   initial: string[]
   names: string[]
+  /** Whether `--` has said that the rest are files. */
+  literal: boolean
 }
 
 /**
@@ -71,7 +70,7 @@ interface Sorted {
  * and after `--remote` so may a file.
  */
 function sort(args: readonly string[]): Sorted {
-  const sorted: Sorted = { options: [], remotes: [], initial: [], names: [] }
+  const sorted: Sorted = { options: [], remotes: [], initial: [], names: [], literal: false }
   const { options, remotes, initial, names } = sorted
   const rest = [...args]
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
@@ -79,6 +78,7 @@ function sort(args: readonly string[]): Sorted {
     const name = long?.toLowerCase() ?? /^-(cc|.)$/.exec(arg)?.[1] ?? ''
     const option = Object.hasOwn(OPTIONS, name) ? OPTIONS[name as keyof typeof OPTIONS] : undefined
     if (arg === '--') {
+      sorted.literal = true
       names.push(...rest.splice(0))
     } else if (REMOTE.test(arg)) {
       remotes.push(arg.toLowerCase())
@@ -91,7 +91,7 @@ function sort(args: readonly string[]): Sorted {
       options.push(`--${name}`)
     } else if (/^-[sldoOp]+$/.test(arg) && !existsSync(arg)) {
       options.push(...[...arg.slice(1)].map((letter) => `--${letter}`))
-    } else if (arg.startsWith('+') && (names.length === 0 || (/^\+(?:\d*$|\/)/.test(arg) && !existsSync(arg)))) {
+    } else if (arg.startsWith('+') && (names.length === 0 || !existsSync(arg))) {
       initial.push(arg.slice(1))
     } else if (/^-./s.test(arg) && (remotes.length === 0 || (arg.startsWith('--') && !existsSync(arg)))) {
       throw new UsageError(`Unknown option ${arg}. For a file of that name, write ./${arg}`)
@@ -101,22 +101,6 @@ function sort(args: readonly string[]): Sorted {
   }
   return sorted
 }
-
-/** Reads `file:line` and `file:line:column`, with the colon that grep and compilers put after them. */
-function locate(name: string): FileArgument {
-  if (name === '') throw new UsageError('A file name cannot be empty')
-  const whole = { name, line: 0, column: 0 }
-  if (!/:\d+:?$/.test(name) || existsSync(name)) return whole
-  // `log:1:20` is line 20 of `log:1`, if there is such a file.
-  const readings = [/^(.+):(\d{1,9}):?$/s, /^(.+):(\d{1,9}):(\d{1,9}):?$/s].flatMap((pattern) => {
-    const [, file, line, column = 0] = pattern.exec(name) ?? []
-    return file === undefined ? [] : [{ name: file, line: Math.max(Number(line), 1), column: Number(column) }]
-  })
-  return readings.find((reading) => existsSync(reading.name)) ?? readings.at(-1) ?? whole
-}
-
-/** As for `vim +/pattern`, the search starts above the first line. */
-const initialCommand = (text: string): string => (text === '' ? '$' : text.startsWith('/') ? `0;${text}` : text)
 
 function readTimeout(text: string): number {
   const [, number, unit = 's'] = /^(\d+\.?\d*|\.\d+)(ms|s|m)?$/.exec(text) ?? []
@@ -129,11 +113,20 @@ function readTimeout(text: string): number {
 export const opensFiles = ({ files, errorFile, tag }: CommandLine): boolean =>
   files.length > 0 || errorFile !== undefined || tag !== undefined
 
+function stdinReaders({ files, errorFile, before, after, messages, paste }: CommandLine): number {
+  const expressions = messages.filter(({ kind }) => kind === 'expr').map(({ text }) => text)
+  const values = [...files.map(({ name }) => name), errorFile, ...before, ...after, ...expressions]
+  return values.filter((each) => each === '-').length + Number(paste)
+}
+
+/** Whether this process has a text to read for Vim. */
+export const readsInput = (commandLine: CommandLine): boolean =>
+  commandLine.errorFile !== undefined || stdinReaders(commandLine) > 0
+
 function check(commandLine: CommandLine, remotes: readonly string[]): void {
   const { files, messages, errorFile, tag } = commandLine
   const opens = opensFiles(commandLine)
-  const readers =
-    files.filter(({ name }) => name === '-').length + Number(errorFile === '-') + Number(commandLine.paste)
+  const readers = stdinReaders(commandLine)
   const commands = commandLine.before.length + commandLine.after.length + messages.length > 0 || commandLine.previous
   const problems: [boolean, string][] = [
     [remotes.length > 0 && !opens, `${remotes[0]} needs a file`],
@@ -157,7 +150,9 @@ function check(commandLine: CommandLine, remotes: readonly string[]): void {
 
 /** Reads a command line, or throws `UsageError`. */
 export function readArguments(args: readonly string[]): CommandLine {
-  const { options, remotes, initial, names } = sort(args)
+  const { options, remotes, initial, names, literal } = sort(args)
+  if (names.includes('')) throw new UsageError('A file name cannot be empty')
+  const pluses = initial.map(readPlus)
   const { values: given, tokens } = parseArgs({ args: options, options: OPTIONS, tokens: true })
   const remote = (part: string): boolean => remotes.some((each) => each.includes(part))
   const tab = given.p || remote('-tab')
@@ -167,6 +162,7 @@ export function readArguments(args: readonly string[]): CommandLine {
   const commandLine: CommandLine = {
     help: given.help === true || given.h === true,
     version: given.version === true,
+    printPlugin: given['print-plugin'] === true,
     serverList: given.serverlist === true,
     serverName: given.servername,
     json: given.json === true,
@@ -174,13 +170,14 @@ export function readArguments(args: readonly string[]): CommandLine {
     silent: given.s === true,
     announce: remotes.length > 0 && !remote('-silent') && !given.s,
     start: !given.nostart,
-    files: names.map(locate),
+    files: locateFiles(names, !literal),
     layout: given.d ? (given.o ? 'hdiff' : 'diff') : windows,
     // As in nvr: git removes the files of a diff when the tool returns.
     wait: remote('-wait') || given.d === true,
     previous: given.l === true,
     before: given.cc ?? [],
-    initial: initial.map(initialCommand),
+    initial: pluses.map(({ command }) => command),
+    initialKeys: pluses.map(({ keys }) => keys).join(''),
     after: given.c ?? [],
     errorFile: given.q,
     tag: given.t,
@@ -193,6 +190,6 @@ export function readArguments(args: readonly string[]): CommandLine {
     paste: given.whitespaste === true,
     attach: given['whitespaste-attach'] === true,
   }
-  if (!commandLine.help && !commandLine.version) check(commandLine, remotes)
+  if (!commandLine.help && !commandLine.version && !commandLine.printPlugin) check(commandLine, remotes)
   return commandLine
 }

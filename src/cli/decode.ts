@@ -29,6 +29,8 @@ const WIDE: Record<string, string> = {
 }
 
 const SAMPLE_BYTES = 4096
+/** A lead of so many characters over stray bytes, or the reverse, settles whether a text is UTF-8. */
+const ENOUGH_EVIDENCE = 10_000
 
 /** Undefined unless the bytes are valid in that encoding. */
 function decodeExactly(bytes: Buffer, encoding: string): string | undefined {
@@ -46,6 +48,21 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
   if (sample.length < 4 || Math.max(even, odd) <= sample.length / 4 || Math.min(even, odd) > sample.length / 40)
     return undefined
   return odd > even ? 'utf-16le' : 'utf-16'
+}
+
+/** In an 8-bit or CJK encoding, bytes make a UTF-8 character only by chance, and far more often they do not. */
+function isDamagedUtf8(bytes: Buffer): boolean {
+  let balance = 0
+  for (let at = 0; at < bytes.length; at++) {
+    const lead = bytes[at] as number
+    if (lead < 0x80) continue
+    const length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4
+    const whole = lead >= 0xc2 && isUtf8(bytes.subarray(at, at + length))
+    balance += whole ? 1 : -1
+    if (whole) at += length - 1
+    if (Math.abs(balance) > ENOUGH_EVIDENCE) break
+  }
+  return balance >= 0
 }
 
 interface Decoded {
@@ -67,12 +84,13 @@ function decode(bytes: Buffer, asked: string | undefined, source: string): Decod
     return { text, encoding: known, bomb: marked !== undefined, guessed: false }
   }
   const wide = unmarkedUtf16(bytes)
+  const wideText = wide && decodeExactly(bytes, wide)
+  if (wide && wideText !== undefined) return { text: wideText, encoding: wide, bomb: false, guessed: false }
+  if (isUtf8(bytes) || isDamagedUtf8(bytes))
+    return { text: decodeText(bytes, utf8), encoding: 'utf-8', bomb: false, guessed: false }
   // Bytes 80 to 9F are control characters in latin1, and quotes, dashes and the euro on Windows.
-  const narrow = isUtf8(bytes) ? 'utf-8' : bytes.some((byte) => byte >= 0x80 && byte < 0xa0) ? 'cp1252' : 'latin1'
-  for (const encoding of wide ? [wide, narrow] : [narrow]) {
-    const text = decodeExactly(bytes, encoding)
-    if (text !== undefined) return { text, encoding, bomb: false, guessed: encoding === narrow && narrow !== 'utf-8' }
-  }
+  const windows = bytes.some((byte) => byte >= 0x80 && byte < 0xa0) ? decodeExactly(bytes, 'cp1252') : undefined
+  if (windows !== undefined) return { text: windows, encoding: 'cp1252', bomb: false, guessed: true }
   return { text: bytes.toString('latin1'), encoding: 'latin1', bomb: false, guessed: true }
 }
 

@@ -1,59 +1,57 @@
+import type { Progress } from '../client/files/job.js'
 import { asBytes, pathForVim } from '../client/files/paths.js'
-import { type Shown, show, type Target } from '../client/files/show.js'
-import type { Caller } from '../rpc/caller.js'
-import type { CallOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
+import { type ShowJob, type Shown, show } from '../client/files/show.js'
+import { keysStep } from '../client/keys/keys.js'
+import { KeysError } from '../errors.js'
+import { inputText } from '../values/text.js'
 import type { CommandLine } from './arguments.js'
-import type { Document } from './decode.js'
+import type { Clock } from './clock.js'
+import type { Found } from './connect.js'
 import type { Inputs } from './input.js'
-import stdinVim from './stdin.vim?raw'
+import { complain } from './output.js'
+import { withBuffer } from './stdin.js'
 
-const stdinScript = new VimScript(stdinVim)
-
-/** Vim takes keys between two parts, and holds only one part twice. */
-const PART_CHARACTERS = 2 * 1024 * 1024
-
-/** Puts a document in a buffer that no window shows yet. */
-async function fillBuffer(caller: Caller, { lines, ...format }: Document, options: CallOptions): Promise<number> {
-  const call = <T>(name: string, args: unknown[], callOptions = options) =>
-    caller.callScript<T>(stdinScript, name, args, callOptions)
-  const buffer = await call<number>('Create', [])
-  try {
-    for (let first = 0, end = 0; first < lines.length; first = end) {
-      for (let size = 0; end < lines.length && size < PART_CHARACTERS; ) size += (lines[end++] as string).length + 4
-      await call('Fill', [buffer, first + 1, lines.slice(first, end)])
-    }
-    await call('Finish', [buffer, format])
-    return buffer
-  } catch (error) {
-    // A Vim that has stopped answering still finds the request later.
-    await call('Discard', [buffer], { timeoutMs: 100 }).catch(() => {})
-    throw error
-  }
+function jobFor(commandLine: CommandLine, { errors }: Inputs, fresh: boolean, buffer: number): ShowJob {
+  const { before, previous, layout, tag, initial, after, wait, errorFile = '' } = commandLine
+  const files = commandLine.files.map(({ name, ...place }) => ({
+    ...(name === '-' ? { buffer } : { path: pathForVim(name) }),
+    ...place,
+  }))
+  const title = errorFile === '-' ? 'Standard input' : asBytes(errorFile)
+  const list = errors && { lines: errors, directory: pathForVim('.'), title }
+  return { before, previous, files, layout, fresh, errors: list, tag, places: initial, after, wait }
 }
 
-/** Opens the files of a command line, and runs its commands. */
-export async function showRequest(
-  caller: Caller,
+/** Opens the files of a command line, and runs the commands that go with them. */
+export async function showFiles(
+  { caller, fresh }: Found,
   commandLine: CommandLine,
-  { stdin, errors }: Inputs,
-  fresh: boolean,
-  options: CallOptions,
+  inputs: Inputs,
+  clock: Clock,
 ): Promise<Shown> {
-  const { before, previous, layout, tag, after, wait, errorFile } = commandLine
-  const files: Target[] = []
-  for (const { name, line, column } of commandLine.files) {
-    const source =
-      name === '-' ? { buffer: await fillBuffer(caller, stdin as Document, options) } : { path: pathForVim(name) }
-    files.push({ ...source, line, column })
+  const { options } = clock
+  const onProgress = (progress: Progress): void => {
+    if (progress === 'asking') clock.wait(`the answer to a question in ${caller.serverName}`, 'Please answer there', 0)
   }
-  const list =
-    errors && errorFile
-      ? {
-          lines: errors.lines,
-          directory: pathForVim('.'),
-          title: errorFile === '-' ? 'Standard input' : asBytes(errorFile),
-        }
-      : undefined
-  return show(caller, { before, previous, files, layout, fresh, errors: list, tag, after, wait }, options)
+  const open = (buffer: number): Promise<Shown> => {
+    if (!fresh) clock.wait(`${caller.serverName} to open the files`, 'It may be busy or showing a dialog')
+    // A GUI dialog stops Vim's timers, so no news tells of it. Once Vim has started, the files are going to open.
+    return show(caller, jobFor(commandLine, inputs, fresh, buffer), { ...options, patientFrom: 'started', onProgress })
+  }
+  const { stdin } = inputs
+  const shown = await (stdin && !commandLine.paste ? withBuffer(caller, stdin.document, options, open) : open(0))
+  for (const warning of shown.warnings) complain(warning)
+
+  let { failure } = shown
+  if (!failure && commandLine.initialKeys !== '') {
+    const keys = inputText(commandLine.initialKeys, 'keys')
+    await caller.start(keysStep({ keys, remap: false, typed: false }), options).catch((error) => {
+      if (!(error instanceof KeysError)) throw error
+      failure = error
+    })
+  }
+  // The files are open, and git would throw away what the user writes in them if the wait ended here.
+  if (failure && commandLine.wait) complain(failure.message)
+  else if (failure) throw failure
+  return shown
 }

@@ -1,4 +1,6 @@
 export const HELP = `Usage: vimbridge [options] [+command] [file[:line[:column]] ...]
+       vimbridge [options] file line [column]
+       vimbridge-wait file ...   (--remote-tab-wait-silent, for $EDITOR)
 
 Opens files in a running Vim, or starts one. The file - is standard input.
 
@@ -15,12 +17,12 @@ Files:
   -q FILE                  read errors into the quickfix list, and go to the first
   -t TAG                   jump to a tag
   +10, +/pattern, +command after opening, go there or run that
-  -cc COMMAND, -c COMMAND  run before, or after, all else; repeatable
+  -cc COMMAND, -c COMMAND  run before, or after, all else; repeatable; - reads stdin
   --encoding NAME          of standard input and -q, if it has no byte-order mark
 
 Keys and expressions:
   --remote-send KEYS       send keys, such as '<C-\\><C-N>:wall<CR>'
-  --remote-expr EXPR       print the value of an expression
+  --remote-expr EXPR       print the value of an expression; - reads stdin
   --whitespaste            paste standard input at the cursor, and fix the blank lines
   --whitespaste-attach     have p and P do that, until interrupted
 
@@ -31,19 +33,22 @@ Servers:
   --nostart                never start a Vim
   -s                       say nothing when there is no server
   --timeout SECONDS        give up after that long (also 500ms, 2m; 0 is never)
+  --print-plugin           print the plugin that makes a Vim without X11 findable
   -h, --help, --version
 
 Environment:
   VIM_SERVERNAME           the Vim to talk to; Vim sets it in :terminal
   VIMBRIDGE_CMD            the Vim to start (default: gvim)
 
-Exit status: 0 done, 1 failed, 2 wrong usage, 124 timed out. After a wait, what :cquit gave.
+Exit status: 0 done, 1 failed, 2 wrong usage, 124 timed out. After a wait, what :cquit
+gave, or 1 for :VimbridgeAbort, which leaves Vim running.
 
 Examples:
   vimbridge src/main.ts:10:3
   git log -p | vimbridge -o -
   make 2>&1 | vimbridge -q -
   vimbridge --json --remote-expr 'getline(1, 3)'
-  git config --global core.editor 'vimbridge --remote-tab-wait-silent'
+  git config --global core.editor vimbridge-wait
   git difftool -y -x 'vimbridge -s -d'
+  mkdir -p ~/.vim/plugin && vimbridge --print-plugin > ~/.vim/plugin/vimbridge.vim
 `

@@ -6,16 +6,28 @@ import type { CommandLine } from './arguments.js'
 import { checkEncoding, type Document, readDocument } from './decode.js'
 import { complain } from './output.js'
 
-/** The texts that this process reads for Vim. */
-export interface Inputs {
-  stdin?: Document
-  /** The file of `-q`. */
-  errors?: Document
+interface Text {
+  bytes: Buffer
+  document: Document
 }
 
-async function read(name: string, { encoding, silent }: CommandLine): Promise<Document> {
+/** The texts that this process reads for Vim. */
+export interface Inputs {
+  stdin?: Text
+  /** The lines of `-q`. */
+  errors?: string[]
+  /** The command line's own, with standard input in place of a `-`. */
+  scripts?: Pick<CommandLine, 'before' | 'after' | 'messages'> | undefined
+}
+
+/** A terminal's colours, links and changes of character set. `util.stripVTControlCharacters` leaves parts of links. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
+const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[ -/]+[0-~])/g
+
+async function read(name: string, { encoding, silent }: CommandLine): Promise<Text> {
   const asked = encoding === undefined ? undefined : checkEncoding(encoding)
   const source = name === '-' ? 'Standard input' : name
+  if (name === '-' && process.stdin.isTTY) complain('Reading standard input. CTRL-D ends it')
   const chunks: Buffer[] = []
   let size = 0
   try {
@@ -28,17 +40,34 @@ async function read(name: string, { encoding, silent }: CommandLine): Promise<Do
     throw new VimError(`${source} cannot be read: ${(cause as Error).message}`, 'ERR_VIM_PATH', { cause })
   }
   if (size > MAX_BYTES) throw tooLarge(source)
-  const { document, guessed } = readDocument(Buffer.concat(chunks), asked, source)
+  const bytes = Buffer.concat(chunks)
+  const { document, guessed } = readDocument(bytes, asked, source)
   if (guessed && !silent)
     complain(`${source} is not UTF-8, and was read as ${document.fileencoding}. --encoding names another`)
-  return document
+  return { bytes, document }
+}
+
+/** Reads the commands or the expression that a `-` stands for. */
+async function readScripts(commandLine: CommandLine): Promise<Inputs['scripts']> {
+  const { before, after, messages } = commandLine
+  const isExpression = ({ kind, text }: (typeof messages)[number]): boolean => kind === 'expr' && text === '-'
+  if (![...before, ...after].includes('-') && !messages.some(isExpression)) return undefined
+  const { lines } = (await read('-', commandLine)).document
+  const command = (text: string): string => (text === '-' ? lines.join('\n') : text)
+  const expression = lines.map((line) => line.replace(/^\s*\\/, '')).join(' ')
+  return {
+    before: before.map(command),
+    after: after.map(command),
+    messages: messages.map((message) => (isExpression(message) ? { ...message, text: expression } : message)),
+  }
 }
 
 /** Reads standard input and the error file, if the command line uses them. */
 export async function readInputs(commandLine: CommandLine): Promise<Inputs> {
-  const inputs: Inputs = {}
-  if (commandLine.errorFile !== undefined) inputs.errors = await read(commandLine.errorFile, commandLine)
-  if (commandLine.paste || commandLine.files.some(({ name }) => name === '-'))
-    inputs.stdin = await read('-', commandLine)
+  const { errorFile, paste, files } = commandLine
+  const inputs: Inputs = { scripts: await readScripts(commandLine) }
+  if (errorFile !== undefined)
+    inputs.errors = (await read(errorFile, commandLine)).document.lines.map((line) => line.replace(ESCAPE_SEQUENCE, ''))
+  if (paste || files.some(({ name }) => name === '-')) inputs.stdin = await read('-', commandLine)
   return inputs
 }

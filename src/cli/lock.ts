@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { connect, createServer, type Socket } from 'node:net'
+import { hasCode, reportFailure } from '../debug.js'
 
 /**
  * Takes a lock that this user's processes share, and gives its release. It is a socket in Linux's abstract namespace, so
@@ -9,7 +10,7 @@ export async function lock(key: string, signal: AbortSignal | undefined): Promis
   const path = `\0vimbridge ${process.getuid?.()} ${key}`.slice(0, 100)
   for (;;) {
     const waiters: Socket[] = []
-    const server = createServer((socket) => waiters.push(socket.on('error', () => {})))
+    const server = createServer((socket) => waiters.push(socket.on('error', reportFailure('hold a lock'))))
     try {
       await once(server.listen(path), 'listening')
       return () => {
@@ -17,11 +18,15 @@ export async function lock(key: string, signal: AbortSignal | undefined): Promis
         for (const waiter of waiters) waiter.destroy()
       }
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') return () => {}
+      if (!hasCode(error, 'EADDRINUSE')) {
+        reportFailure('take a lock')(error)
+        return () => {}
+      }
     }
     await new Promise((resolve) =>
       connect({ path, signal })
-        .on('error', () => {})
+        // The holder may have let go already. Either way, the lock is tried again.
+        .on('error', reportFailure('wait for a lock'))
         .on('close', resolve)
         .resume(),
     )

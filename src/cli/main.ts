@@ -23,6 +23,7 @@ async function main(): Promise<number> {
   if (commandLine.help) print((await import('./help.js')).HELP)
   else if (commandLine.version)
     print(`vimbridge ${JSON.parse(readFileSync(new URL('package.json', packageRoot), 'utf8')).version}`)
+  else if (commandLine.printPlugin) print((await import('../client/find/plugin.js')).pluginSource)
   else return run(commandLine)
   return 0
 }

@@ -9,7 +9,7 @@ function write(bytes: Buffer): void {
   try {
     if (!streaming) written = writeSync(1, bytes)
   } catch {
-    // The stream waits for a full pipe, and reports any other error.
+    // EAGAIN, for which the stream waits. It meets any other error again, and reports it.
   }
   streaming = written < bytes.length
   if (streaming) process.stdout.write(bytes.subarray(written))

@@ -3,9 +3,10 @@ import type { Caller } from '../rpc/caller.js'
 import { exprStep, functionCall } from '../rpc/calls.js'
 import type { CallOptions } from '../rpc/options.js'
 import { inputText } from '../values/text.js'
-import { type CommandLine, opensFiles } from './arguments.js'
-import { startDeadline } from './deadline.js'
-import { complain, print, toJson } from './output.js'
+import { type CommandLine, opensFiles, readsInput } from './arguments.js'
+import { Clock } from './clock.js'
+import type { Inputs } from './input.js'
+import { print, toJson } from './output.js'
 import { findVim } from './server.js'
 
 // Most of a command's time is Node loading modules. So this works on a client's inside, and imports what not every
@@ -32,51 +33,62 @@ async function sendMessages(caller: Caller, { messages, json }: CommandLine, opt
   }
 }
 
-/** Does what the command line asks for, and gives the exit status. */
-export async function run(commandLine: CommandLine): Promise<number> {
-  const { messages, before, after, initial } = commandLine
-  const shows = opensFiles(commandLine) || commandLine.previous || before.length > 0
-  const needsVim = shows || messages.length + after.length > 0 || commandLine.paste || commandLine.attach
-  // Before the clock starts: the program in front of the pipe may be slow.
-  const inputs = shows || commandLine.paste ? await (await import('./input.js')).readInputs(commandLine) : {}
-
-  let awaited = 'a Vim server'
-  const signal = startDeadline(commandLine.timeoutMs, () => awaited)
-  const options = { signal, timeoutMs: commandLine.timeoutMs === undefined ? undefined : Infinity }
-  if (commandLine.serverList) await (await import('./list.js')).listServers(commandLine.json, commandLine.timeoutMs)
-  if (!needsVim) return 0
-
-  const found = await findVim(commandLine, options)
-  if (!found) return 1
-  const { caller, fresh } = found
-  awaited = `${caller.serverName} to answer`
-  const show = async (part: Partial<CommandLine>): Promise<Shown> => {
-    const { showRequest } = await import('./files.js')
-    const shown = await showRequest(caller, { ...commandLine, ...part }, inputs, fresh, options).catch(
-      async (error) => {
-        throw fresh ? (await import('./start.js')).explainEarlyEnd(error) : error
-      },
+/** A request cannot be called back from a suspended Vim, which would run it after `fg`. So a harmless one goes first. */
+async function untilAwake(caller: Caller, needsAnswer: boolean, clock: Clock): Promise<void> {
+  const { isVim, transport } = caller.session().server
+  // On X11, keys alone are left for Vim to find, as by `vim --remote-send`.
+  if (isVim && (needsAnswer || transport !== 'x11')) {
+    const hint = 'It may be suspended (fg resumes it), busy or showing a dialog'
+    clock.waitFromStart(`${caller.serverName} to answer`, hint)
+    await caller.start(
+      ({ server }, done) => server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error)),
+      clock.options,
     )
-    for (const warning of shown.warnings) complain(warning)
-    // The files are open, and git would throw away what the user writes in them if the wait ended here.
-    if (shown.failure && (part.wait ?? commandLine.wait)) complain(shown.failure.message)
-    else if (shown.failure) throw shown.failure
-    return shown
   }
+  clock.waitQuietly(`${caller.serverName} to answer`)
+}
 
+async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
+  if (commands.length > 0) await (await import('../client/files/show.js')).runCommands(caller, commands, options)
+}
+
+/** Does what the command line asks for, and gives the exit status. */
+export async function run(given: CommandLine): Promise<number> {
+  // Before the clock starts: the program in front of the pipe may be slow.
+  const inputs: Inputs = readsInput(given) ? await (await import('./input.js')).readInputs(given) : {}
+  const commandLine = { ...given, ...inputs.scripts }
+  const { messages, before, after, paste, attach } = commandLine
+  const shows = opensFiles(commandLine) || commandLine.previous
+  const needsAnswer =
+    shows || paste || attach || before.length + after.length > 0 || messages.some(({ kind }) => kind === 'expr')
+
+  const clock = new Clock(commandLine.timeoutMs)
+  const { options } = clock
+  if (commandLine.serverList) await (await import('./list.js')).listServers(commandLine.json, commandLine.timeoutMs)
+  if (!needsAnswer && messages.length === 0) return 0
+
+  const found = await findVim(commandLine, inputs, clock)
+  if (typeof found === 'number') return found
+  const { caller, fresh } = found
   try {
-    // In nvr's order, -c comes after the messages. Without any, it goes in the same step as the files.
-    const early = messages.length === 0 ? after : []
-    const shown = shows || early.length > 0 ? await show({ after: [...initial, ...early] }) : undefined
-    if (messages.length > 0) await sendMessages(caller, commandLine, options)
-    if (early.length < after.length) {
-      await show({ files: [], before: [], previous: false, errorFile: undefined, tag: undefined, wait: false })
+    // In nvr's order, -c comes after the keys and expressions. Without any, it goes in the same step as the files.
+    const early = messages.length === 0 && commandLine.initialKeys === '' ? after : []
+    let shown: Shown | undefined
+    try {
+      if (!fresh) await untilAwake(caller, needsAnswer, clock)
+      if (!shows) await runCommands(caller, [...before, ...early], options)
+      else shown = await (await import('./files.js')).showFiles(found, { ...commandLine, after: early }, inputs, clock)
+    } catch (error) {
+      throw fresh ? (await import('./start.js')).explainEarlyEnd(error) : error
     }
-    if (commandLine.paste || commandLine.attach)
-      await (await import('./whitespaste.js')).whitespaste(caller, commandLine, inputs, options)
-    awaited = `the files to be closed in ${caller.serverName}`
-    return (await shown?.finished({ signal, timeoutMs: Infinity })) ?? 0
+    clock.waitQuietly(`${caller.serverName} to answer`)
+    if (messages.length > 0) await sendMessages(caller, commandLine, options)
+    await runCommands(caller, after.slice(early.length), options)
+    if (paste || attach) await (await import('./whitespaste.js')).whitespaste(caller, commandLine, inputs, options)
+    clock.waitQuietly(`the files to be closed in ${caller.serverName}`)
+    return (await shown?.finished({ ...options, timeoutMs: Infinity })) ?? 0
   } finally {
+    clock.waitQuietly('nothing')
     caller.close()
   }
 }

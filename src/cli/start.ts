@@ -2,14 +2,28 @@ import { spawn } from 'node:child_process'
 import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
 import type { Caller } from '../rpc/caller.js'
 import type { CallOptions } from '../rpc/options.js'
+import { stringLiteral } from '../values/encode.js'
+import type { CommandLine } from './arguments.js'
+import type { Clock } from './clock.js'
 import { type Found, openCaller } from './connect.js'
+import type { Inputs } from './input.js'
 import { lock } from './lock.js'
 import { complain } from './output.js'
+import { canEditHere, editHere } from './terminal.js'
 
 /** What a shell exits with when it finds no such command. */
 const NOT_FOUND = 127
 
-const command = process.env.VIMBRIDGE_CMD?.trim() || 'gvim'
+/** A gvim with many plugins takes a while. */
+const START_NOTICE_MS = 5000
+
+const hasDisplay = Boolean(process.env.DISPLAY)
+const ownCommand = process.env.VIMBRIDGE_CMD?.trim()
+const command = ownCommand || 'gvim'
+
+/** The arguments that name a Vim. One without +clientserver refuses `--servername`, and the plugin reads the variable. */
+const naming = (name: string): string[] =>
+  hasDisplay ? ['--servername', name] : ['--cmd', `let g:vimbridge_name = ${stringLiteral(name)}`]
 
 function cannotStart(reason: string): VimError {
   const advice = '$VIMBRIDGE_CMD names the Vim to start. It gets no terminal: use a GUI, or such as "xterm -e vim"'
@@ -22,7 +36,7 @@ export const explainEarlyEnd = (error: unknown): unknown =>
 
 async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Caller> {
   // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
-  const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', '--servername', serverName], {
+  const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', ...naming(serverName)], {
     // In its own session, and without our pipes: whoever reads those would wait for Vim to end.
     detached: true,
     stdio: 'ignore',
@@ -44,8 +58,13 @@ async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions):
   return openCaller({ serverName, wait: true, timeoutMs, signal: controller.signal })
 }
 
-/** Starts the user's Vim, to outlive this process. Of several commands that try at once, one does, and all use it. */
-export async function startVim(serverName: string, announce: boolean, options: CallOptions): Promise<Found> {
+/** Of several commands that try at once, one starts the Vim, and all use it. */
+async function startServer(serverName: string, announce: boolean, clock: Clock): Promise<Found> {
+  const { options } = clock
+  const hint = hasDisplay
+    ? '$VIMBRIDGE_CMD names the Vim to start'
+    : 'With no display, it needs the plugin of --print-plugin'
+  clock.wait(`"${command}" to start`, hint, START_NOTICE_MS)
   const release = await lock(`${process.env.DISPLAY} ${serverName.toUpperCase()}`, options.signal)
   try {
     return { caller: await openCaller({ ...options, serverName }), fresh: false }
@@ -56,4 +75,21 @@ export async function startVim(serverName: string, announce: boolean, options: C
   } finally {
     release()
   }
+}
+
+/**
+ * Starts the user's Vim, to outlive this process. If it has nowhere else to show itself, it runs in this terminal, and
+ * its exit status is the result. Undefined if it cannot do that either.
+ */
+export async function startVim(
+  serverName: string | undefined,
+  commandLine: CommandLine,
+  inputs: Inputs,
+  clock: Clock,
+): Promise<Found | number | undefined> {
+  if (hasDisplay || ownCommand)
+    return startServer(serverName ?? (hasDisplay ? 'GVIM' : 'VIM'), commandLine.announce, clock)
+  if (!canEditHere(commandLine)) return undefined
+  if (commandLine.announce) complain('There is no Vim server and no display: editing here')
+  return editHere(commandLine, serverName === undefined ? [] : naming(serverName), inputs)
 }

@@ -32,6 +32,9 @@ function s:Announce() abort
   endif
 endfunction
 
+" Once the user has seen it, it is theirs.
 function s:Discard(buffer) abort
-  execute 'bwipeout!' a:buffer
+  if bufexists(a:buffer) && empty(win_findbuf(a:buffer))
+    execute 'bwipeout!' a:buffer
+  endif
 endfunction

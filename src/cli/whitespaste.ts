@@ -30,7 +30,7 @@ export async function whitespaste(
 ): Promise<void> {
   const vim = new VimClient({ serverName })
   try {
-    if (commandLine.paste && stdin?.lines.length) await paste(vim, { ...options, text: stdin.lines })
+    if (commandLine.paste && stdin?.document.lines.length) await paste(vim, { ...options, text: stdin.document.lines })
     if (commandLine.attach) await stayAttached(vim, options)
   } finally {
     vim.close()

@@ -46,6 +46,9 @@ test('+/pattern becomes the last search', async ({ vim }) => {
   write(vim.dir, 'a', 'x\ny\nx\n')
   await remote(vim, ['+/x', 'a'])
   expect(await vim.sendKeys2('n', 'line(".")')).toBe('3')
+  await vim.type(':set hlsearch | nohlsearch<CR>')
+  await remote(vim, ['+/y', 'a'])
+  await expect.poll(() => vim.eval('[@/, v:hlsearch]')).toEqual(['y', 1])
 })
 
 test('+startinsert leaves Vim in Insert mode', async ({ vim }) => {

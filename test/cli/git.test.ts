@@ -1,33 +1,23 @@
-import { chmodSync, readFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import type { VimClient } from '../../src/index.js'
 import { currentFile, ownVim, untilShown, windows } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
-import { root } from '../support/node.js'
-import { bin, run } from './support.js'
+import { desk, MACHINES } from './desk.js'
+import { recipe } from './docs.js'
+import { QUIET } from './support.js'
 
-/** The tests use the recipes as the manual has them. */
-const RECIPES = /```sh\n(git config [^`]*)```/g
+const RECIPES = ['core.editor', 'diff.tool', 'merge.tool'].map(recipe).join('')
+const INIT = `${RECIPES} git init -q; git add .; git commit -qm base`
 
 async function repository(vimrc: string[]) {
-  const [home, vim] = [scratch(), await ownVim({ vimrc, args: ['work'] })]
-  const cwd = join(write(home, 'a repo/my file', 'base\n'), '..')
-  chmodSync(write(home, 'bin/vimbridge', `#!/bin/sh\nexec "${process.execPath}" "${bin}" "$@"\n`), 0o755)
-  const env = {
-    ...Object.fromEntries(Object.keys(process.env).flatMap((name) => (name.startsWith('GIT_') ? [[name]] : []))),
-    HOME: home,
-    XDG_CONFIG_HOME: home,
-    GIT_CONFIG_NOSYSTEM: '1',
-    PATH: join(home, 'bin') + delimiter + process.env.PATH,
-    VIM_SERVERNAME: vim.serverName,
-    VIM_TERMINAL: '900',
-  }
-  const sh = (script: string) => run('sh', ['-ec', script], { cwd, env })
-  const recipes = [...readFileSync(join(root, 'docs/cli.md'), 'utf8').matchAll(RECIPES)].map((match) => match[1])
-  const identity = 'git config user.name Test; git config user.email test@example.invalid'
-  const made = await sh(`${recipes.join('')} git init -qb main; ${identity}; git add .; git commit -qm base`)
-  expect(made).toMatchObject({ code: 0 })
+  const vim = await ownVim({ vimrc, args: ['work'] })
+  const { cwd, sh } = desk({
+    files: { 'my file': 'base\n' },
+    env: { VIM_SERVERNAME: vim.serverName, VIM_TERMINAL: '900' },
+  })
+  expect(await sh(INIT)).toMatchObject({ code: 0 })
   return { vim, cwd, sh }
 }
 
@@ -95,5 +85,74 @@ describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
     ])
     await vim.type(':%delete<CR>iresolved<Esc>:wq<CR>:q<CR>:q<CR>:q<CR>')
     expect(await merged).toEqual({ code: 0, stdout: 'resolved\n', stderr: '' })
+  })
+})
+
+describe.for(MACHINES)('a terminal Vim with hidden, %s', ([, x11]) => {
+  async function project() {
+    const temporary = scratch()
+    const user = desk({ x11, vimrc: ['set hidden'], files: { a: 'base\n', work: 'at work\n' } })
+    expect(await user.sh(INIT)).toMatchObject({ code: 0 })
+    const vim = await user.vim('work')
+    return { vim, temporary, cwd: user.cwd, sh: (script: string) => vim.sh(script, { env: { TMPDIR: temporary } }) }
+  }
+
+  it('shows the new rebase list after one that was left with :q, and drops no commit', async () => {
+    const { vim, sh } = await project()
+    await sh('for name in one two; do echo $name >$name; git add $name; git commit -qm $name; done')
+    const first = sh('git rebase -qi HEAD~2')
+    await vim.until(/pick \w+ two/)
+    await vim.type('A mine\x1b:q\r')
+    expect((await first).code).toBe(0)
+
+    const second = sh(
+      'echo three >three; git add three; git commit -qm three; git rebase -qi HEAD~3; git log --format=%s',
+    )
+    await vim.until(/pick \w+ three.*unsaved text of the last git-rebase-todo is now in buffer/s)
+    await vim.type(':wq\r')
+    const { code, stdout, stderr } = await second
+    expect([code, stdout]).toEqual([0, 'three\ntwo\none\nbase\n'])
+    expect(await vim.eval(`getbufline(${/in buffer (\d+)/.exec(stderr)?.[1]}, 1)[0]`)).toMatch(/one mine$/)
+  })
+
+  it('opens each commit message on line 1, and :VimbridgeAbort makes no commit', async () => {
+    const { vim, sh } = await project()
+    // The second time, the buffer is one that the user had before.
+    for (const [keys, code] of [
+      ['ifirst\x1bG:wq\r', 0],
+      ['isecond\x1bG:wq\r:split .git/COMMIT_EDITMSG\rG:q\r', 0],
+      ['ithird\x1b:w\r:VimbridgeAbort\r', 1],
+    ] as const) {
+      const committed = sh('git commit -q --allow-empty')
+      await vim.until(/^ work .*\n\n# Please enter.* 1,0-1 /s)
+      await vim.type(keys)
+      expect((await committed).code).toBe(code)
+      await vim.until(/^at work/)
+    }
+    expect((await sh('git log --format=%s')).stdout).toBe('second\nfirst\nbase\n')
+  })
+
+  it('leaves no swap file and no directory after git difftool and mergetool', async () => {
+    const { vim, sh, cwd, temporary } = await project()
+    const compared = sh('echo changed >a; git difftool -y')
+    await vim.until(/base.*changed/)
+    await vim.type(':tabclose\r')
+    expect([await compared, readdirSync(temporary)]).toEqual([QUIET, []])
+
+    await sh('git checkout -qb other; git commit -qam theirs; git checkout -q main; echo ours >a; git commit -qam ours')
+    const merged = sh('git merge other || git -c mergetool.keepBackup=false mergetool')
+    await vim.until(/ours.*base.*changed.*<<<<<<</s)
+    await vim.type(':%delete | write | tabclose\r')
+    expect((await merged).code).toBe(0)
+    expect(readdirSync(cwd).sort()).toEqual(['.git', '.work.swp', 'a', 'work'])
+  })
+
+  it('is the $EDITOR of a program that, like sudoedit, takes it as one word and removes its directory', async () => {
+    const { vim, sh } = await project()
+    const program = 'cd "$TMPDIR"; mkdir d; echo copy >d/f; "$EDITOR" -- d/f; cat d/f; rm d/f; rmdir d'
+    const edited = sh(recipe('export EDITOR') + program)
+    await vim.until(/^copy/m)
+    await vim.type('A edited\x1b:wq\r')
+    expect(await edited).toEqual({ ...QUIET, stdout: 'copy edited\n' })
   })
 })

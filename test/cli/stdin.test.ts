@@ -23,6 +23,7 @@ test.for([
   ['UTF-32', Buffer.from('fffe0000e90000000a000000', 'hex'), ['é']],
   ['latin1', Buffer.from(TEXT, 'latin1'), LINES],
   ['windows-1252', Buffer.from('\x80 \x93a\x94\n', 'latin1'), ['€ “a”']],
+  ['UTF-8 with a stray byte', Buffer.from('caf\xc3\xa9\n\xff\n', 'latin1'), ['café', '\udcff']],
   ['a NUL', Buffer.from('one\0two\n'), ['one\ntwo']],
   ['nothing', Buffer.alloc(0), ['']],
 ] as const)('%s is read as text, and written back as it came', async ([, input, lines], { vim }) => {
@@ -62,6 +63,20 @@ test('it can be one side of a diff, which :q ends', async ({ vim }) => {
   expect(await vim.eval('[getline(1), &diff]')).toEqual(['b', 1])
   await vim.type(':q<CR>:q<CR>')
   expect(await ended).toEqual(QUIET)
+})
+
+test.for([
+  [['-c', '-'], 'let g:got = [1,\n\\ 2]\ncall add(g:got, 3)\n', ''],
+  [['-cc', '-', 'a'], 'let g:got = [1, 2, 3]\r\n', ''],
+  [['--remote-expr', '-'], 'extend(g:,\n  {"got": [1, 2, 3]}).got[2]\n', '3\n'],
+] as const)('%j reads it as a script', async ([args, input, stdout], { vim }) => {
+  expect(await remote(vim, args, { input })).toEqual({ ...QUIET, stdout })
+  expect(await vim.eval('g:got')).toEqual([1, 2, 3])
+})
+
+test('a failure leaves no buffer of it', async ({ vim }) => {
+  expect((await remote(vim, ['-cc', 'bogus', '-'], { input: 'text\n' })).code).toBe(1)
+  expect(await vim.eval('len(getbufinfo())')).toBe(1)
 })
 
 test('50 MB arrive whole', { timeout: 180_000 }, async ({ vim }) => {

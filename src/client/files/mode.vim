@@ -1,7 +1,7 @@
 " Gets Vim to where it can change windows and buffers, and wakes it afterwards.
 
-" Throws the keys that lead there, unless it is there. With `strict`, half a command or waiting keys count too.
-function s:Require(strict) abort
+" The keys that lead there, or '' if it is there. With `strict`, half a command or waiting keys count too.
+function s:WayOut(strict) abort
   let mode = mode(1)
   if win_gettype() ==# 'popup'
     " A terminal in a popup cannot be left. Its job goes on in a hidden buffer.
@@ -9,7 +9,7 @@ function s:Require(strict) abort
   endif
   " Keys would freeze a terminal, and are not read before a shell command ends, which may be waiting for us.
   if mode ==# 't' || mode ==# '!'
-    return
+    return ''
   endif
   let keys = "\<C-\>\<C-N>"
   if mode ==# 'r?' || mode ==# 'rm'
@@ -23,25 +23,38 @@ function s:Require(strict) abort
     " Half a command would put our keys in the text. CTRL-V, which shows a caret, even takes <Esc>.
     let keys = (screenstring(screenrow(), screencol()) ==# '^' ? '.<BS>' : '<Esc>') . keys
   elseif (mode ==# 'n' || mode ==# 'nt') && v:vim_did_enter && !(a:strict && state('moS') !=# '')
-    return
+    return ''
   elseif mode ==# 'n' && v:vim_did_enter && state('moS') ==# 'S'
     " This may be a plugin's getchar().
     let keys = '<Esc>' . keys
   endif
-  throw 'vimbridge(MODE): ' . keys
+  return keys
 endfunction
 
 " Vim is still waiting for a key on behalf of the old window. This one sends it round its main loop, which redraws,
 " leaves a terminal's loop and acts on :startinsert. getchar() skips it, and a popup's filter cannot take it for text.
 function s:Wake(warning) abort
   " In a terminal's window, mode() did not tell of the hit-enter prompt.
-  call feedkeys(mode(1) ==# 'r' ? "\<CR>" : "\<MouseMove>", 'n')
+  if mode(1) ==# 'r'
+    call s:HitEnter()
+  else
+    call feedkeys("\<MouseMove>", 'n')
+  endif
+  " The messages about the files would otherwise end in that prompt.
+  if mode() !=# '!'
+    redraw
+  endif
   if &insertmode
     startinsert
   endif
   if a:warning !=# ''
     call timer_start(0, function('s:Warn', [a:warning]))
   endif
+endfunction
+
+" From Vim 9.2.0985, a <CR> that does not count as typed is also run as a command.
+function s:HitEnter() abort
+  call feedkeys("\<CR>", 'nt')
 endfunction
 
 function s:Warn(warning, timer) abort

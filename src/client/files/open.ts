@@ -54,7 +54,11 @@ export async function open(
   }))
 
   const due = now() + timeoutMs
-  const { buffers, warnings, finished } = await show(caller, { files: targets, layout, wait }, options)
+  const { buffers, warnings, finished } = await show(
+    caller,
+    { files: targets, layout, wait },
+    { signal, timeoutMs: options.timeoutMs },
+  )
   const exitCode = await finished({ signal, timeoutMs: Math.max(due - now(), 0) }).catch((error) => {
     const ours = error instanceof TimeoutError && !signal?.aborted
     throw ours ? new TimeoutError(`The files were still open in ${caller.serverName} after ${timeoutMs} ms`) : error

@@ -2,17 +2,22 @@
 "
 " :drop itself takes patterns, obeys 'wildignore' and can stop at a dialog. So this does what it does, by buffer number.
 
-" What :buffer and its like must tell the user about.
-let s:warnings = []
-let s:group = 's:warnings'[2:]
+let s:group = 's:group'[2:]
+let s:waits = 0
+" Whether OnChange() has met text that a wait left, and that the disk has since overtaken.
+let s:outdated = 0
 
-" A job has `files`, `layout`, `fresh` and `watch`, and may have `errors` or `tag`. A file has `path` or `buffer`, and
-" `line` and `column`, which are 0 if not given. Returns the buffers and the warnings.
+" Gives `files`, each with its `buffer`, and `origins`: the buffer that each window had before.
 function s:Open(job) abort
   " A file that the user has just left must not count as theirs again.
   call wait#Check(0)
-  let [s:warnings, errmsg] = [[], v:errmsg]
+  call jump#Begin()
+  let s:waits = a:job.wait
   let files = map(copy(a:job.files), 'extend({"others": []}, v:val)')
+  let origins = {}
+  for window in getwininfo()
+    let origins[window.winid] = window.bufnr
+  endfor
   execute 'augroup' s:group
   augroup END
   execute 'autocmd!' s:group 'SwapExists * call s:OnSwap()'
@@ -28,47 +33,59 @@ function s:Open(job) abort
     endif
   finally
     call core#Unhook(s:group)
-    let v:errmsg = errmsg
   endtry
-  if !empty(a:job.watch)
-    call call('wait#Attach', a:job.watch.key + [a:job.watch.files ? files : []])
-  endif
-  if !empty(files)
-    call foreground()
-    call mode#Wake(get(s:warnings, 0, ''))
-  endif
-  return [map(copy(files), 'v:val.buffer'), s:warnings]
+  return {'files': files, 'origins': origins}
 endfunction
 
 " A `fresh` Vim was started for these files, and has no window worth keeping.
 function s:Arrange(files, layout, fresh) abort
   for file in a:files
-    let file.buffer = has_key(file, 'path') ? bufadd(s:Short(file.path)) : file.buffer
-    call s:Persist(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
+    if has_key(file, 'path')
+      let file.buffer = s:BufferFor(file.path)
+    endif
+    call persist#Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
   endfor
   if a:layout ==# 'current'
     call s:Drop(a:files[0])
     for file in filter(a:files[1:], 'v:val.line')
-      execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:Place(%d, %d)', file.buffer, file.line, file.column)
+      execute printf('autocmd BufWinEnter <buffer=%d> ++once call jump#Place(%d, %d)', file.buffer, file.line, file.column)
     endfor
     call s:SetArguments(a:files)
   elseif a:layout ==# 'tab'
     for file in a:files
-      if !s:Visit(file) && !s:Blank()
-        call s:Persist('tab split')
+      if !windows#Visit(file.buffer) && !windows#Blank()
+        call persist#Run('tab split')
       endif
       call s:Show(file)
     endfor
-    call s:Visit(a:files[0])
+    call windows#Visit(a:files[0].buffer)
     call s:SetArguments(a:files)
   else
     call s:Split(a:files, a:layout, a:fresh)
   endif
 endfunction
 
+function s:BufferFor(path) abort
+  let last = bufnr('$')
+  let buffer = bufadd(s:Short(a:path))
+  if s:waits && leftovers#Abandoned(buffer) && !wait#Awaited(buffer)
+    call leftovers#Rescue(buffer)
+    call persist#Quietly('bwipeout! ' . buffer)
+    let buffer = bufadd(s:Short(a:path))
+  endif
+  call leftovers#Claim(buffer, buffer > last, s:waits)
+  return buffer
+endfunction
+
+" The name as the user would have typed it.
+function s:Short(path) abort
+  let name = a:path[0] ==# '/' ? fnamemodify(a:path, ':p:.') : ''
+  return name =~# '^\%($\|[~[:space:]]\)' ? a:path : name
+endfunction
+
 function s:Drop(file) abort
-  if !s:Visit(a:file) && !s:Replaceable()
-    call s:NewWindow('split')
+  if !windows#Visit(a:file.buffer)
+    call windows#Vacate()
   endif
   call s:Show(a:file)
 endfunction
@@ -79,13 +96,16 @@ function s:Split(files, layout, fresh) abort
   for file in a:files
     let file.others = win_findbuf(file.buffer)
   endfor
+  if !diff
+    call windows#ToEditing()
+  endif
   let windows = []
   for file in a:files
     if !empty(windows)
       " Half a diff in another tab page would be of no use.
-      call s:NewWindow('rightbelow ' . split, !diff)
-    elseif !(a:fresh && s:Blank())
-      call s:NewWindow(diff ? 'tab split' : split)
+      call windows#New('rightbelow ' . split, !diff)
+    elseif !(a:fresh && windows#Blank())
+      call windows#New(diff ? 'tab split' : split)
     endif
     call s:Show(file)
     call add(windows, win_getid())
@@ -95,66 +115,10 @@ function s:Split(files, layout, fresh) abort
   endfor
 endfunction
 
-function s:NewWindow(command, may_use_tab = 1) abort
-  let window = win_getid()
-  call s:Persist(a:command)
-  if win_getid() != window
-    return
-  elseif !a:may_use_tab
-    throw 'vimbridge(OPEN): Vim has no room for another window'
-  endif
-  call s:Persist('tab split')
-endfunction
-
-" Runs a command whose autocommands may fail. Under :silent! an error does not stop it half way, but a :throw does.
-function s:Persist(command) abort
-  try
-    execute 'silent!' a:command
-  catch /^\%(Vim:Interrupt\)\@!/
-    call add(s:warnings, 'An autocommand threw: ' . v:exception)
-  endtry
-endfunction
-
-function s:Previous() abort
-  silent! wincmd p
-  call mode#Wake('')
-endfunction
-
-" Whether the current window holds an empty buffer that nobody will miss.
-function s:Blank() abort
-  return bufname() ==# '' && &buftype ==# '' && !&modified && line('$') == 1 && getline(1) ==# ''
-        \ && len(win_findbuf(bufnr())) == 1 && !wait#Awaited(bufnr())
-endfunction
-
-" Whether another buffer may take the current window.
-function s:Replaceable() abort
-  if &buftype ==# 'terminal' || exists('+winfixbuf') && eval('&winfixbuf')
-    return 0
-  elseif len(win_findbuf(bufnr())) > 1
-    return 1
-  endif
-  " To unload a buffer would end the wait for it.
-  return !wait#Awaited(bufnr()) && (!&modified || (&bufhidden ==# '' ? &hidden : &bufhidden ==# 'hide'))
-endfunction
-
-" Goes to a window that shows the file, the nearest first. Returns whether there is one.
-function s:Visit(file) abort
-  let windows = filter([bufwinid(a:file.buffer)] + win_findbuf(a:file.buffer), 'win_id2tabwin(v:val)[0]')
-  if a:file.buffer != bufnr() && !empty(windows)
-    call s:Persist(printf('call win_gotoid(%d)', windows[0]))
-  endif
-  return a:file.buffer == bufnr()
-endfunction
-
-" The name as the user would have typed it.
-function s:Short(path) abort
-  let name = a:path[0] ==# '/' ? fnamemodify(a:path, ':p:.') : ''
-  return name =~# '^\%($\|[~[:space:]]\)' ? a:path : name
-endfunction
-
 " Puts the file in the current window.
 function s:Show(file) abort
   let v:errmsg = ''
+  let was_shown = !empty(win_findbuf(a:file.buffer))
   call s:Enter(a:file.buffer)
   " A file browser shows a directory in a buffer of its own.
   if isdirectory(get(a:file, 'path', ''))
@@ -163,7 +127,11 @@ function s:Show(file) abort
     throw printf('vimbridge(OPEN): Vim did not open %s: %s', get(a:file, 'path', 'the buffer'),
           \ v:errmsg ==# '' ? 'an autocommand went elsewhere' : v:errmsg)
   endif
-  call s:Place(a:file.line, a:file.column)
+  " Vim goes back to where the last text of that name was left. defaults.vim makes the same exception.
+  if s:waits && !was_shown && &filetype =~# 'commit\|gitrebase'
+    call cursor(1, 1)
+  endif
+  call jump#To(a:file.line, a:file.column)
 endfunction
 
 function s:Enter(buffer) abort
@@ -171,27 +139,23 @@ function s:Enter(buffer) abort
         \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
   " The dialog for a file that has appeared since its buffer was made has no autocommand to answer it.
   if stale && empty(win_findbuf(a:buffer))
-    execute 'silent! noautocmd bunload' a:buffer
+    call persist#Run('noautocmd bunload ' . a:buffer)
   elseif stale
-    call win_execute(win_findbuf(a:buffer)[0], 'edit', 'silent!')
+    call persist#Run(printf('call win_execute(%d, "edit", "")', win_findbuf(a:buffer)[0]))
   endif
+  let s:outdated = 0
   execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
   if a:buffer != bufnr()
-    call s:Persist('buffer ' . a:buffer)
+    call persist#Run('buffer ' . a:buffer)
+    call jump#Marked()
   endif
   if a:buffer == bufnr()
-    call s:Persist('checktime ' . a:buffer)
+    call persist#Run('checktime ' . a:buffer)
   endif
-endfunction
-
-function s:Place(line, column) abort
-  if a:line
-    let line = min([a:line, line('$')])
-    call cursor(line, a:column ? a:column : max([match(getline(line), '\S') + 1, 1]))
-    " Not `normal! zv`, which 'langmap' can make into anything.
-    while foldclosed('.') > 0
-      foldopen
-    endwhile
+  if s:outdated && a:buffer == bufnr()
+    call leftovers#Rescue(a:buffer)
+    call persist#Run('edit!')
+    call cursor(1, 1)
   endif
 endfunction
 
@@ -206,14 +170,16 @@ function s:SetArguments(files) abort
   let saved = [&wildignore, &suffixes, &wildignorecase]
   try
     noautocmd set wildignore= suffixes= nowildignorecase
-    silent! %argdelete
-    call s:Persist('argadd `=s:names`')
+    if argc()
+      %argdelete
+    endif
+    call persist#Run('argadd `=s:names`')
   finally
     noautocmd let [&wildignore, &suffixes, &wildignorecase] = saved
   endtry
   " Vim counts a file as seen (E173), and knows which is next, only after a command of the argument list.
   if bufname() ==# s:names[0] && argidx() != 0
-    silent! noautocmd keepalt keepjumps hide argument 1
+    call persist#Quietly('noautocmd keepalt keepjumps hide argument 1')
   endif
 endfunction
 
@@ -221,16 +187,19 @@ endfunction
 function s:OnSwap() abort
   if v:swapchoice ==# ''
     let v:swapchoice = 'o'
-    call add(s:warnings, printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
+    call persist#Warn(printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
   endif
 endfunction
 
 function s:OnChange() abort
-  if v:fcs_reason ==# 'conflict'
-    let v:fcs_choice = ''
-    call add(s:warnings, printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
+  let buffer = str2nr(expand('<abuf>'))
+  let v:fcs_choice = v:fcs_reason ==# 'conflict' ? '' : 'reload'
+  if v:fcs_reason !=# 'conflict'
+    return
+  elseif (s:waits ? leftovers#WasAwaited(buffer) : leftovers#Untouched(buffer)) && !wait#Awaited(buffer)
+    let s:outdated = 1
   else
-    let v:fcs_choice = 'reload'
+    call persist#Warn(printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
   endif
 endfunction
 
@@ -244,17 +213,22 @@ function s:Errors(errors) abort
   endtry
   let first = get(filter(getqflist(), 'v:val.valid && v:val.bufnr'), 0, {})
   if empty(first)
-    call add(s:warnings, a:errors.title . " has no line that 'errorformat' takes for an error")
+    call persist#Warn(a:errors.title . " has no line that 'errorformat' takes for an error")
     return []
   endif
   let file = {'buffer': first.bufnr, 'line': 0, 'column': 0, 'others': []}
   call s:Drop(file)
-  cc
+  call jump#Mark()
+  keepjumps cc
+  call jump#Unfold()
   return [file]
 endfunction
 
 " No function jumps to a tag. The name has no control character, so with these two escaped it cannot end the command.
 function s:Tag(name) abort
-  execute s:Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
+  call windows#ToEditing()
+  execute windows#Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
+  call jump#Marked()
+  call jump#Unfold()
   return [{'buffer': bufnr(), 'others': []}]
 endfunction

@@ -1,13 +1,12 @@
-import { ExprError, ServerGoneError, TooLargeError } from '../../errors.js'
+import { ServerGoneError, TooLargeError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { batchStep, functionCall } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
-import { VimScript } from '../../rpc/script.js'
-import { inNormalMode, modeScript } from './mode.js'
-import openVim from './open.vim?raw'
-import { Wait, waitScript } from './wait.js'
-
-const openScript = new VimScript(openVim, { mode: modeScript, wait: waitScript })
+import type { Session } from '../../rpc/session.js'
+import { commandLines } from '../commands/lines.js'
+import { Job, type JobOptions, type JobResult } from './job.js'
+import { waitScript } from './scripts.js'
+import { Wait } from './wait.js'
 
 /** Vim's limit (E96). */
 const MAX_DIFFS = 8
@@ -28,55 +27,66 @@ export interface ShowJob {
   fresh?: boolean
   errors?: { lines: readonly string[]; directory: string; title: string } | undefined
   tag?: string | undefined
+  /** Ex commands whose move of the cursor counts as a jump. */
+  places?: readonly string[]
   /** Ex commands. */
   after?: readonly string[]
   wait: boolean
 }
 
-export interface Shown {
-  buffers: number[]
-  warnings: string[]
-  /** Why a command of `after` failed. The files are open all the same. */
-  failure?: ExprError
+export interface Shown extends JobResult {
   /** Resolves to the exit code: at once, unless the job waits. The caller must call it. */
   finished(options: CallOptions): Promise<number>
 }
 
-/** Does a job in one request, so that no other client gets between its files and its commands. */
-export async function show(caller: Caller, job: ShowJob, options: CallOptions | undefined): Promise<Shown> {
-  const { before = [], after = [], files, layout, errors, tag } = job
+/** A command may end Vim, and a wait tells that from a crash. */
+async function watching(
+  caller: Caller,
+  session: Session,
+  waits: boolean,
+  work: (wait: Wait) => Promise<JobResult>,
+): Promise<Shown> {
+  const wait = new Wait(caller, session)
+  try {
+    const result = await work(wait).catch((error): JobResult => {
+      if (error instanceof ServerGoneError && typeof wait.outcome === 'number') return { buffers: [], warnings: [] }
+      throw error
+    })
+    if (!waits) wait.close()
+    return { ...result, finished: async (options) => (waits ? wait.finished(options) : 0) }
+  } catch (error) {
+    wait.close()
+    throw error
+  }
+}
+
+/** Does a job in one go, so that no other client's files get between its files and its commands. */
+export async function show(caller: Caller, job: ShowJob, options: JobOptions): Promise<Shown> {
+  const { before = [], places = [], after = [], previous = false, fresh = false, files, layout, errors, tag } = job
   if (layout.endsWith('diff') && files.length > MAX_DIFFS) {
     throw new TooLargeError(`A diff of ${files.length} files is past Vim's limit of ${MAX_DIFFS}`)
   }
   const session = caller.session()
-  // A command may end Vim, and the wait tells that from a crash.
-  const wait = job.wait || after.length > 0 ? new Wait(caller, session) : undefined
-  try {
-    const watch = wait ? { key: wait.key, files: job.wait } : {}
-    const plan = { files, layout, fresh: job.fresh === true, watch, ...(errors && { errors }), ...(tag && { tag }) }
-    // Each on its own, where it has the global scope.
-    const run = (command: string) => functionCall('execute', [command.split('\n')])
-    const opening = [
-      ...before.map(run),
-      ...(job.previous ? [functionCall(openScript.global('Previous'), [], openScript)] : []),
-      functionCall(openScript.global('Open'), [plan], openScript),
-    ]
-    const moves = files.length > 0 || job.previous || errors || tag
-    const step = (moves ? inNormalMode : batchStep)([...opening, ...after.map(run)])
-
-    let failure: ExprError | undefined
-    const results = await caller.ordered(step, options, session).catch((error): unknown[] => {
-      if (error instanceof ServerGoneError && typeof wait?.outcome === 'number') return []
-      if (!(error instanceof ExprError && error.results && error.results.length >= opening.length)) throw error
-      failure = error
-      return error.results
-    })
-    const [buffers, warnings] = (results[opening.length - 1] ?? [[], []]) as [number[], string[]]
-    if (!job.wait) wait?.close()
-    const finished = async (waitOptions: CallOptions) => (wait && job.wait ? wait.finished(waitOptions) : 0)
-    return { buffers, warnings, ...(failure && { failure }), finished }
-  } catch (error) {
-    wait?.close()
-    throw error
+  const plan = {
+    ...{ previous, files, layout, fresh, wait: job.wait, ...(errors && { errors }), ...(tag && { tag }) },
+    ...{ before: before.map(commandLines), places: places.map(commandLines), after: after.map(commandLines) },
   }
+  if (!job.wait && places.length + after.length === 0) {
+    return { ...(await new Job(caller, session, { ...plan, watch: {} }, options).run()), finished: async () => 0 }
+  }
+  return watching(caller, session, job.wait, ({ key }) =>
+    new Job(caller, session, { ...plan, watch: key }, options).run(),
+  )
+}
+
+/** Runs Ex commands that go with no file: silently, in whatever mode Vim is, and with nothing between them. */
+export async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
+  const session = caller.session()
+  // Each on its own, where it has the global scope.
+  const calls = commands.map((command) => functionCall('execute', [commandLines(command)]))
+  await watching(caller, session, false, async ({ key }) => {
+    const attach = functionCall(waitScript.global('Attach'), [key, [], {}], waitScript)
+    await caller.ordered(batchStep([attach, ...calls]), options, session)
+    return { buffers: [], warnings: [] }
+  })
 }

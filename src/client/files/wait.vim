@@ -4,7 +4,7 @@
 " 'hidden', :quit unloads nothing, and BufHidden also fires for a look at another buffer. So events only take notes, and
 " a timer, which runs when the command is over, has the last word.
 
-" By client and token.
+" By id. A wait is an errand.
 let s:waits = {}
 " A name that no other version of this script has.
 let s:group = 's:waits'[2:]
@@ -16,12 +16,14 @@ let s:quitting = 0
 let s:leaving = 0
 
 " Each file has `buffer`, and `others`: the windows that show it for another reason, and may stay.
-function s:Attach(client, token, nonce, files) abort
+" `origins` has the buffer that each window had before.
+function s:Attach(errand, files, origins) abort
   let files = map(copy(a:files), 'extend({"windows": [], "loaded": 0}, v:val)')
   if empty(s:waits)
     call s:Listen()
   endif
-  let s:waits[a:client . a:token] = {'client': a:client, 'token': a:token, 'nonce': a:nonce, 'files': files}
+  " `files` loses those that the user is done with.
+  let s:waits[a:errand.id] = extend({'files': files, 'all': copy(files), 'origins': a:origins}, a:errand)
   call s:Note('')
 endfunction
 
@@ -34,26 +36,31 @@ function s:Listen() abort
   execute 'autocmd!' s:group 'VimLeavePre * call s:Exit()'
   " For what happens under :noautocmd, and for clients that were killed.
   let s:sweeper = timer_start(s:sweep_ms, function('s:Sweep'), {'repeat': -1})
+  command! -bang -bar VimbridgeAbort call s:Abort(<bang>0)
 endfunction
 
-function s:Detach(client, token) abort
-  if !has_key(s:waits, a:client . a:token)
+function s:Detach(id) abort
+  if !has_key(s:waits, a:id)
     return
   endif
-  unlet s:waits[a:client . a:token]
+  for file in remove(s:waits, a:id).all
+    call leftovers#NoteEnd(file.buffer)
+  endfor
   if empty(s:waits)
     call timer_stop(s:sweeper)
     call core#Unhook(s:group)
+    if exists(':VimbridgeAbort') == 2
+      delcommand VimbridgeAbort
+    endif
   endif
 endfunction
 
+function s:WaitsFor(buffer) abort
+  return filter(values(s:waits), {_, wait -> index(map(copy(wait.files), 'v:val.buffer'), a:buffer) >= 0})
+endfunction
+
 function s:Awaited(buffer) abort
-  for wait in values(s:waits)
-    if !empty(filter(copy(wait.files), 'v:val.buffer == a:buffer'))
-      return 1
-    endif
-  endfor
-  return 0
+  return !empty(s:WaitsFor(a:buffer))
 endfunction
 
 function s:Note(event) abort
@@ -101,7 +108,7 @@ endfunction
 
 function s:Sweep(timer) abort
   for wait in filter(values(s:waits), '!core#Alive(v:val.client)')
-    call s:Detach(wait.client, wait.token)
+    call s:Detach(wait.id)
   endfor
   call s:Check(0)
 endfunction
@@ -109,11 +116,65 @@ endfunction
 " After a deadly signal there is nothing to tell: the client sees the server go.
 function s:Exit() abort
   for wait in v:dying ? [] : values(s:waits)
-    call s:End(wait, v:exiting)
+    " Vim would remove the swap files only after the client has gone on.
+    for file in filter(copy(wait.all), 'bufloaded(v:val.buffer)')
+      noautocmd call setbufvar(file.buffer, '&swapfile', 0)
+    endfor
+    call s:Detach(wait.id)
+    call errand#Tell(wait, [v:exiting])
   endfor
 endfunction
 
 function s:End(wait, code) abort
-  call core#Deliver(a:wait.client, a:wait.token, a:wait.nonce . ' ' . a:code)
-  call s:Detach(a:wait.client, a:wait.token)
+  call s:Detach(a:wait.id)
+  try
+    for file in filter(copy(a:wait.all), '!s:Awaited(v:val.buffer)')
+      call leftovers#Clear(file.buffer)
+    endfor
+  finally
+    call errand#Tell(a:wait, [a:code])
+  endtry
+endfunction
+
+function s:Abort(discard) abort
+  let waits = s:WaitsFor(bufnr())
+  if empty(waits)
+    echohl ErrorMsg
+    echomsg 'VimbridgeAbort: no program is waiting for this buffer'
+    echohl None
+    return
+  endif
+  if a:discard
+    call persist#Quietly('edit!')
+  endif
+  " First, or the windows that close would end them with 0.
+  for wait in waits
+    call s:Detach(wait.id)
+  endfor
+  for wait in waits
+    for file in wait.files
+      for window in filter(win_findbuf(file.buffer), 'index(file.others, v:val) < 0')
+        call s:GiveBack(window, get(wait.origins, window))
+      endfor
+    endfor
+    call s:End(wait, 1)
+  endfor
+endfunction
+
+" Closes a window that came with a wait, or has an older one show its `origin` again. Unsaved text is hidden.
+function s:GiveBack(window, origin) abort
+  let buffer = winbufnr(a:window)
+  if buffer == a:origin || s:Awaited(buffer)
+    return
+  elseif getbufvar(buffer, '&modified')
+    call setbufvar(buffer, '&bufhidden', 'hide')
+  endif
+  let current = win_getid()
+  call persist#Quietly(printf('call win_gotoid(%d)', a:window))
+  if !a:origin && len(getwininfo()) > 1
+    call persist#Quietly('hide')
+  else
+    call persist#Quietly(a:origin && bufexists(a:origin) ? 'hide buffer ' . a:origin : 'hide enew')
+  endif
+  call persist#Quietly(printf('call win_gotoid(%d)', current))
 endfunction

@@ -1,25 +1,46 @@
 import { promisify } from 'node:util'
-import { expect, it, onTestFinished } from 'vitest'
+import { expect, it } from 'vitest'
 import x11 from 'x11'
+import { desk } from '../../cli/desk.js'
+import { QUIET } from '../../cli/support.js'
 import { scratch, write } from '../../support/files.js'
 import { ownDisplay } from '../../support/vim.js'
-import { ownVim } from './support.js'
+import { ownVim, xClient } from './support.js'
 
 it('foreground and open raise the window', async () => {
   const { display } = await ownDisplay()
   const vims = [await ownVim({ display }), await ownVim({ display })]
   const ids = await Promise.all(vims.map((vim) => vim.eval<number>('v:windowid')))
-  const { client, screen } = await promisify(x11.createClient)({ display })
-  onTestFinished(() => client.terminate())
-  // X lists windows from the bottom up.
-  const top = async () => {
-    const { children } = await promisify(client.QueryTree.bind(client))(screen[0].root)
-    return children.findLast((id: number) => ids.includes(id))
-  }
+  const { top } = await xClient(display)
 
-  expect(await top()).toBe(ids[1])
+  expect(await top(ids)).toBe(ids[1])
   await vims[0].foreground()
-  await expect.poll(top).toBe(ids[0])
+  await expect.poll(() => top(ids)).toBe(ids[0])
   await vims[1].open(write(scratch(), 'a'))
-  await expect.poll(top).toBe(ids[1])
+  await expect.poll(() => top(ids)).toBe(ids[1])
+})
+
+it.for([true, false])("a terminal Vim's window is raised, and asked the focus for (x11: %s)", async (withX11) => {
+  const { display } = await ownDisplay()
+  const { client, root, top } = await xClient(display)
+  const ids = [client.AllocID(), client.AllocID()]
+  for (const id of ids) {
+    client.CreateWindow(id, root, 0, 0, 100, 100)
+    client.MapWindow(id)
+  }
+  // What a window manager hears.
+  client.ChangeWindowAttributes(root, { eventMask: x11.eventMask.SubstructureNotify })
+  const messages: unknown[] = []
+  client.on('event', (event) => event.name === 'ClientMessage' && messages.push([event.wid, event.message_type]))
+  // The library shares its cache of atoms between displays.
+  delete client.atoms._NET_ACTIVE_WINDOW
+  const atom = await promisify(client.InternAtom.bind(client))(false, '_NET_ACTIVE_WINDOW')
+  expect(await top(ids)).toBe(ids[1])
+
+  const vim = await desk({ x11: withX11, env: { DISPLAY: display, WINDOWID: String(ids[0]) } }).vim()
+  expect(await vim.remote(['a'])).toEqual(QUIET)
+  expect([await top(ids), messages]).toEqual([ids[0], [[ids[0], atom]]])
+
+  client.DestroyWindow(ids[0])
+  expect(await vim.remote(['b'])).toEqual(QUIET)
 })

@@ -254,6 +254,16 @@ describe.for(Object.entries(kits))('from any mode of %s', ([, test]) => {
     ])
   })
 
+  test.for(['', ':terminal ++curwin cat<CR><C-W>'])(
+    'the hit-enter prompt moves no cursor (%j)',
+    async (keys, { vim }) => {
+      await vim.sendKeys(`${keys}:echo "a\\nb\\nc"<CR>`)
+      await expect.poll(() => vim.sendExpr('state("ms")')).toBe('s')
+      await vim.open(write(vim.dir, 'new', '1\n2\n3\n4\n'), { line: 2 })
+      expect(await vim.sendKeys2('', 'line(".") . mode(1)')).toBe('2n')
+    },
+  )
+
   test("a popup's filter gets no text from us", async ({ vim }) => {
     await vim.command('let g:keys = [] | call popup_create("?", {"filter": {_, key -> len(add(g:keys, key))}})')
     await vim.open(write(vim.dir, 'new', 'kept\n'))
@@ -297,6 +307,19 @@ test.for([
   const { warnings } = await vim.open(write(vim.dir, 'a', '1\n2\n'), { layout: 'split', line: 2 })
   expect(await vim.eval('[bufname(), line("."), winnr("$")]')).toEqual(['a', 2, 2])
   expect(warnings.join().includes('threw: up')).toBe(autocmd.includes('throw'))
+})
+
+it('opens a file for a function that a call makes Vim wait for', async () => {
+  const vim = await ownVim()
+  await using _function = await vim.define('Show', async () => (await vim.open(write(scratch(), 'a'))).buffers)
+  expect(await vim.call('Show')).toEqual([await vim.eval('bufnr()')])
+  expect(await windows(vim)).toEqual([['a']])
+})
+
+test('an autocommand may use :redir', async ({ vim }) => {
+  await vim.command('autocmd BufRead * redir => b:heard | silent echon "said" | redir END')
+  await vim.open(write(vim.dir, 'a'))
+  expect(await vim.eval('trim(b:heard)')).toBe('said')
 })
 
 describe('bad input', () => {

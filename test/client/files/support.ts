@@ -1,5 +1,7 @@
-import { expect } from 'vitest'
-import type { LaunchOptions, VimClient } from '../../../src/index.js'
+import { promisify } from 'node:util'
+import { expect, onTestFinished } from 'vitest'
+import x11 from 'x11'
+import type { LaunchOptions, OpenOptions, VimClient } from '../../../src/index.js'
 import { scratch } from '../../support/files.js'
 import { launched } from '../../support/vim.js'
 
@@ -45,8 +47,31 @@ export const untilShown = (vim: VimClient, path: string) => expect.poll(() => cu
 /** Resolves when Vim has run the timers that are due, and so has sent what it had to say about a wait. */
 export const settled = (vim: VimClient) => vim.type('').then(() => vim.type(''))
 
+/** Starts a wait, and returns when the files are open. */
+export async function waitFor(vim: VimClient, files: string[], options: OpenOptions = {}) {
+  let ended = false
+  const opened = vim.open(files, { ...options, wait: true }).finally(() => {
+    ended = true
+  })
+  // A test that leaves the wait pending has it rejected at its end.
+  opened.catch(() => {})
+  await settled(vim)
+  return { opened, hasEnded: () => settled(vim).then(() => ended) }
+}
+
 /** How many autocommands and timers Vim holds for waits. */
 export const waitHooks = (vim: VimClient) =>
   vim.eval<number>(
-    `len(filter(autocmd_get({'event': 'QuitPre'}), 'v:val.group =~# "_waits$"')) + len(filter(timer_info(), 'string(v:val.callback) =~# "Sweep"'))`,
+    `len(filter(split(execute('autocmd QuitPre')), 'v:val =~# "_waits$"')) + len(filter(timer_info(), 'string(v:val.callback) =~# "Sweep"'))`,
   )
+
+/** A connection to a display, which ends with the test. */
+export async function xClient(display: string) {
+  const { client, screen } = await promisify(x11.createClient)({ display })
+  onTestFinished(() => client.terminate())
+  const { root } = screen[0]
+  /** Which of these windows is in front. X lists them from the bottom up. */
+  const top = async (ids: number[]) =>
+    (await promisify(client.QueryTree.bind(client))(root)).children.findLast((id: number) => ids.includes(id))
+  return { client, root, top }
+}

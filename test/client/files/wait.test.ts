@@ -1,19 +1,8 @@
 import { describe, expect, it } from 'vitest'
-import { type OpenOptions, ServerGoneError, TimeoutError, VimClient } from '../../../src/index.js'
+import { ServerGoneError, TimeoutError, VimClient } from '../../../src/index.js'
 import { test } from '../../../src/vitest/index.js'
 import { scratch, write } from '../../support/files.js'
-import { ownVim, settled, waitHooks, windows } from './support.js'
-
-/** Starts a wait, and returns when the files are open. */
-async function waitFor(vim: VimClient, files: string[], options: OpenOptions = {}) {
-  let ended = false
-  const opened = vim.open(files, { ...options, wait: true }).finally(() => {
-    ended = true
-  })
-  opened.catch(() => {})
-  await settled(vim)
-  return { opened, hasEnded: () => settled(vim).then(() => ended) }
-}
+import { ownVim, waitFor, waitHooks, windows } from './support.js'
 
 const entered = (keys: string) => (keys.includes(':') ? `${keys}<CR>` : keys)
 

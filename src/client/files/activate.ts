@@ -1,0 +1,111 @@
+// Asks an X server to bring a window to the front. It takes three requests of the core protocol, and so needs no addon:
+// a terminal has a window even if its Vim knows nothing of X.
+import { readFileSync } from 'node:fs'
+import { connect } from 'node:net'
+import { homedir, hostname } from 'node:os'
+import { join } from 'node:path'
+import { hasCode } from '../../debug.js'
+import { after } from '../../timers.js'
+
+const PATIENCE_MS = 1000
+const TCP_PORT = 6000
+const COOKIE = 'MIT-MAGIC-COOKIE-1'
+const ACTIVE_WINDOW = '_NET_ACTIVE_WINDOW'
+
+const Opcode = { configureWindow: 12, internAtom: 16, sendEvent: 25, getInputFocus: 43 } as const
+const Answer = { success: 1, reply: 1 } as const
+const STACK_MODE = 0x40
+const ABOVE = 0
+const TO_WINDOW_MANAGER = 0x180000
+const CLIENT_MESSAGE = 33
+/** A window manager may turn down an application that asks for the focus, but not a pager, which acts for the user. */
+const FROM_PAGER = 2
+
+const padded = (bytes: Buffer): Buffer => Buffer.concat([bytes, Buffer.alloc(-bytes.length & 3)])
+
+/** 32-bit numbers, in the byte order that the connection is set up with. */
+function words(...values: number[]): Buffer {
+  const bytes = Buffer.alloc(4 * values.length)
+  for (const [index, value] of values.entries()) bytes.writeUInt32LE(value, 4 * index)
+  return bytes
+}
+
+function request(opcode: number, ...parts: Buffer[]): Buffer {
+  const body = padded(Buffer.concat(parts))
+  return Buffer.concat([words(opcode + (1 + body.length / 4) * 0x10000), body])
+}
+
+/** The display's cookie, or nothing. An entry of the authority file is a family and four fields, each with its length. */
+function cookieFor(number: string): Buffer {
+  let file: Buffer
+  try {
+    file = readFileSync(process.env.XAUTHORITY || join(homedir(), '.Xauthority'))
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'EACCES')) return Buffer.alloc(0)
+    throw error
+  }
+  let at = 0
+  const field = (): Buffer => {
+    const start = at + 2
+    at = start + file.readUInt16BE(at)
+    return file.subarray(start, at)
+  }
+  while (at < file.length) {
+    at += 2
+    const [host, display, name, cookie] = [String(field()), String(field()), String(field()), field()]
+    if ([hostname(), ''].includes(host) && [number, ''].includes(display) && name === COOKIE) return cookie
+  }
+  return Buffer.alloc(0)
+}
+
+/** Raises a window, and asks the window manager, if there is one, to give it the focus. */
+export async function activate(display: string, window: number): Promise<void> {
+  const [, host, number] = /^(.*):(\d+)$/.exec(display) ?? []
+  if (number === undefined) throw new Error(`"${display}" is no display`)
+  const cookie = cookieFor(number)
+  const socket =
+    host && host !== 'unix' ? connect(TCP_PORT + Number(number), host) : connect(`/tmp/.X11-unix/X${number}`)
+  const stopTimer = after(PATIENCE_MS, () => socket.destroy(new Error(`Display ${display} does not answer`)))
+  const chunks = socket[Symbol.asyncIterator]()
+  let unread = Buffer.alloc(0)
+  const read = async (size: number): Promise<Buffer> => {
+    while (unread.length < size) {
+      const { done, value } = await chunks.next()
+      if (done) throw new Error(`Display ${display} closed the connection`)
+      unread = Buffer.concat([unread, value])
+    }
+    const bytes = unread.subarray(0, size)
+    unread = unread.subarray(size)
+    return bytes
+  }
+  const ask = async (...requests: Buffer[]): Promise<Buffer> => {
+    socket.write(Buffer.concat(requests))
+    const answer = await read(32)
+    if (answer[0] !== Answer.reply) throw new Error(`Display ${display} gave error ${answer[1]} for window ${window}`)
+    return answer
+  }
+
+  try {
+    const name = Buffer.from(cookie.length > 0 ? COOKIE : '')
+    // `l` for little-endian, and version 11.0.
+    const hello = words(0x6c + 11 * 0x10000, name.length * 0x10000, cookie.length)
+    socket.write(Buffer.concat([hello, padded(name), padded(cookie)]))
+    const head = await read(8)
+    if (head[0] !== Answer.success) throw new Error(`Display ${display} refused the connection`)
+    const setup = await read(4 * head.readUInt16LE(6))
+    // The first screen follows the vendor's name and the pixmap formats.
+    const root = setup.readUInt32LE(32 + ((setup.readUInt16LE(16) + 3) & ~3) + 8 * setup.readUInt8(21))
+
+    const interned = await ask(request(Opcode.internAtom, words(ACTIVE_WINDOW.length), Buffer.from(ACTIVE_WINDOW)))
+    const message = words(CLIENT_MESSAGE + 32 * 0x100, window, interned.readUInt32LE(8), FROM_PAGER, 0, 0, 0, 0)
+    await ask(
+      request(Opcode.configureWindow, words(window, STACK_MODE, ABOVE)),
+      request(Opcode.sendEvent, words(root, TO_WINDOW_MANAGER), message),
+      // Those two have no reply. This one's shows that they are done.
+      request(Opcode.getInputFocus),
+    )
+  } finally {
+    stopTimer()
+    socket.destroy()
+  }
+}

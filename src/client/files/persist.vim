@@ -1,0 +1,25 @@
+" Runs commands whose autocommands may fail.
+
+" What the user should be told about the job under way.
+let s:warnings = []
+
+" Under :silent! an error does not stop the command half way, but a :throw does. With :unsilent, a question that it
+" asks is still shown.
+function s:Run(command) abort
+  try
+    execute 'silent! unsilent' a:command
+  catch /^\%(Vim:Interrupt\)\@!/
+    call s:Warn('An autocommand threw: ' . v:exception)
+  endtry
+endfunction
+
+" For tidying up, of which the user should see nothing.
+function s:Quietly(command) abort
+  let errmsg = v:errmsg
+  call s:Run('silent ' . a:command)
+  let v:errmsg = errmsg
+endfunction
+
+function s:Warn(warning) abort
+  call add(s:warnings, a:warning)
+endfunction

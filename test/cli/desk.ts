@@ -1,0 +1,98 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { expect, onTestFinished } from 'vitest'
+import { pluginSource } from '../../src/client/find/plugin.js'
+import { hasCode } from '../../src/debug.js'
+import { scratch, tree, write } from '../support/files.js'
+import { root } from '../support/node.js'
+import { terminal } from '../support/tmux.js'
+import { uniqueName } from '../support/vim.js'
+import { cli, QUIET, type RunOptions, run } from './support.js'
+
+export interface DeskOptions {
+  /** False for a machine with no display, whose user has installed the plugin. */
+  x11?: boolean
+  /** Lines after defaults.vim. */
+  vimrc?: string[]
+  files?: Record<string, string>
+  env?: RunOptions['env']
+}
+
+/** The two ways to a user's terminal Vim. */
+export const MACHINES = Object.entries({ 'on a display': true, 'with no display': false })
+
+const shim = (name: string) => `#!/bin/sh\nexec "${process.execPath}" "${join(root, `dist/cli/${name}.js`)}" "$@"\n`
+
+function kill(pid: number): void {
+  try {
+    process.kill(pid, 'SIGKILL')
+  } catch (error) {
+    if (!hasCode(error, 'ESRCH')) throw error
+  }
+}
+
+/** A user's account: a home with a vimrc, the bins on the PATH, a project, and doors of its own. */
+export function desk({ x11 = true, vimrc = [], files = {}, env: more }: DeskOptions = {}) {
+  const home = tree({
+    '.vimrc': [
+      'source $VIMRUNTIME/defaults.vim',
+      'set encoding=utf-8 laststatus=2',
+      'autocmd VimEnter * call writefile([getpid()], $PID_FILE)',
+      ...vimrc,
+    ].join('\n'),
+    '.gitconfig': '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
+    'bin/vimbridge': shim('main'),
+    'bin/vimbridge-wait': shim('wait'),
+    ...(!x11 && { '.vim/plugin/vimbridge.vim': pluginSource }),
+  })
+  const cwd = tree(files)
+  const inherited = Object.keys(process.env).filter((name) => /^(GIT_|VIM_|EDITOR$|VISUAL$|WINDOWID$)/.test(name))
+  const env: Record<string, string | undefined> = {
+    ...Object.fromEntries(inherited.map((name) => [name, undefined])),
+    ...{ HOME: home, XDG_CONFIG_HOME: home, XDG_RUNTIME_DIR: scratch(), GIT_CONFIG_NOSYSTEM: '1', LC_ALL: 'C.UTF-8' },
+    PATH: join(home, 'bin') + delimiter + process.env.PATH,
+    PID_FILE: join(home, 'pid'),
+    ...(!x11 && { DISPLAY: undefined }),
+    ...more,
+  }
+  const sh = (script: string, options?: RunOptions) =>
+    run('sh', ['-ec', script], { cwd, ...options, env: { ...env, ...options?.env } })
+
+  /** Resolves when a Vim has started that writes to this file. It is killed with the test. */
+  async function started(pidFile = env.PID_FILE as string) {
+    const read = () => (existsSync(pidFile) ? readFileSync(pidFile, 'utf8') : '')
+    await expect.poll(read, { interval: 10 }).toMatch(/\n/)
+    const pid = Number(read())
+    onTestFinished(() => kill(pid))
+  }
+
+  /** A Vim in a terminal, which vimbridge has not touched. */
+  async function vim(args = '') {
+    const name = uniqueName()
+    const pidFile = write(home, `${name}.pid`, '')
+    const term = await terminal({ cwd, env: { ...env, PID_FILE: pidFile } })
+    const program = x11 ? `gvim -v --servername ${name}` : `vim -X --cmd 'let g:vimbridge_name = "${name}"'`
+    await term.type(`${program} ${args}\r`)
+    await started(pidFile)
+    const door = join(env.XDG_RUNTIME_DIR as string, `vimbridge-${process.getuid?.()}`, `${name}.door`)
+    if (!x11) await expect.poll(() => existsSync(door), { interval: 10 }).toBe(true)
+
+    const remote = (args: readonly string[], options?: RunOptions) =>
+      cli(['--servername', name, ...args], { cwd, env, ...options })
+    return {
+      ...term,
+      name,
+      remote,
+      /** Runs a script whose commands go to this Vim, whatever others are on the display. */
+      sh: (script: string, options?: RunOptions) =>
+        sh(script, { ...options, env: { VIM_SERVERNAME: name, VIM_TERMINAL: '900', ...options?.env } }),
+      async eval(expr: string) {
+        const result = await remote(['--json', '--remote-expr', expr])
+        expect(result).toMatchObject({ ...QUIET, stdout: expect.any(String) })
+        return JSON.parse(result.stdout)
+      },
+    }
+  }
+
+  return { home, cwd, env, sh, vim, started, terminal: () => terminal({ cwd, env }) }
+}
