@@ -34,7 +34,7 @@ describe("vitest's fake timers do not reach us", () => {
   }
 
   test('a deadline neither stands still with them nor comes early', async (context) => {
-    const vim = await launched()
+    const vim = await launched({ x11: false })
     fake(context)
     const slow = vim.call('execute', ['sleep 20m'], { timeoutMs: 30_000 })
     expect(vi.getTimerCount()).toBe(0)

@@ -5,6 +5,9 @@ import { expect } from 'vitest'
 const test = createTest({
   plugins: [new URL('.', import.meta.url)],
   vimrc: ["let maplocalleader = ','"],
+  x11: false,
+  isolate: true,
+  strict: true,
 })
 
 test('the mapping ticks an item off, and again takes that back', async ({ vim }) => {

@@ -1,9 +1,8 @@
 import fc from 'fast-check'
 import { describe, expect } from 'vitest'
 import { VimError } from '../../src/index.js'
-import { test } from '../../src/vitest/index.js'
 import { failure, startVim } from '../support/vim.js'
-import { hex, SAMPLES, setEncoding } from './support.js'
+import { hex, SAMPLES, setEncoding, test } from './support.js'
 
 describe('a server of any encoding', () => {
   test('holds text in its own bytes, gives it back, and marks it when raw', async () => {

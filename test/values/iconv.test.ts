@@ -1,8 +1,7 @@
 import { describe, expect, vi } from 'vitest'
 import * as withAddon from '../../src/values/charset.js'
-import { test } from '../../src/vitest/index.js'
 import { failure } from '../support/vim.js'
-import { hex, SAMPLES, setEncoding } from './support.js'
+import { hex, SAMPLES, setEncoding, test } from './support.js'
 
 // Vim's iconv() knows no "macroman".
 const ENCODINGS = SAMPLES.map(([name]) => name).filter((name) => name !== 'macroman')

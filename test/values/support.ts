@@ -1,4 +1,10 @@
 import { onTestFinished } from 'vitest'
+import { createTest } from '../../src/vitest/index.js'
+import { keptToX11 } from '../support/vim.js'
+
+/** The quickest Vim that has this run's transport. */
+export const QUICK = { x11: keptToX11, gui: false }
+export const test = createTest(QUICK)
 
 export const hex = (bytes) => Buffer.from(bytes).toString('hex')
 

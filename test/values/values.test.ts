@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { describe, expect } from 'vitest'
 import { ExprError, TooLargeError, VimError } from '../../src/index.js'
-import { test } from '../../src/vitest/index.js'
 import { failure, launched, startVim } from '../support/vim.js'
+import { QUICK, test } from './support.js'
 
 const echo = (vim, value) => vim.call('copy', [value])
 const nested = (depth) => Array.from({ length: depth }).reduce((inner, _, i) => (i % 2 ? [inner] : { inner }), 1.5)
@@ -137,7 +137,7 @@ describe('limits', () => {
 
   test('more than 256 MiB is refused both ways', async () => {
     // Vim copies a String at each use. Unless glibc keeps the pages, most of the time goes on getting new ones.
-    const vim = await launched({ env: { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) } })
+    const vim = await launched({ ...QUICK, env: { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) } })
     const tooLarge = { constructor: TooLargeError, message: expect.stringContaining('256 MiB') }
     expect(await failure(echo(vim, Array(300).fill('x'.repeat(1 << 20))))).toMatchObject(tooLarge)
     const huge = 'repeat(repeat("x", 1048576), 257)'

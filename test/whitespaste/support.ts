@@ -2,8 +2,9 @@ import { onTestFinished } from 'vitest'
 import type { Handle, VimClient } from '../../src/index.js'
 import { createTest } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
+import { keptToX11 } from '../support/vim.js'
 
-export const test = createTest({ x11: false })
+export const test = createTest({ x11: keptToX11, gui: false })
 
 export interface Scene {
   lines: string[]
