@@ -1,0 +1,10 @@
+// The kit against Vim's whole runtime and real plugins. These take too long, or need the network, for `npm test`.
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['test/world/*.check.ts'],
+    testTimeout: 60_000,
+    expect: { poll: { timeout: 20_000, interval: 10 } },
+  },
+})
