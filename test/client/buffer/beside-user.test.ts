@@ -221,6 +221,14 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       expect(await buffer.getLines()).toEqual(expected)
     })
 
+    test('goes on behind what was typed after a :normal', async () => {
+      await filled(vim, ['x'])
+      await press('A ab', typed('ab'))
+      await vim.command('normal! zz')
+      await finish(`cd${ESC}`)
+      expect(await buffer.getLines()).toEqual(['x abcd'])
+    })
+
     test.for<[string, object, string[]]>([
       ['below', { text: 'new' }, ['x abcd', 'new']],
       ['above', { text: 'new', where: 'before' }, ['new', 'x abcd']],

@@ -1,0 +1,112 @@
+// Editing beside a user: writes that compare first, and a watch. Alone: node bench/editing.mjs
+import { fileURLToPath } from 'node:url'
+import { launch } from 'vimbridge'
+import { interleave, linesOf, timed } from './measure.mjs'
+import { floorClient, x11Client } from './peers.mjs'
+import { duration, figure, table } from './report.mjs'
+import { inScratchBuffer } from './scenarios.mjs'
+
+/** @typedef {Pick<import('./scenarios.mjs').Stage, 'vim' | 'floor'>} Stage */
+/** @typedef {Awaited<ReturnType<typeof measureEditing>>} Editing */
+
+const FIVE_MB = 100_000
+const SMALL = 100
+const LARGE = 1_000_000
+
+/** @param {Stage} stage */
+function writes({ vim, floor }) {
+  return inScratchBuffer(vim, FIVE_MB, async (buffer) => {
+    const lines = linesOf(FIVE_MB)
+    await buffer.setLines(lines)
+    let changes = 0
+    return interleave(12, {
+      raw: [1, floor.sampler('getline(1,"$")')],
+      getLines: [1, timed(() => buffer.getLines())],
+      oneLine: [1, timed(() => buffer.setLines(lines.fill(`change ${++changes}`, FIVE_MB / 2, FIVE_MB / 2 + 1)))],
+      // In a new buffer each time, which has none of these lines and nothing to undo.
+      rewrite: [1, () => inScratchBuffer(vim, FIVE_MB, (other) => timed(() => other.setLines(lines))(1))],
+    })
+  })
+}
+
+/**
+ * Times keys in Insert mode, in the middle of a buffer, from their sending to the call of a watch's handler.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {import('vimbridge').VimBuffer} buffer The current one.
+ * @returns {Promise<import('./measure.mjs').Sampler>}
+ */
+async function typist(vim, buffer) {
+  const window = await vim.call('win_getid')
+  let heard = () => {}
+  // It ends with the buffer.
+  await buffer.watch(() => heard())
+  let keys = 0
+  const press = timed(() => {
+    const change = new Promise((resolve) => {
+      heard = () => resolve(undefined)
+    })
+    return Promise.all([change, vim.sendKeys(keys++ % 2 ? '<C-W>' : 'x')])
+  })
+  return async (count) => {
+    await vim.call('win_gotoid', [window])
+    await vim.type('50%A')
+    const samples = []
+    while (samples.length < count) {
+      samples.push(...(await press(1)))
+      // A typist's next key finds Vim done with drawing this one.
+      await vim.ping()
+    }
+    await vim.type('<Esc>')
+    return samples
+  }
+}
+
+/** @param {Stage} stage */
+function keystrokes({ vim }) {
+  return inScratchBuffer(vim, SMALL, async (smallBuffer) => {
+    const small = await typist(vim, smallBuffer)
+    return inScratchBuffer(vim, LARGE, async (largeBuffer) => {
+      const [large, window] = [await typist(vim, largeBuffer), await vim.call('win_getid')]
+      await vim.command('wincmd =')
+      const result = await interleave(12, { keyInSmall: [40, small], keyInLarge: [40, large] })
+      await vim.call('win_gotoid', [window])
+      return result
+    })
+  })
+}
+
+/** @param {Stage} stage */
+export async function measureEditing(stage) {
+  return { ...(await writes(stage)), ...(await keystrokes(stage)) }
+}
+
+/**
+ * Each target as the work, the ratio that was measured, its upper bound, and the unit.
+ * @param {Editing} editing
+ * @returns {[work: string, value: number, bound: number, unit: string][]}
+ */
+export const editingTargets = ({ raw, getLines, oneLine, rewrite, keyInSmall, keyInLarge }) => [
+  ['`setLines`, one line of 5 MB changed', oneLine.median / getLines.median, 2, '× `getLines`'],
+  ['`setLines`, all of 5 MB changed', rewrite.median / raw.median, 4.5, '× a raw read'],
+  ['a key to `watch`, 1,000,000 lines', keyInLarge.median / keyInSmall.median, 1.5, '× in 100'],
+]
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+  const vim = await launch({ headless: true })
+  Object.assign(process.env, vim.env)
+  const x11 = await x11Client(String(vim.serverName))
+  const floor = floorClient(x11.server, String(vim.serverName))
+  try {
+    const editing = await measureEditing({ vim, floor })
+    const verdicts = editingTargets(editing).map(([work, value, bound, unit]) => {
+      return [work, `≤ ${bound}${unit}`, `${figure(value)}×`, value <= bound ? 'met' : 'missed']
+    })
+    const times = Object.entries(editing).map(([name, { median, p99 }]) => [name, duration(median), duration(p99)])
+    console.log(table([['work', 'target', 'measured', ''], ...verdicts]))
+    console.log(`\n${table([[`over ${vim.transport}`, 'median', 'p99'], ...times])}`)
+  } finally {
+    for (const peer of [floor, x11]) peer.close()
+    await vim.close()
+  }
+}
