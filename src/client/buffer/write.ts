@@ -32,17 +32,16 @@ export interface Write {
 /** `outdated` is with no change: the buffer's tick is not the one that the write went by. */
 export type Outcome = 'changed' | 'same' | 'outdated'
 
-/** Has Vim leave typed keys for later, until the function that this returns is called. */
-function holdKeys(session: Session): () => void {
+/** `start` has Vim leave typed keys for later, until `release` is called. */
+function keyHold(session: Session): { start: Step<void>; release(): void } {
   const key = uploadKey(session)
-  const call = (name: string, args: unknown[]): void => {
-    callStep(writeScript, name, args)(session, reportFailure("hold the user's keys"))
-  }
-  let held = true
-  call('Hold', [session.server.address, key, LONGEST_HOLD_SECONDS])
-  return () => {
-    if (held) call('Release', [key])
-    held = false
+  let released = false
+  return {
+    start: callStep(writeScript, 'Hold', [session.server.address, key, LONGEST_HOLD_SECONDS]),
+    release() {
+      if (!released) callStep(writeScript, 'Release', [key])(session, reportFailure("release the user's keys"))
+      released = true
+    },
   }
 }
 
@@ -108,17 +107,18 @@ export function writeStep(write: Write): Step<Outcome> {
   return sequence(async (run, session) => {
     for (let spoilt = 0; ; spoilt++) {
       // A large buffer takes longer to compare than a typist leaves between two keys.
-      const release = spoilt >= TRIES_BEFORE_HOLD ? holdKeys(session) : undefined
+      const hold = spoilt >= TRIES_BEFORE_HOLD ? keyHold(session) : undefined
       const onWait = (reason: string | undefined): void => {
         // Only the user's keys can end what the write waits for.
-        if (reason) release?.()
+        if (reason) hold?.release()
         write.onWait(reason)
       }
       try {
+        if (hold) await run(hold.start)
         const outcome = await tryWrite(run, session, { ...write, onWait })
         if (outcome !== 'outdated' || write.ifTick !== undefined) return outcome
       } finally {
-        release?.()
+        hold?.release()
       }
     }
   })

@@ -111,8 +111,13 @@ endfunction
 
 let s:holds = {}
 
+" In a timer: the requests that came with this one are not served before it returns, and they may be the ones to end it.
 function s:Hold(client, key, seconds) abort
   let s:holds[a:key] = 1
+  call timer_start(0, function('s:SleepWhileHeld', [a:client, a:key, a:seconds]))
+endfunction
+
+function s:SleepWhileHeld(client, key, seconds, timer) abort
   let [start, checked] = [reltime(), 0.0]
   try
     while has_key(s:holds, a:key) && checked < a:seconds
