@@ -23,7 +23,7 @@ export interface Desk {
 export const until = (vim: VimClient, condition: string) =>
   expect.poll(() => vim.sendExpr(`!!(${condition})`), { interval: 2, message: condition }).toBe('1')
 
-async function atTerminal(): Promise<Desk> {
+export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
   const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' --servername ${name}`
   // Vim ends when its terminal does.

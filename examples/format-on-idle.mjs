@@ -1,0 +1,54 @@
+// A daemon that runs a changed buffer through a formatter whenever you pause in Normal mode, for 'updatetime'.
+// The formatter reads standard input and writes standard output. You can go on typing while it runs.
+//
+// Usage: node format-on-idle.mjs SERVERNAME PATTERN FORMATTER [ARGUMENT...]
+//        node format-on-idle.mjs GVIM '*.go' gofmt
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
+import { connect } from 'vimbridge'
+
+const [serverName, pattern, formatter, ...args] = process.argv.slice(2)
+if (!formatter) {
+  console.error('Usage: node format-on-idle.mjs SERVERNAME PATTERN FORMATTER [ARGUMENT...]')
+  process.exit(2)
+}
+
+/** @param {string[]} lines */
+const format = async (lines) => {
+  // A NUL in the file, or a byte that is not valid in its encoding, would not survive the way through the pipes.
+  if (lines.some((line) => /[\n\p{Surrogate}]/u.test(line))) throw new Error('This is not plain text')
+  const running = promisify(execFile)(formatter, args, { maxBuffer: Infinity })
+  // EPIPE, from a formatter that gives up before it has read all. Its exit status says so.
+  running.child.stdin?.on('error', () => {}).end(`${lines.join('\n')}\n`)
+  const { stdout } = await running
+  if (stdout === '') throw new Error(`${formatter} printed nothing`)
+  return stdout.replace(/\n$/, '').split('\n')
+}
+
+const vim = await connect({ serverName, wait: true, timeoutMs: Infinity })
+
+/** @param {import('vimbridge').VimEvent} event */
+async function formatBuffer({ buffer: number, file }) {
+  try {
+    const buffer = await vim.buffer(number)
+    // If you type while `format` runs, its result is dropped, and it is called again with the new text.
+    const { changed } = await buffer.update(format)
+    if (changed) console.log(`${file}: formatted`)
+  } catch (error) {
+    // Mostly the formatter's complaint about half-written code. The buffer stays as it is.
+    console.log(`${file}: ${String(error).replace(/\s*\n\s*/g, ' ')}`)
+  }
+}
+
+// One formatter at a time.
+let jobs = Promise.resolve()
+/** @param {import('vimbridge').VimEvent} event */
+function onIdle(event) {
+  if (event.value) jobs = jobs.then(() => formatBuffer(event))
+}
+
+// Not after an undo: that would take away the redo, and bring back a format that you have just undone.
+const expr = '&modified && &modifiable && changenr() == undotree().seq_last'
+await vim.subscribe('CursorHold', onIdle, { pattern, expr })
+// The subscription keeps Node alive until Vim exits.
+console.log(`Formatting ${pattern} in ${vim.serverName}`)

@@ -1,0 +1,46 @@
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { atTerminal, ESC, until } from '../client/buffer/keyboard.js'
+import { scratch, write } from '../support/files.js'
+import { spawnNode } from '../support/node.js'
+
+/** Says that it has read the text, and waits for leave to go on. Then it adds a header, and a blank after each comma. */
+const FORMATTER = `
+  text=$(cat); touch "$0/started"
+  until test -e "$0/go"; do sleep 0.01; done
+  case $text in *'?'*) echo 'syntax error' >&2; exit 1; esac
+  echo '# header'; echo "$text" | sed '/^# header/d; s/, */, /g'`
+
+test('the format daemon keeps what is typed while it works, and leaves an undo and broken text alone', async () => {
+  const { vim, press, close } = await atTerminal()
+  onTestFinished(close)
+  const dir = scratch()
+  const file = join(dir, 'a.txt')
+  await vim.command(['set updatetime=20', `edit ${file}`])
+  const buffer = await vim.buffer()
+  const daemon = spawnNode(['examples/format-on-idle.mjs', `${vim.serverName}`, '*.txt', 'sh', '-c', FORMATTER, dir])
+  expect(await daemon.line()).toBe(`Formatting *.txt in ${vim.serverName}`)
+
+  press(`ia,b${ESC}`)
+  await until(vim, `filereadable('${dir}/started')`)
+  press('A,c')
+  await until(vim, 'getline(1) ==# "a,b,c"')
+  write(dir, 'go', '')
+  expect(await daemon.line()).toBe(`${file}: formatted`)
+  press(`d${ESC}`)
+  await until(vim, 'mode() ==# "n"')
+  expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd'])
+
+  press(`A,e${ESC}`)
+  expect(await daemon.line()).toBe(`${file}: formatted`)
+  await vim.command('autocmd CursorHold * let g:idle_at = getline(2)')
+  press('u')
+  await until(vim, 'get(g:, "idle_at", "") ==# "a, b, cd,e"')
+
+  press(`A?${ESC}`)
+  expect(await daemon.line()).toMatch(/syntax error/)
+  expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd,e?'])
+
+  press(':qall!\r')
+  expect(await daemon.ended).toMatchObject({ code: 0, stderr: '' })
+})
