@@ -1,10 +1,12 @@
-// Vim's own socket server as a door. It has had two wire formats, and ignores a connection that speaks the other.
-import { lstatSync, readFileSync, type Stats, writeSync } from 'node:fs'
+// Vim's own socket server as a door. It has had two wire formats, and nothing tells which one a socket speaks. The newer
+// goes first: a newer Vim would note an error for the older format, whereas an older Vim closes the connection.
+import { lstatSync, readFileSync, readSync, type Stats, writeSync } from 'node:fs'
 import { connect } from 'node:net'
 import { endianness } from 'node:os'
 import { basename } from 'node:path'
-import { reportFailure } from '../../debug.js'
+import { hasCode, reportFailure } from '../../debug.js'
 import { after } from '../../timers.js'
+import { addSource, removeSource, type Source } from '../block.js'
 import { fdOf } from '../channel/wire.js'
 import { type Door, entriesOf, isUnusable, uid } from './door.js'
 
@@ -16,9 +18,15 @@ export function socketDirectory({ XDG_RUNTIME_DIR, TMPDIR } = process.env): stri
   return XDG_RUNTIME_DIR ? `${XDG_RUNTIME_DIR}/vim` : `${TMPDIR || '/tmp'}/vim-${uid()}`
 }
 
+/**
+ * A Vim of the older format crashes on JSON, whose first bytes it takes for a count of fields. It takes this for a command
+ * with none, and reads no further. A newer Vim reads 4096 bytes at a time, and sees nothing of them past a NUL.
+ */
+const BLANK = ' '.padEnd(4096, '\0')
+
 /** From 9.2.0512. */
 export const jsonRequest = (expr: string): Buffer =>
-  Buffer.from(`${JSON.stringify({ version: 1, type: 'expr', str: expr })}\n`)
+  Buffer.from(`${BLANK}${JSON.stringify({ version: 1, type: 'expr', str: expr })}\n`)
 
 function uint32(value: number): Buffer {
   const bytes = Buffer.alloc(4)
@@ -35,19 +43,42 @@ export function binaryRequest(expr: string): Buffer {
   return Buffer.concat([Buffer.from('E'), uint32(fields.length), uint32(body.length), body])
 }
 
-/** Sends a request on a connection of its own, at once. The answer that counts is Vim's connection to us. */
-function post(path: string, request: Buffer): boolean {
+/**
+ * Sends a request on a connection of its own, at once. The answer that counts is Vim's connection to us, so all that we
+ * take from this one is whether Vim closed it without a word.
+ */
+function post(path: string, request: Buffer, onRefused?: () => void): boolean {
   const socket = connect(path).unref()
-  const stop = after(LINGER_MS, () => socket.destroy())
-  socket.on('error', reportFailure(`use ${path}`)).on('close', stop)
-  socket.on('data', () => socket.destroy())
+  const end = (refused: boolean): void => {
+    if (!open) return
+    open = false
+    stopLingering()
+    removeSource(source)
+    socket.destroy()
+    if (refused) onRefused?.()
+  }
+  const source: Source = { fd: fdOf(socket), read: () => readAnswer(source.fd, end) }
+  const stopLingering = after(LINGER_MS, () => end(false))
+  let open = true
+  socket.on('data', () => end(false)).on('end', () => end(true))
+  socket.on('error', (error) => end(hasCode(error, 'ECONNRESET')))
   try {
-    return writeSync(fdOf(socket), request) > 0
+    writeSync(source.fd, request)
+    addSource(source)
   } catch (error) {
     // Nobody listens, or a stopped Vim has too many connections waiting.
     reportFailure(`knock at ${path}`)(error)
-    socket.destroy()
-    return false
+    end(false)
+  }
+  return open
+}
+
+/** For a blocking call, during which the socket has no events. */
+function readAnswer(fd: number, end: (refused: boolean) => void): void {
+  try {
+    end(readSync(fd, Buffer.alloc(1)) === 0)
+  } catch (error) {
+    if (!hasCode(error, 'EAGAIN')) end(hasCode(error, 'ECONNRESET'))
   }
 }
 
@@ -87,7 +118,7 @@ export function socketDoorsAt(paths: string[]): Door[] {
       id: identify(path, stats),
       serverName: path,
       isAlive: () => identify(path, ourSocket(path)) === identify(path, stats) && listeningTest()(path),
-      knock: (expr) => post(path, binaryRequest(expr)) && post(path, jsonRequest(expr)),
+      knock: (expr) => post(path, jsonRequest(expr), () => post(path, binaryRequest(expr))),
     }))
 }
 
