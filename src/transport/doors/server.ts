@@ -17,7 +17,8 @@ const servers = new Map<string, DoorServer>()
 
 /** A Vim that we reach through a door, on a channel alone. If that is closed, we knock again. */
 export class DoorServer implements Server {
-  readonly name: string
+  /** As it was last listed. It gets a number when a server on the display takes its name. */
+  name: string
   readonly isVim = true
   readonly transport = 'channel'
   readonly address: string = `c${randomWord(6)}`
@@ -38,6 +39,7 @@ export class DoorServer implements Server {
   /** The thread's one server for a door. Each user calls `leave`. */
   static join(door: Door, adopt: Adopt): DoorServer {
     const server = servers.get(door.id) ?? new DoorServer(door, adopt)
+    server.name = door.name
     server.#users++
     return server
   }

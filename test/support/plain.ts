@@ -1,0 +1,52 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { onTestFinished, vi } from 'vitest'
+import { type ConnectOptions, connect } from '../../src/index.js'
+import { pluginSource } from '../../src/transport/finder.js'
+import { scratch, write } from './files.js'
+
+/** Changes the environment of this process, and so of its children, until the test ends. */
+export function setEnv(env: Record<string, string | undefined>) {
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value)
+  onTestFinished(() => void vi.unstubAllEnvs())
+}
+
+/** Gives the test a machine with no Vim running. Returns where the plugin and Vim's socket server put their doors. */
+export function emptyMachine(DISPLAY?: string) {
+  const runtime = scratch()
+  setEnv({ XDG_RUNTIME_DIR: runtime, DISPLAY })
+  return { doors: `${runtime}/vimbridge-${process.getuid()}`, sockets: `${runtime}/vim` }
+}
+
+/** A terminal Vim as a user starts it, which no client has touched. It is killed with the test. */
+export function userVim(args: string[], { program = 'vim', cwd = undefined as string | undefined } = {}) {
+  const child = spawn(program, ['-v', '--not-a-term', '--clean', '-n', ...args], {
+    cwd,
+    env: { ...process.env, TERM: 'xterm', TMPDIR: scratch() },
+    stdio: ['pipe', 'pipe', 'ignore'],
+  })
+  let drawn = ''
+  child.stdout.on('data', (text) => {
+    drawn += text
+  })
+  const exited = once(child, 'exit')
+  const kill = async () => {
+    child.kill('SIGKILL')
+    await exited
+  }
+  onTestFinished(kill)
+  return { child, exited, kill, drawn: () => drawn, press: (keys: string) => child.stdin.write(keys) }
+}
+
+/** The arguments that give a Vim the plugin, and a name. */
+export const withPlugin = (name?: string, source = pluginSource) => [
+  ...(name ? ['--cmd', `let g:vimbridge_name = '${name}'`] : []),
+  ...['--cmd', `source ${write(scratch(), 'vimbridge.vim', source)}`],
+]
+
+/** A client of a Vim that may still be starting. It is closed with the test. */
+export async function found(options: ConnectOptions | string = {}) {
+  const vim = await connect({ wait: true, ...(typeof options === 'string' ? { serverName: options } : options) })
+  onTestFinished(() => vim.close())
+  return vim
+}

@@ -1,0 +1,40 @@
+" Lets your own programs find this Vim with vimbridge, without X11. From `vimbridge --print-plugin`; format 1.
+" Its name is g:vimbridge_name, else v:servername, else VIM, with a number added if that is taken.
+if exists('g:loaded_vimbridge') || !has('job') || !has('unix')
+  finish
+endif
+let g:loaded_vimbridge = 1
+
+" In a directory of yours alone, NAME.door names a FIFO, and what is written to that goes to Vim. Both end with Vim.
+let s:door =<< trim END
+  umask 077
+  dir=${VIMBRIDGE_DOORS:-${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}/vimbridge-$(id -u)} name=$1 fifo=$2-$$.fifo n= door=
+  [ -d "$dir" ] || mkdir "$dir" 2>/dev/null
+  case $(ls -ld "$dir") in d????-??-?*) [ -O "$dir" ] && cd "$dir" ;; *) false ;; esac ||
+    { echo "$dir must be a directory that only you own and can write to" >&2; exit; }
+  trap 'kill $! 2>/dev/null; rm -f -- "$fifo" "$fifo.new" ${door:+"$door"}' EXIT
+  trap exit HUP TERM
+  mkfifo "$fifo" && exec 3<>"$fifo" && printf '%s\n' 1 "$fifo" "$2" "$3" "$DISPLAY" >"$fifo.new" || exit
+  cat <&3 &
+  until ln -- "$fifo.new" "$name$n.door" 2>/dev/null; do
+    { read -r _; read -r _; read -r pid; } <"$name$n.door" || pid=
+    kill -0 "$pid" 2>/dev/null && n=$((n + 1)) || rm -- "$name$n.door" || exit
+  done
+  door=$name$n.door
+  read -r _
+END
+
+function s:Open() abort
+  let name = get(g:, 'vimbridge_name', v:servername ==# '' ? 'VIM' : fnamemodify(v:servername, ':t'))
+  let name = substitute(substitute(name, '[a-z]', '\u&', 'g'), '[/[:cntrl:]]', '_', 'g')
+  let command = ['/bin/sh', '-c', join(s:door, "\n"), 'vimbridge', name, string(getpid()), v:servername]
+  let s:job = job_start(command, {'out_mode': 'json', 'err_cb': {_, text -> execute('echomsg "vimbridge:" text', '')}})
+  " For the commands that run in this Vim.
+  let $VIMBRIDGE_VIM = getpid()
+  unlet $VIM_SERVERNAME
+endfunction
+
+" Not sooner, for gvim changes its process when its window opens.
+augroup vimbridge_door
+  execute v:vim_did_enter ? 'call s:Open()' : 'autocmd VimEnter * ++once call s:Open()'
+augroup END
