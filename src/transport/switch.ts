@@ -10,6 +10,8 @@ import type { Peer, PeerListener } from './x11/peer.js'
 const MESSAGES_BEFORE_MOVE = 20
 /** Keys must get on their way even if Vim is busy, so they wait no longer than this for a move. */
 const KEYS_PATIENCE_MS = 25
+/** A ping that Vim reads together with a request that sleeps is answered only after it. No other call should wait so. */
+const PING_PATIENCE_MS = 250
 
 const PING: Payload = { body: '0', encoding: '' }
 /** The encodings that Vim may be unable to convert. The knock finds out. */
@@ -157,8 +159,15 @@ export class SwitchingServer implements Server, PeerListener {
       })
     }
     // The reply to a ping comes after those of all earlier requests, but for one that sleeps.
-    if (this.#peer.idle) knock()
-    else this.#peer.sendExpr(PING, knock)
+    if (this.#peer.idle) {
+      knock()
+      return
+    }
+    const stop = after(PING_PATIENCE_MS, () => this.#drop(channel, 'a request is still running'))
+    this.#peer.sendExpr(PING, () => {
+      stop()
+      knock()
+    })
   }
 
   /** Has X11 take the new messages again, and those that waited. */

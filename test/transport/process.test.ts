@@ -2,6 +2,7 @@ import { describe, expect } from 'vitest'
 import { test } from '../../src/vitest/index.js'
 import { scratch } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { vimHas } from '../support/patches.js'
 import { blocker, keptToX11 } from '../support/vim.js'
 
 const run = (vim, body) =>
@@ -36,6 +37,19 @@ describe('SIGINT during a sync call', () => {
     expect(result).toMatchObject({ code: 0, stdout: 'null\n2\nhandler\n' })
   })
 
+  test('that comes between the sending and the wait ends the call too', () => {
+    const script = `
+      import { block } from './lib/transport/block.js'
+      process.on('SIGINT', () => console.log('handler'))
+      console.log(block(() => process.kill(process.pid, 'SIGINT'), () => false))`
+    return expect(spawnScript(script).ended).resolves.toMatchObject({ code: 0, stdout: 'false\nhandler\n' })
+  })
+
+  test('ends a call on the transport of a client that has made many', async ({ vim }) => {
+    const before = `process.on('SIGINT', () => {}); for (let i = 0; i < 100; i++) vim.sendExprSync('1')`
+    expect(await interrupt(vim, before)).toMatchObject({ code: 0, stdout: 'null\n2\n' })
+  })
+
   test('leaves the handler in place afterwards', async ({ vim }) => {
     const body = `process.on('SIGINT', () => process.exit(7)); vim.sendExprSync('1'); console.log('ready'); await vim.read()`
     const script = run(vim, body)
@@ -64,7 +78,7 @@ test('10,000 calls from several clients use one connection, one channel and no p
      const children = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ')[8]
      console.log(seen.size, children)`,
   )
-  expect(await ended).toMatchObject({ code: 0, stdout: `${keptToX11 ? 1 : 2} 0\n` })
+  expect(await ended).toMatchObject({ code: 0, stdout: `${keptToX11 || !vimHas('patch-8.2.4684') ? 1 : 2} 0\n` })
 })
 
 test('keys sent just before process.exit() arrive', async ({ vim }) => {

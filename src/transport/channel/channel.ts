@@ -84,6 +84,8 @@ export class Channel implements Lane, WireListener {
   #receipt = { serial: 0, end: 0 }
   /** How much had been written when a reply was last cut short. */
   #interruptedAt = 0
+  /** How many replies that interrupt has cut short. */
+  #cuts = 0
   /** The size of all notifications so far. */
   #notified = 0
   #bytesSinceReceipt = 0
@@ -263,7 +265,7 @@ export class Channel implements Lane, WireListener {
   /** Vim has now run all that it had when it was interrupted. Whatever of that has no reply has lost it. */
   #failInterrupted(): void {
     const lost = [...this.#awaited.values()].filter((message) => message.end <= this.#interruptedAt)
-    this.#interruptedAt = 0
+    this.#interruptedAt = this.#cuts = 0
     for (const message of lost) {
       this.forget(message)
       message.done?.(undefined, { body: '', encoding: '', failed: true })
@@ -279,7 +281,9 @@ export class Channel implements Lane, WireListener {
     }
     if (serial === CUT_SHORT) {
       this.#interruptedAt = this.#written
-      this.#sendReceipt()
+      // A SIGINT that finds Vim idle cuts every reply short until the user's next key, those to receipts too.
+      if (++this.#cuts > this.#awaited.size) this.#failInterrupted()
+      else this.#sendReceipt()
       return
     }
     const message = this.#awaited.get(serial)
