@@ -276,10 +276,11 @@ function s:After(before, box) abort
     call s:KeepInsertion()
   endif
   try
-    return a:box[0]
+    let a:box[0] = a:box[0]
   catch /:E1031:/
     return v:null
   endtry
+  return a:box[0]
 endfunction
 
 let s:redrawn_from = [0, 0]

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest'
-import { ExprError } from '../../src/index.js'
+import { ExprError, type VimClient } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { failure, startVim } from '../support/vim.js'
 
@@ -68,11 +68,14 @@ describe('command', () => {
     await expect.poll(() => vim.sendExpr('screenstring(1, 1)')).toBe('X')
   })
 
-  test('a split while gvim resizes its window does not crash it', async () => {
+  test.for<[string, (vim: VimClient) => Promise<unknown>]>([
+    ['a command', (vim) => vim.command(['tabnew', 'vsplit', 'redraw', 'sleep 100m'])],
+    ["a user's function", (vim) => vim.call('Split')],
+  ])('a split by %s while gvim resizes its window does not crash it', async ([, act]) => {
     const split = async () => {
       const { vim } = await startVim({ args: ['-N'] })
-      await vim.eval('1')
-      await vim.command(['tabnew', 'vsplit', 'redraw', 'sleep 100m'])
+      await vim.command(['def Split()', 'tabnew', 'vsplit', 'redraw', 'sleep 100m', 'enddef'])
+      await act(vim)
       return vim.eval('winnr("$")')
     }
     expect(await Promise.all(Array.from({ length: 12 }, split))).toEqual(Array(12).fill(2))

@@ -20,6 +20,20 @@ test('the vim binary lists it, and reaches it with expressions and keys', async 
   expect(await keys.until(1)).toEqual(['ab<CR>'])
 })
 
+test('Vim finds a name that is not ASCII, and one that is too long is refused', async () => {
+  const { name } = await serving('café', { expr: () => 'found' })
+  expect([name, await vimRemote(['--servername', 'café', '--remote-expr', '1'])]).toEqual(['CAFé', 'found\n'])
+  expect(await client({ serverName: 'café' }).sendExpr('1')).toBe('found')
+  await expect(serve('x'.repeat(101), {})).rejects.toThrow(/1 to 90 bytes/)
+})
+
+test('the start of a numbered name finds it, as in Vim', async () => {
+  const { display } = await ownDisplay()
+  await serving('GVIM1', { expr: () => 'found' }, { display })
+  expect(await vimRemote(['--servername', 'GV', '--remote-expr', '1'], display)).toBe('found\n')
+  expect(await client({ serverName: 'GV', display }).sendExpr('1')).toBe('found')
+})
+
 test('remote_expr() and our own client reach it', async ({ vim }) => {
   const { name } = await serving(uniqueName(), { expr: (text) => text.toUpperCase() }, { display: vim.display })
   expect(await vim.call('remote_expr', [name, 'é'])).toBe('É')

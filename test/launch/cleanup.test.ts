@@ -5,7 +5,7 @@ import { type LaunchedVim, launch } from '../../src/index.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
 import { launched } from '../support/vim.js'
-import { descendants, exists, kinds } from './support.js'
+import { descendants, exists, launches } from './support.js'
 
 /** Gives launches a temporary directory of their own, to see what is left in it. */
 function ownTemporary(): string {
@@ -31,15 +31,20 @@ function isRunning(pid: number): boolean {
   }
 }
 
-describe.for(kinds)('$kind', ({ gui }) => {
+describe.for(launches)('$kind', ({ gui, x11 }) => {
+  const headless = x11 ?? true
+
   test('close() leaves no process, zombie, socket or file', async () => {
     const temporary = ownTemporary()
-    const vim = await launch({ gui, headless: true })
+    const vim = await launch({ gui, x11, headless })
     await vim.eval('writefile([], tempname())')
     const pids = descendants(process.pid)
+    const door = x11 === false ? descendants(vim.pid) : []
     expect(pids).toContain(vim.pid)
     await Promise.all([vim.close(), vim.close()])
-    expect(pids.filter(exists)).toEqual([])
+    // The door's processes are Vim's children, which it tells to end and does not wait for.
+    expect(pids.filter((pid) => !door.includes(pid)).filter(exists)).toEqual([])
+    await expect.poll(() => door.filter(isRunning)).toEqual([])
     expect(readdirSync(temporary)).toEqual([])
     expect(isStale(vim.display)).toBe(false)
     await expect(vim.ping()).rejects.toMatchObject({ code: 'ERR_VIM_CLOSED' })
@@ -48,7 +53,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
   test('close() lets Vim quit in good order', async () => {
     const cwd = tree()
     const vimrc = ['set swapfile', 'autocmd VimLeave * call writefile([v:dying], "left")']
-    const vim = await launch({ gui, cwd, vimrc, args: ['file'] })
+    const vim = await launch({ gui, x11, cwd, vimrc, args: ['file'] })
     await vim.type('iunsaved')
     await vim.close()
     expect(readdirSync(cwd)).toEqual(['left'])
@@ -60,7 +65,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     ['stopped', (vim) => process.kill(vim.pid, 'SIGSTOP')],
     ['already killed', (vim) => process.kill(vim.pid, 'SIGKILL')],
   ])('close() ends a Vim that is %s', async ([, disturb]) => {
-    const vim = await launch({ gui })
+    const vim = await launch({ gui, x11 })
     await disturb(vim)
     await vim.close()
     expect(exists(vim.pid)).toBe(false)
@@ -68,7 +73,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
   })
 
   test('close() ends the job and the shell command that Vim waits for', async () => {
-    const vim = await launch({ gui })
+    const vim = await launch({ gui, x11 })
     await vim.command('let g:job = job_start(["sleep", "1000"])')
     await vim.sendKeys(':call system("sleep 1000")<CR>')
     await expect.poll(() => descendants(vim.pid).length).toBeGreaterThan(1)
@@ -86,7 +91,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     const TMPDIR = tree()
     const node = spawnScript(
       `import { launch } from 'vimbridge'
-      const vim = await launch({ gui: ${gui}, headless: true })
+      const vim = await launch({ gui: ${gui}, x11: ${x11}, headless: ${headless} })
       await vim.eval('writefile([], tempname())')
       console.log(vim.pid, vim.display)
       process.stdin.resume().on('end', () => { ${ending} })`,
@@ -106,7 +111,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
 
   test('a failed launch leaves nothing', async () => {
     const temporary = ownTemporary()
-    await expect(launch({ gui, headless: true, vimrc: ['bogus'] })).rejects.toThrow('E492')
+    await expect(launch({ gui, x11, headless, vimrc: ['bogus'] })).rejects.toThrow('E492')
     expect(descendants(process.pid)).toEqual([])
     expect(readdirSync(temporary)).toEqual([])
   })

@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process'
+import { symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { launch } from '../../src/index.js'
@@ -57,3 +59,23 @@ test('reports what an Xvfb that fails said', async () => {
   const PATH = `${tree({ Xvfb: '#!/bin/sh\necho "no fonts" >&2\nexit 1\n' })}:${process.env.PATH}`
   await expect(launch({ headless: true, env: { PATH } })).rejects.toThrow(/Xvfb exited with code 1.*\nno fonts/)
 })
+
+test('with no Xvfb it goes without X11, unless an option asks for it', async () => {
+  const PATH = tree()
+  for (const name of ['vim', 'cat', 'id', 'ln', 'ls', 'mkdir', 'mkfifo', 'rm']) {
+    symlinkSync(execFileSync('sh', ['-c', `command -v ${name}`], { encoding: 'utf8' }).trim(), join(PATH, name))
+  }
+  const script = `const { launch } = await import('vimbridge')
+    for (const options of [{}, { gui: false }, { gui: true }, { headless: true }, { x11: true }]) {
+      console.log(await launch(options).then((vim) => vim.eval('6 * 7').then((value) => value + vim.display), (error) => error.code))
+    }`
+  const { stdout } = await spawnScript(script, { PATH, DISPLAY: undefined }).ended
+  expect(stdout.trim().split('\n')).toEqual(['42', '42', ...Array(3).fill('ERR_VIM_TOOL_NOT_FOUND')])
+})
+
+test.for([{ gui: true }, { headless: true }, { display: ':0' }, { transport: 'x11' }] as const)(
+  'x11: false with %j is refused',
+  async (options) => {
+    await expect(launch({ x11: false, ...options })).rejects.toMatchObject({ code: 'ERR_VIM_LAUNCH_OPTION' })
+  },
+)

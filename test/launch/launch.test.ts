@@ -6,14 +6,17 @@ import { launch, ServerGoneError, serverList, TimeoutError, VimClient, XIOError 
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
 import { launched } from '../support/vim.js'
-import { commandLine, descendants, kinds } from './support.js'
+import { commandLine, descendants, launches } from './support.js'
 
-describe.for(kinds)('$kind', ({ gui }) => {
+describe.for(launches)('$kind', ({ gui, x11 }) => {
+  const headless = x11 ?? true
+
   test('is a client of the process that it started', async () => {
-    const vim = await launched({ gui })
+    const vim = await launched({ gui, x11 })
     expect(vim).toBeInstanceOf(VimClient)
-    expect(vim.display).toBe(process.env.DISPLAY)
-    expect(await vim.eval('[getpid(), v:servername, has("gui_running")]')).toEqual([vim.pid, vim.serverName, +gui])
+    const [display, name] = x11 === false ? ['', ''] : [process.env.DISPLAY, vim.serverName]
+    expect(vim.display).toBe(display)
+    expect(await vim.eval('[getpid(), v:servername, has("gui_running")]')).toEqual([vim.pid, name, +gui])
     expect(await serverList()).toContain(vim.serverName)
   })
 
@@ -25,11 +28,30 @@ describe.for(kinds)('$kind', ({ gui }) => {
       '.vim/plugin/a.vim': line,
       '.vim/pack/a/start/a/plugin/a.vim': line,
     })
-    const vim = await launched({ gui, env: { HOME, VIMINIT: line } })
+    const vim = await launched({ gui, x11, env: { HOME, VIMINIT: line } })
     expect(await vim.eval('[exists("g:from_home"), &compatible, &swapfile, &viminfofile]')).toEqual([0, 0, 0, 'NONE'])
     expect(await vim.command('filetype')).toMatch(/detection:ON +plugin:ON/)
     await vim.close()
     expect(statSync(join(HOME, '.viminfo'), { throwIfNoEntry: false })).toBeUndefined()
+  })
+
+  test('loads nothing that the system has added', async () => {
+    const line = 'let g:from_system = 1'
+    const VIM = tree({ 'vimfiles/pack/a/start/a/plugin/a.vim': line, 'vimfiles/plugin/a.vim': line, vimrc: line })
+    const VIMRUNTIME = await (await launched({ x11: false })).eval<string>('$VIMRUNTIME')
+    const vim = await launched({ gui, x11, env: { VIM, VIMRUNTIME } })
+    expect(await vim.eval('[exists("g:from_system"), g:loaded_matchparen]')).toEqual([0, 1])
+  })
+
+  test('is not kept off the display by $VIM_CLIENTSERVER', async () => {
+    const vim = await launched({ gui, x11, env: { VIM_CLIENTSERVER: 'socket' } })
+    expect(await vim.eval('[$VIM_CLIENTSERVER, getpid()]')).toEqual(['', vim.pid])
+  })
+
+  test('takes the longest name, and refuses a longer one', async () => {
+    const serverName = `${process.pid}é`.padEnd(89, 'X')
+    expect((await launched({ gui, x11, serverName })).serverName).toBe(serverName)
+    await expect(launch({ gui, x11, serverName: 'X'.repeat(101) })).rejects.toThrow(/at most 90 bytes/)
   })
 
   test('loads the vimrc, then the plugins, then their after directories', async () => {
@@ -43,7 +65,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
       "t wo,[$HOME]'/plugin/a.vim": log('two'),
     })
     const plugins = [join(root, 'one'), pathToFileURL(join(root, "t wo,[$HOME]'"))]
-    const vim = await launched({ gui, vimrc: join(root, 'vimrc'), plugins, args: ['a.one'], cwd: root })
+    const vim = await launched({ gui, x11, vimrc: join(root, 'vimrc'), plugins, args: ['a.one'], cwd: root })
     expect(await vim.eval('g:log')).toEqual(['vimrc', 'one', 'two', 'one after', 'ftplugin'])
   })
 
@@ -51,7 +73,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     const cwd = tree()
     const files = ['a b', '$(touch x)', `"'\`;\n`, '-é']
     const env = { ODD: '$HOME "x"', SHELL: '/bin/bash', LANG: undefined }
-    const vim = await launched({ gui, cwd, env, args: ['--', ...files] })
+    const vim = await launched({ gui, x11, cwd, env, args: ['--', ...files] })
     expect(await vim.eval('[argv(), getcwd(), $ODD, &shell, &encoding]')).toEqual([
       files,
       cwd,
@@ -59,11 +81,15 @@ describe.for(kinds)('$kind', ({ gui }) => {
       env.SHELL,
       'utf-8',
     ])
-    expect(await vim.eval('filter(keys(environ()), {_, name -> name =~# "^VIMBRIDGE_\\\\|^LANG$"})')).toEqual([])
+    const inherited = [...Object.keys(process.env), 'VIMBRIDGE_DOORS', 'VIMBRIDGE_VIM'].filter(
+      (name) => name !== 'LANG',
+    )
+    const names = Object.keys(await vim.eval('environ()')).filter((name) => !inherited.includes(name))
+    expect(names.filter((name) => /^VIMBRIDGE_|^LANG$/.test(name))).toEqual([])
   })
 
   test('resolves only after a slow VimEnter', async () => {
-    const vim = await launched({ gui, vimrc: ['autocmd VimEnter * sleep 200m | let g:done = 1'] })
+    const vim = await launched({ gui, x11, vimrc: ['autocmd VimEnter * sleep 200m | let g:done = 1'] })
     expect(await vim.eval('g:done')).toBe(1)
   })
 
@@ -73,12 +99,12 @@ describe.for(kinds)('$kind', ({ gui }) => {
       'for i in range(60) | echomsg i | endfor',
       'autocmd VimEnter * echo "a\\nb\\nc"',
     ]
-    const vim = await launched({ gui, vimrc })
+    const vim = await launched({ gui, x11, vimrc })
     expect(await vim.eval('[mode(1), v:vim_did_enter, &guioptions =~# "c"]')).toEqual(['n', 1, 0])
   })
 
   test('accepts a start-up that silences an error, or ends in Insert mode', async () => {
-    const vim = await launched({ gui, vimrc: ['silent! bogus'], args: ['-c', 'startinsert'] })
+    const vim = await launched({ gui, x11, vimrc: ['silent! bogus'], args: ['-c', 'startinsert'] })
     expect(await vim.eval('mode()')).toBe('i')
   })
 
@@ -89,7 +115,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     ['VimEnter', () => ({ vimrc: ['autocmd VimEnter * throw "up"'] }), /E605.*up/],
     ['a slow VimEnter', () => ({ vimrc: ['autocmd VimEnter * sleep 300m | throw "up"'] }), /E605.*up/],
   ] as const)('rejects with what Vim said when %s fails', async ([, options, said]) => {
-    await expect(launch({ gui, ...options() })).rejects.toMatchObject({
+    await expect(launch({ gui, x11, ...options() })).rejects.toMatchObject({
       code: 'ERR_VIM_STARTUP',
       message: expect.stringMatching(said),
     })
@@ -99,7 +125,7 @@ describe.for(kinds)('$kind', ({ gui }) => {
     [{ vimrc: ['echomsg "giving up"', 'cquit 3'] }, /exited with code 3 .*\ngiving up/],
     [{ args: ['--bogus'] }, /Unknown option argument: "--bogus"/],
   ] as const)('rejects with what Vim said when it exits first: %j', async ([options, said]) => {
-    await expect(launch({ gui, ...options })).rejects.toMatchObject({
+    await expect(launch({ gui, x11, ...options })).rejects.toMatchObject({
       code: 'ERR_VIM_LAUNCH',
       message: expect.stringMatching(said),
     })
@@ -107,27 +133,27 @@ describe.for(kinds)('$kind', ({ gui }) => {
 
   test('gives two launches of one name a Vim each', async () => {
     const serverName = `twin-${process.pid}-${gui}`
-    const vims = await Promise.all([launched({ gui, serverName }), launched({ gui, serverName })])
+    const vims = await Promise.all([launched({ gui, x11, serverName }), launched({ gui, x11, serverName })])
     const name = serverName.toUpperCase()
     expect(vims.map((vim) => vim.serverName?.toUpperCase()).sort()).toEqual([name, `${name}1`])
     for (const vim of vims) expect(await vim.call('getpid')).toBe(vim.pid)
   })
 
   test('shows the screen, with wide and composed characters once each', async () => {
-    const vim = await launched({ gui })
+    const vim = await launched({ gui, x11 })
     await vim.call('setline', [1, ['日本語 e\u0301 😀|', '\tx']])
     await vim.type(':abc')
     expect(await vim.screen()).toEqual(['日本語 e\u0301 😀|', '        x', ...Array(21).fill('~'), ':abc'])
   })
 
   test('shows the message above a prompt', async () => {
-    const vim = await launched({ gui })
+    const vim = await launched({ gui, x11 })
     await vim.type(':echo "one\\ntwo"<CR>')
     expect((await vim.screen()).slice(-3)).toEqual(['one', 'two', 'Press ENTER or type command to continue'])
   })
 
   test('reports a Vim that quits as gone, and can still be closed', async () => {
-    const vim = await launched({ gui, headless: true })
+    const vim = await launched({ gui, x11, headless })
     await expect(vim.command('qall!')).rejects.toThrow(ServerGoneError)
     await vim.closed
   })
@@ -185,6 +211,13 @@ describe('the private display', () => {
     const list = "console.log(String(await (await import('vimbridge')).serverList().catch((error) => error.code)))"
     expect(await spawnScript(list, vim.env).line()).toBe(vim.serverName)
     expect(await spawnScript(list, { ...vim.env, XAUTHORITY: '/dev/null' }).line()).toBe('ERR_VIM_X_IO')
+  })
+
+  test("can be used by another process's launch, with the cookie in its env alone", async () => {
+    const { display, env } = await launched({ headless: true, gui: false })
+    const options = JSON.stringify({ gui: false, display, env: { XAUTHORITY: env.XAUTHORITY } })
+    const script = `console.log(await (await (await import('vimbridge')).launch(${options})).eval('$DISPLAY'))`
+    expect(await spawnScript(script, { XAUTHORITY: undefined }).line()).toBe(display)
   })
 
   test('takes a second Vim', async () => {

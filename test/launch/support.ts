@@ -16,3 +16,9 @@ export const kinds = [
   { kind: 'gvim', gui: true },
   { kind: 'terminal Vim', gui: false },
 ]
+
+/** Each kind of Vim that can be launched. `x11` is undefined where it is the default. */
+export const launches = [
+  ...kinds.map((kind) => ({ ...kind, x11: undefined })),
+  { kind: 'Vim without X11', gui: false, x11: false },
+]
