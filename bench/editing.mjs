@@ -13,6 +13,18 @@ const FIVE_MB = 100_000
 const SMALL = 100
 const LARGE = 1_000_000
 
+/**
+ * Times one write to a new buffer that has none of these lines. Its own all differ, which makes the most to compare.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {string[]} lines
+ */
+function rewrite(vim, lines) {
+  return inScratchBuffer(vim, 1, async (buffer) => {
+    await vim.command(`call setline(1, map(range(${lines.length}), 'printf("%049d", v:val)'))`)
+    return timed(() => buffer.setLines(lines))(1)
+  })
+}
+
 /** @param {Stage} stage */
 function writes({ vim, floor }) {
   return inScratchBuffer(vim, FIVE_MB, async (buffer) => {
@@ -23,8 +35,7 @@ function writes({ vim, floor }) {
       raw: [1, floor.sampler('getline(1,"$")')],
       getLines: [1, timed(() => buffer.getLines())],
       oneLine: [1, timed(() => buffer.setLines(lines.fill(`change ${++changes}`, FIVE_MB / 2, FIVE_MB / 2 + 1)))],
-      // In a new buffer each time, which has none of these lines and nothing to undo.
-      rewrite: [1, () => inScratchBuffer(vim, FIVE_MB, (other) => timed(() => other.setLines(lines))(1))],
+      rewrite: [1, () => rewrite(vim, lines)],
     })
   })
 }

@@ -433,7 +433,8 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
     const shared = await vim.buffer(path)
     expect(await shared.getLines()).toEqual(['from disk'])
     for (const call of [() => shared.setLines(['mine']), () => shared.watch()]) {
-      await expect(call()).rejects.toMatchObject({ code: 'ERR_VIM_SWAP_EXISTS', message: /\.shared\.txt\.swp/ })
+      const { code, message } = await failure(call())
+      expect([code, message]).toEqual(['ERR_VIM_SWAP_EXISTS', expect.stringContaining('.shared.txt.swp')])
     }
     await finish(`:buffer! ${shared.number}\r`)
     expect(await vim.eval('[g:warned, &readonly]')).toEqual([1, 1])

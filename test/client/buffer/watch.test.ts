@@ -113,7 +113,7 @@ test('the mirror equals the buffer after any edits', async ({ vim }) => {
     await vim.call('execute', [steps])
     await agrees()
   })
-  await fc.assert(property, { seed: 14, numRuns: Number(process.env.RUNS ?? 300), endOnFailure: true })
+  await fc.assert(property, { seed: 14, numRuns: 300, endOnFailure: true })
 })
 
 test('it follows typing, completion and :s///c key by key', async ({ vim }) => {
