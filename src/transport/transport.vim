@@ -77,7 +77,7 @@ function s:ServerName() abort
 endfunction
 
 let s:script = ''
-let s:source_events = 'SourcePre,SourceCmd,SourcePost'
+let s:source_events = 'SourcePre,SourceCmd,SourcePost,OptionSet'
 
 " The only other way out of a function's scope is a script.
 function s:InScript(request)
@@ -110,6 +110,7 @@ endfunction
 
 function s:Unhush() abort
   if &eventignore ==# s:source_events
-    let &eventignore = s:eventignore
+    " An error in the user's OptionSet autocommand must not fail the request.
+    silent! let &eventignore = s:eventignore
   endif
 endfunction
