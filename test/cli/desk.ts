@@ -1,25 +1,35 @@
+import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { expect, onTestFinished } from 'vitest'
+import { describe, expect, onTestFinished } from 'vitest'
 import { pluginSource } from '../../src/client/find/plugin.js'
 import { hasCode } from '../../src/debug.js'
 import { scratch, tree, write } from '../support/files.js'
 import { root } from '../support/node.js'
 import { terminal } from '../support/tmux.js'
-import { uniqueName } from '../support/vim.js'
+import { keptToX11, uniqueName } from '../support/vim.js'
 import { cli, QUIET, type RunOptions, run } from './support.js'
 
+/** The ways to a user's terminal Vim. Only the first has a display. */
+const WAYS = { x11: 'on a display', plugin: 'with the plugin', socket: 'with a socket server (patch 9.1.1651)' }
+type Way = keyof typeof WAYS
+
+const hasSocketServer = execFileSync('vim', ['--version'], { encoding: 'utf8' }).includes('+socketserver')
+
+/** Has the same tests for each way. */
+export function describeMachines(title: string, tests: (way: Way) => void): void {
+  for (const [way, words] of Object.entries(WAYS)) {
+    describe.skipIf(way === 'socket' && !hasSocketServer)(`${title}, ${words}`, () => tests(way as Way))
+  }
+}
+
 export interface DeskOptions {
-  /** False for a machine with no display, whose user has installed the plugin. */
-  x11?: boolean
+  way?: Way
   /** Lines after defaults.vim. */
   vimrc?: string[]
   files?: Record<string, string>
   env?: RunOptions['env']
 }
-
-/** The two ways to a user's terminal Vim. */
-export const MACHINES = Object.entries({ 'on a display': true, 'with no display': false })
 
 const shim = (name: string) => `#!/bin/sh\nexec "${process.execPath}" "${join(root, `dist/cli/${name}.js`)}" "$@"\n`
 
@@ -32,7 +42,7 @@ function kill(pid: number): void {
 }
 
 /** A user's account: a home with a vimrc, the bins on the PATH, a project, and doors of its own. */
-export function desk({ x11 = true, vimrc = [], files = {}, env: more }: DeskOptions = {}) {
+export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {}, env: more }: DeskOptions = {}) {
   const home = tree({
     '.vimrc': [
       'source $VIMRUNTIME/defaults.vim',
@@ -43,7 +53,7 @@ export function desk({ x11 = true, vimrc = [], files = {}, env: more }: DeskOpti
     '.gitconfig': '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
     'bin/vimbridge': shim('main'),
     'bin/vimbridge-wait': shim('wait'),
-    ...(!x11 && { '.vim/plugin/vimbridge.vim': pluginSource }),
+    ...(way === 'plugin' && { '.vim/plugin/vimbridge.vim': pluginSource }),
   })
   const cwd = tree(files)
   const inherited = Object.keys(process.env).filter((name) => /^(GIT_|VIM_|EDITOR$|VISUAL$|WINDOWID$)/.test(name))
@@ -52,7 +62,7 @@ export function desk({ x11 = true, vimrc = [], files = {}, env: more }: DeskOpti
     ...{ HOME: home, XDG_CONFIG_HOME: home, XDG_RUNTIME_DIR: scratch(), GIT_CONFIG_NOSYSTEM: '1', LC_ALL: 'C.UTF-8' },
     PATH: join(home, 'bin') + delimiter + process.env.PATH,
     PID_FILE: join(home, 'pid'),
-    ...(!x11 && { DISPLAY: undefined }),
+    ...(way !== 'x11' && { DISPLAY: undefined }),
     ...more,
   }
   const sh = (script: string, options?: RunOptions) =>
@@ -71,11 +81,15 @@ export function desk({ x11 = true, vimrc = [], files = {}, env: more }: DeskOpti
     const name = uniqueName()
     const pidFile = write(home, `${name}.pid`, '')
     const term = await terminal({ cwd, env: { ...env, PID_FILE: pidFile } })
-    const program = x11 ? `gvim -v --servername ${name}` : `vim -X --cmd 'let g:vimbridge_name = "${name}"'`
+    const [program, door] = {
+      x11: [`gvim -v --servername ${name}`],
+      plugin: [`vim -X --cmd 'let g:vimbridge_name = "${name}"'`, `vimbridge-${process.getuid?.()}/${name}.door`],
+      socket: [`vim -X --clientserver socket --servername ${name}`, `vim/${name}`],
+    }[way]
     await term.type(`${program} ${args}\r`)
     await started(pidFile)
-    const door = join(env.XDG_RUNTIME_DIR as string, `vimbridge-${process.getuid?.()}`, `${name}.door`)
-    if (!x11) await expect.poll(() => existsSync(door), { interval: 10 }).toBe(true)
+    if (door)
+      await expect.poll(() => existsSync(join(env.XDG_RUNTIME_DIR as string, door)), { interval: 10 }).toBe(true)
 
     const remote = (args: readonly string[], options?: RunOptions) =>
       cli(['--servername', name, ...args], { cwd, env, ...options })

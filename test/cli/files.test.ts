@@ -1,12 +1,21 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { createTest, test } from '../../src/vitest/index.js'
-import { currentFile, listed, ODD_NAMES, ownVim, untilShown, waitHooks, windows } from '../client/files/support.js'
+import {
+  currentFile,
+  gvimTest,
+  KITS,
+  listed,
+  MORTAL,
+  ODD_NAMES,
+  ownVim,
+  test,
+  untilShown,
+  waitHooks,
+  windows,
+} from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
 import { bin, QUIET, remote, run } from './support.js'
-
-const kits = { gvim: test, 'a terminal Vim': createTest({ gui: false }) }
 
 test('odd names open from a directory with an odd name', async ({ vim }) => {
   const cwd = join(scratch(), ODD_NAMES.join(''))
@@ -20,7 +29,10 @@ test('odd names open from a directory with an odd name', async ({ vim }) => {
 test('a name need not be UTF-8', async ({ vim }) => {
   writeFileSync(Buffer.from(`${vim.dir}/caf\xe9`, 'latin1'), 'found\n')
   const line = 'exec "$@" caf*'
-  await run('sh', ['-c', line, 'sh', process.execPath, bin, '--servername', vim.serverName], { cwd: vim.dir })
+  await run('sh', ['-c', line, 'sh', process.execPath, bin, '--servername', vim.serverName], {
+    cwd: vim.dir,
+    env: vim.env,
+  })
   expect(await vim.eval('getline(1)')).toBe('found')
 })
 
@@ -129,7 +141,7 @@ test('-t jumps to a tag, whose name is never a command', async ({ vim }) => {
   ])
 })
 
-describe.for(Object.entries(kits))('from inside %s', ([, test]) => {
+describe.for(KITS)('from inside %s', ([, test]) => {
   const command = `"${process.execPath}" "${bin}"`
 
   test(':terminal keeps its window, and has the keys again after the wait', async ({ vim }) => {
@@ -152,7 +164,7 @@ describe.for(Object.entries(kits))('from inside %s', ([, test]) => {
   })
 })
 
-test("gvim's :! does not wait for itself", async ({ vim }) => {
+gvimTest("gvim's :! does not wait for itself", async ({ vim }) => {
   await vim.call('setenv', ['BIN', bin])
   await vim.sendKeys(`:!"${process.execPath}" "$BIN" a && touch done<CR>`)
   await expect.poll(() => existsSync(join(vim.dir, 'done'))).toBe(true)
@@ -196,7 +208,7 @@ describe('waiting', () => {
     ['SIGKILL', 1],
     ['SIGTERM', 1],
   ] as const)('%s gives %i', async ([how, code]) => {
-    const vim = await ownVim()
+    const vim = await ownVim(how === 'SIGTERM' ? MORTAL : {})
     const path = write(scratch(), 'a')
     const ended = remote(vim, ['--remote-wait', path])
     await untilShown(vim, path)

@@ -1,7 +1,7 @@
-import { describe, expect, it } from 'vitest'
+import { expect, it } from 'vitest'
 import { HELP } from '../../src/cli/help.js'
 import { ownDisplay } from '../support/vim.js'
-import { desk, MACHINES } from './desk.js'
+import { describeMachines, desk } from './desk.js'
 import { QUIET } from './support.js'
 
 // Each command line is the first thing that its Vim hears from vimbridge, and the terminal shows what came of it.
@@ -48,9 +48,9 @@ it('covers every flag that talks to a Vim', () => {
   expect(flags.filter((flag) => !covered.includes(flag))).toEqual([])
 })
 
-describe.for(MACHINES)('%s', ([, x11]) => {
+describeMachines('an untouched Vim', (way) => {
   it.for(CASES.map((each) => [each.args.join(' '), each] as const))('%s', async ([, each]) => {
-    const vim = await desk({ x11, files }).vim()
+    const vim = await desk({ way, files }).vim()
     const ended = vim.remote(each.args, { input: each.input })
     if (each.screen) await vim.until(each.screen)
     if (each.keys) {
@@ -62,14 +62,14 @@ describe.for(MACHINES)('%s', ([, x11]) => {
 
   it('--whitespaste-attach', async () => {
     const vimrc = ['call timer_start(20, {-> maparg("p") != "" && setline(1, "mapped")}, {"repeat": -1})']
-    const vim = await desk({ x11, vimrc }).vim()
+    const vim = await desk({ way, vimrc }).vim()
     const ended = vim.remote(['--whitespaste-attach'])
     await vim.until(/^mapped/)
     ended.child.kill('SIGINT')
     expect(await ended).toEqual(QUIET)
   })
 
-  const alone = async () => desk({ x11, files, env: x11 ? { DISPLAY: (await ownDisplay()).display } : {} })
+  const alone = async () => desk({ way, files, env: way === 'x11' ? { DISPLAY: (await ownDisplay()).display } : {} })
 
   it('--serverlist, and with --json', async () => {
     const user = await alone()

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest'
 import type { VimClient } from '../../src/index.js'
 import { currentFile, ownVim, untilShown, windows } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
-import { desk, MACHINES } from './desk.js'
+import { describeMachines, desk } from './desk.js'
 import { recipe } from './docs.js'
 import { QUIET } from './support.js'
 
@@ -15,7 +15,7 @@ async function repository(vimrc: string[]) {
   const vim = await ownVim({ vimrc, args: ['work'] })
   const { cwd, sh } = desk({
     files: { 'my file': 'base\n' },
-    env: { VIM_SERVERNAME: vim.serverName, VIM_TERMINAL: '900' },
+    env: { ...vim.env, VIM_SERVERNAME: vim.serverName, VIM_TERMINAL: '900' },
   })
   expect(await sh(INIT)).toMatchObject({ code: 0 })
   return { vim, cwd, sh }
@@ -88,10 +88,10 @@ describe.for(['hidden', 'nohidden'])('with %s', (hidden) => {
   })
 })
 
-describe.for(MACHINES)('a terminal Vim with hidden, %s', ([, x11]) => {
+describeMachines('a terminal Vim with hidden', (way) => {
   async function project() {
     const temporary = scratch()
-    const user = desk({ x11, vimrc: ['set hidden'], files: { a: 'base\n', work: 'at work\n' } })
+    const user = desk({ way, vimrc: ['set hidden'], files: { a: 'base\n', work: 'at work\n' } })
     expect(await user.sh(INIT)).toMatchObject({ code: 0 })
     const vim = await user.vim('work')
     return { vim, temporary, cwd: user.cwd, sh: (script: string) => vim.sh(script, { env: { TMPDIR: temporary } }) }

@@ -19,7 +19,7 @@ async function twoServers() {
   const cwd = scratch()
   for (const name of ['a', 'b', 'c d', '+e', 'old']) write(cwd, name, 'one\ntwo\nthree\n')
   const vimrc = ['set noswapfile', 'runtime plugin/rrhelper.vim']
-  const [real, ours] = await Promise.all([ownVim({ cwd, vimrc }), ownVim({ cwd, vimrc })])
+  const [real, ours] = await Promise.all([1, 2].map(() => ownVim({ cwd, vimrc, x11: true, gui: false })))
   const both = (args: readonly string[]) =>
     Promise.all([run('vim', ['--servername', real.serverName, ...args], { cwd }), remote(ours, args, { cwd })])
   const states = () => Promise.all([real, ours].map((vim) => vim.sendKeys2('', `string(${STATE})`)))

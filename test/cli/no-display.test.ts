@@ -2,34 +2,36 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { pluginSource } from '../../src/client/find/plugin.js'
-import { desk } from './desk.js'
+import { describeMachines, desk } from './desk.js'
 import { recipe } from './docs.js'
 import { QUIET } from './support.js'
 
 const files = { a: 'one\ntwo words\n', '-b': 'text of b\n' }
 
 it('the manual installs the plugin', async () => {
-  const { home, sh } = desk({ env: { DISPLAY: undefined } })
+  const { home, sh } = desk({ way: 'socket' })
   expect(await sh(recipe('--print-plugin'))).toEqual(QUIET)
   expect(readFileSync(join(home, '.vim/plugin/vimbridge.vim'), 'utf8')).toBe(pluginSource)
 })
 
-it('git commit in a :terminal reaches that Vim, though another has the project', async () => {
-  const user = desk({ x11: false, files })
-  await user.sh(`git init -q; ${recipe('core.editor')}`)
-  const [other, vim] = [await user.vim('a'), await user.vim('--cmd "cd /"')]
-  await vim.type(':terminal ++curwin sh\r')
-  await vim.until('!sh')
-  await vim.type(`cd ${user.cwd}; git commit -q --allow-empty; git log --format=got-%s\r`)
-  await vim.until('Please enter the commit message')
-  await vim.type('imine\x1b:wq\r')
-  await vim.until('got-mine')
-  expect(await other.eval('len(getbufinfo())')).toBe(1)
+describeMachines('a Vim', (way) => {
+  it('is reached by git commit in its :terminal, though another has the project', async () => {
+    const user = desk({ way, files })
+    await user.sh(`git init -q; ${recipe('core.editor')}`)
+    const [other, vim] = [await user.vim('a'), await user.vim('--cmd "cd /"')]
+    await vim.type(':terminal ++curwin sh\r')
+    await vim.until('!sh')
+    await vim.type(`cd ${user.cwd}; git commit -q --allow-empty; git log --format=got-%s\r`)
+    await vim.until('Please enter the commit message')
+    await vim.type('imine\x1b:wq\r')
+    await vim.until('got-mine')
+    expect(await other.eval('len(getbufinfo())')).toBe(1)
+  })
 })
 
 describe('with no Vim either', () => {
   it('a command without a terminal fails, and names the next step', async () => {
-    const { sh } = desk({ x11: false, files })
+    const { sh } = desk({ way: 'plugin', files })
     const stderr = expect.stringMatching(/^vimbridge: \$DISPLAY is not set.*--print-plugin.*\n$/)
     expect(await sh('vimbridge-wait a')).toEqual({ code: 1, stdout: '', stderr })
     expect(await sh('vimbridge -s a')).toEqual({ ...QUIET, code: 1 })
@@ -42,7 +44,7 @@ describe('with no Vim either', () => {
     ['echo piped | vimbridge -', /^piped/],
     ['printf "\\033[1ma:2:3:\\033[m bad\\n" | vimbridge -q -', /two words.* 2,3 /s],
   ] as const)("%s edits in its terminal, and gives Vim's status", async ([command, screen]) => {
-    const user = desk({ x11: false, files })
+    const user = desk({ way: 'plugin', files })
     const term = await user.terminal()
     await term.type(`${command}; echo status=$?\r`)
     await user.started()
@@ -52,7 +54,7 @@ describe('with no Vim either', () => {
   })
 
   it('$VIMBRIDGE_CMD can start one in another window', async () => {
-    const user = desk({ x11: false, files })
+    const user = desk({ way: 'plugin', files })
     const term = await user.terminal()
     const env = { VIMBRIDGE_CMD: `tmux -S ${term.socket} new-window vim -X` }
     const ended = user.sh(`vimbridge --servername "it's" a:2`, { env })

@@ -1,7 +1,6 @@
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { test } from '../../src/vitest/index.js'
-import { listed } from '../client/files/support.js'
+import { listed, test } from '../client/files/support.js'
 import { write } from '../support/files.js'
 import { root } from '../support/node.js'
 import { desk } from './desk.js'

@@ -1,14 +1,14 @@
-import { describe, expect, it } from 'vitest'
-import { desk, MACHINES } from './desk.js'
+import { expect, it } from 'vitest'
+import { describeMachines, desk } from './desk.js'
 import { QUIET } from './support.js'
 
 const files = { a: 'text of a\n', b: 'text of b\n' }
 const ASK = 'autocmd BufReadPost b let g:answer = confirm("Go on?", "&Yes\\n&No")'
 const ASKED = { ...QUIET, stderr: expect.stringMatching(/^(vimbridge: Waiting for the answer to a question.*\n)?$/) }
 
-describe.for(MACHINES)('%s', ([, x11]) => {
+describeMachines('a terminal Vim', (way) => {
   it('a question while a file opens is seen and answered, and another command waits its turn', async () => {
-    const vim = await desk({ x11, files, vimrc: [ASK] }).vim()
+    const vim = await desk({ way, files, vimrc: [ASK] }).vim()
     const first = vim.remote(['b', '-c', 'let g:then = g:answer'], { notices: true })
     await vim.until(/Go on\?\s+\[Y\]es, \(N\)o/)
     const second = vim.remote(['-o', 'a'], { notices: true })
@@ -21,7 +21,7 @@ describe.for(MACHINES)('%s', ([, x11]) => {
 
   it('the key of an encrypted file may be pasted, after a change of focus', async () => {
     const vim = await desk({
-      x11,
+      way,
       files,
       vimrc: ['let &t_BE = "\\e[?2004h"', 'set t_PS=\x1b[200~ t_PE=\x1b[201~', 'execute "set <FocusGained>=\\e[I"'],
     }).vim('a')
@@ -37,7 +37,7 @@ describe.for(MACHINES)('%s', ([, x11]) => {
   })
 
   it('a suspended Vim is named as the cause, and opens nothing after the failure', async () => {
-    const vim = await desk({ x11, files }).vim()
+    const vim = await desk({ way, files }).vim()
     await vim.type('\x1a')
     await vim.until(/Stopped|Suspended/)
     const [failed, killed, patient] = [['--timeout', '2', 'a'], ['-c', 'edit a'], ['b']].map((args) =>

@@ -1,8 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { connect, serve, serverList } from '../../src/index.js'
-import { test } from '../../src/vitest/index.js'
-import { currentFile, listed, ownVim, untilShown, windows } from '../client/files/support.js'
+import { currentFile, listed, ownVim, test, untilShown, windows } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
 import { ownDisplay } from '../support/vim.js'
 import { bin, cli, QUIET, remote, run } from './support.js'
@@ -32,7 +31,10 @@ describe('keys and expressions', () => {
 
   test('a reader that stops early is no error', async ({ vim }) => {
     const args = [process.execPath, bin, '--servername', vim.serverName, '--remote-expr', 'range(200000)']
-    expect(await run('sh', ['-c', '"$@" | head -1', 'sh', ...args])).toEqual({ ...QUIET, stdout: '0\n' })
+    expect(await run('sh', ['-c', '"$@" | head -1', 'sh', ...args], { env: vim.env })).toEqual({
+      ...QUIET,
+      stdout: '0\n',
+    })
   })
 })
 

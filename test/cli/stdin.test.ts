@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'vitest'
-import { test } from '../../src/vitest/index.js'
-import { listed, windows } from '../client/files/support.js'
+import { listed, test, windows } from '../client/files/support.js'
 import { write } from '../support/files.js'
 import { QUIET, remote } from './support.js'
 

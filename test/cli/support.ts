@@ -1,4 +1,5 @@
 import { join } from 'node:path'
+import type { LaunchedVim } from '../../src/index.js'
 import { root, spawnProgram } from '../support/node.js'
 
 export const bin = join(root, 'dist/cli/main.js')
@@ -31,8 +32,12 @@ export function run(program: string, args: readonly string[], { cwd, env, input,
 export const cli = (args: readonly string[], options?: RunOptions) => run(process.execPath, [bin, ...args], options)
 
 /** Runs the bin for one Vim, by default in that Vim's directory. */
-export const remote = (vim: { serverName?: string; dir?: string }, args: readonly string[], options?: RunOptions) =>
-  cli(['--servername', vim.serverName as string, ...args], { cwd: vim.dir, ...options })
+export const remote = (vim: LaunchedVim & { dir?: string }, args: readonly string[], options?: RunOptions) =>
+  cli(['--servername', vim.serverName as string, ...args], {
+    cwd: vim.dir,
+    ...options,
+    env: { ...vim.env, ...options?.env },
+  })
 
 /** The result of a command that has nothing to say. */
 export const QUIET = { code: 0, stdout: '', stderr: '' }

@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest'
-import { test } from '../../src/vitest/index.js'
-import { ownVim } from '../client/files/support.js'
+import { ownVim, test } from '../client/files/support.js'
 import { QUIET, remote } from './support.js'
 
 const TEXT = '\n\n\ncafé\n\n\n'

@@ -20,7 +20,7 @@ it('foreground and open raise the window', async () => {
   await expect.poll(() => top(ids)).toBe(ids[1])
 })
 
-it.for([true, false])("a terminal Vim's window is raised, and asked the focus for (x11: %s)", async (withX11) => {
+it.for(['x11', 'plugin'] as const)("a terminal Vim's window is raised, and asked the focus for (%s)", async (way) => {
   const { display } = await ownDisplay()
   const { client, root, top } = await xClient(display)
   const ids = [client.AllocID(), client.AllocID()]
@@ -37,7 +37,7 @@ it.for([true, false])("a terminal Vim's window is raised, and asked the focus fo
   const atom = await promisify(client.InternAtom.bind(client))(false, '_NET_ACTIVE_WINDOW')
   expect(await top(ids)).toBe(ids[1])
 
-  const vim = await desk({ x11: withX11, env: { DISPLAY: display, WINDOWID: String(ids[0]) } }).vim()
+  const vim = await desk({ way, env: { DISPLAY: display, WINDOWID: String(ids[0]) } }).vim()
   expect(await vim.remote(['a'])).toEqual(QUIET)
   expect([await top(ids), messages]).toEqual([ids[0], [[ids[0], atom]]])
 

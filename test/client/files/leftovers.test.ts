@@ -1,9 +1,8 @@
 import { readdirSync, utimesSync } from 'node:fs'
 import { describe, expect } from 'vitest'
 import type { VimClient } from '../../../src/index.js'
-import { test } from '../../../src/vitest/index.js'
 import { write } from '../../support/files.js'
-import { waitFor, waitHooks, windows } from './support.js'
+import { test, waitFor, waitHooks, windows } from './support.js'
 
 /** Has the user work on a file in a tab page, until these keys end the wait. */
 async function edited(vim: VimClient, path: string, keys: string) {

@@ -2,9 +2,8 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { serve, VimClient } from '../../../src/index.js'
-import { createTest, test } from '../../../src/vitest/index.js'
 import { scratch, write } from '../../support/files.js'
-import { currentFile, listed, ODD_NAMES, ownVim, windows } from './support.js'
+import { currentFile, KITS, listed, ODD_NAMES, ownVim, test, windows } from './support.js'
 
 describe('names', () => {
   test.for(ODD_NAMES)('%j is the name of a file and of its directory', async (name, { vim }) => {
@@ -218,9 +217,7 @@ describe('nothing is lost', () => {
   })
 })
 
-const kits = { gvim: test, 'a terminal Vim': createTest({ gui: false }) }
-
-describe.for(Object.entries(kits))('from any mode of %s', ([, test]) => {
+describe.for(KITS)('from any mode of %s', ([, test]) => {
   test.for([
     ['Insert', 'A', /^i/],
     ['CTRL-O', 'A<C-O>', /^niI/],

@@ -1,9 +1,8 @@
 import { expect, it } from 'vitest'
 import { TimeoutError } from '../../../src/index.js'
-import { test } from '../../../src/vitest/index.js'
 import { scratch, write } from '../../support/files.js'
 import { ownDisplay } from '../../support/vim.js'
-import { ownVim, settled, windows, xClient } from './support.js'
+import { ownVim, settled, test, windows, xClient } from './support.js'
 
 test("a question is drawn, outlasts the client's timeout, and lets later calls through", async ({ vim }) => {
   await vim.command(['set guioptions+=c', 'autocmd BufReadPost b let g:answer = confirm("Go on?", "&Yes\\n&No")'])

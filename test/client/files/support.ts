@@ -2,8 +2,9 @@ import { promisify } from 'node:util'
 import { expect, onTestFinished } from 'vitest'
 import x11 from 'x11'
 import type { LaunchOptions, OpenOptions, VimClient } from '../../../src/index.js'
+import { createTest } from '../../../src/vitest/index.js'
 import { scratch } from '../../support/files.js'
-import { launched } from '../../support/vim.js'
+import { keptToX11, launched } from '../../support/vim.js'
 
 /** Names that other tools have taken for something else. */
 export const ODD_NAMES = [
@@ -28,8 +29,24 @@ export const ODD_NAMES = [
   'héllo 日本語 😀',
 ]
 
+// A gvim is slow to start, so where X11 is not the point, only the run that is kept to X11 has one.
+
+export const test = createTest({ x11: keptToX11 })
+
+export const gvimTest = createTest()
+
+/** For what may differ between the two. */
+export const KITS = Object.entries({
+  gvim: gvimTest,
+  'a terminal Vim': createTest({ x11: keptToX11, gui: false }),
+})
+
 /** A Vim that the test may end, in a directory of its own. */
-export const ownVim = (options: LaunchOptions = {}) => launched({ cwd: scratch(), ...options })
+export const ownVim = (options: LaunchOptions = {}) =>
+  launched({ cwd: scratch(), x11: keptToX11 || options.display !== undefined, ...options })
+
+/** A Vim that was built with a GUI acts on SIGTERM only if it has a terminal or a window. */
+export const MORTAL: LaunchOptions = { x11: true, gui: false }
 
 export const currentFile = (vim: VimClient) => vim.eval<string>('getbufinfo("%")[0].name')
 

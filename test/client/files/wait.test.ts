@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { ServerGoneError, TimeoutError, VimClient } from '../../../src/index.js'
-import { test } from '../../../src/vitest/index.js'
 import { scratch, write } from '../../support/files.js'
-import { ownVim, waitFor, waitHooks, windows } from './support.js'
+import { MORTAL, ownVim, test, waitFor, waitHooks, windows } from './support.js'
 
 const entered = (keys: string) => (keys.includes(':') ? `${keys}<CR>` : keys)
 
@@ -136,7 +135,7 @@ it.for([
 })
 
 it.for(['SIGKILL', 'SIGTERM'])('rejects when Vim gets %s', async (signal) => {
-  const vim = await ownVim()
+  const vim = await ownVim(MORTAL)
   const { opened } = await waitFor(vim, [write(scratch(), 'a')])
   process.kill(vim.pid, signal)
   await expect(opened).rejects.toThrow(ServerGoneError)

@@ -1,7 +1,6 @@
-import { describe, expect } from 'vitest'
-import { createTest, test } from '../../../src/vitest/index.js'
-import { write } from '../../support/files.js'
-import { windows } from './support.js'
+import { describe, expect, it } from 'vitest'
+import { scratch, write } from '../../support/files.js'
+import { ownVim, test, windows } from './support.js'
 
 const TOOLS = [
   ['the quickfix list', ':copen<CR>'],
@@ -60,9 +59,14 @@ test('a start screen gives way, also beside a sidebar', async ({ vim }) => {
   expect(await windows(vim)).toEqual([['tree', 'a']])
 })
 
-createTest({ vimrc: ['runtime plugin/netrwPlugin.vim'] })("netrw's tree stays a tree", async ({ vim }) => {
-  await vim.edit('old', ['old'])
+it("netrw's tree stays a tree", async () => {
+  const vim = await ownVim({ vimrc: ['runtime plugin/netrwPlugin.vim'], args: ['old'] })
   await vim.type(':25Lexplore<CR>')
-  await vim.open(write(vim.dir, 'a'))
-  expect(await vim.eval('[getwinvar(1, "&filetype"), winnr(), winnr("$"), bufname()]')).toEqual(['netrw', 2, 2, 'a'])
+  await vim.open(write(scratch(), 'a'))
+  expect(await vim.eval('[getwinvar(1, "&filetype"), winnr(), winnr("$"), expand("%:t")]')).toEqual([
+    'netrw',
+    2,
+    2,
+    'a',
+  ])
 })
