@@ -7,10 +7,10 @@ import { readScreen, type Screen, type ScreenOptions } from './screen.js'
 export class LaunchedVim extends VimClient {
   /** Vim's process id. */
   readonly pid: number
-  /** The X display that Vim is on. */
+  /** The X display that Vim is on, or `''` without X11. */
   readonly display: string
-  /** What another process needs in its environment to reach that display. */
-  readonly env: { readonly DISPLAY: string; readonly XAUTHORITY: string }
+  /** What another process needs in its environment to reach this Vim. */
+  readonly env: { readonly DISPLAY: string; readonly XAUTHORITY: string; readonly VIMBRIDGE_DOORS?: string }
   readonly #instance: Instance
 
   /** @internal */

@@ -70,5 +70,5 @@ export function createTest(options: TestOptions = {}): TestAPI<{ vim: TestVim }>
   }) as unknown as TestAPI<{ vim: TestVim }>
 }
 
-/** Vitest's `test`, with a `vim` fixture: a clean gvim that is reset between tests. */
+/** Vitest's `test`, with a `vim` fixture: a clean Vim, as from `launch()`, that is reset between tests. */
 export const test: TestAPI<{ vim: TestVim }> = createTest()
