@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { examplesIn } from '../doc-examples.mjs'
 import { PLAIN_VIM } from '../system.mjs'
 import { directory, ENV, newProject, output, README_OUTPUT, run, runKitTests, scratch, tool } from './support.mjs'
 
@@ -34,6 +35,15 @@ async function withUselessBinary(tarball) {
 }
 
 /**
+ * @param {() => Promise<string>} read
+ * @param {RegExp} text
+ */
+async function eventually(read, text) {
+  for (const end = Date.now() + 120_000; Date.now() < end; await sleep(100)) if (text.test(await read())) return
+  assert.match(await read(), text)
+}
+
+/**
  * Runs a command in a terminal of a private tmux, for as long as `use` takes.
  * @param {string} cwd
  * @param {string[]} command
@@ -46,11 +56,7 @@ async function inTerminal(cwd, command, env, use) {
   await tmux('start-server', ';', 'set', '-g', 'remain-on-exit', 'on', ';', 'new', '-d', '-x', '200', 'env', ...command)
   try {
     await use({
-      async shows(text) {
-        const screen = () => tmux('capture-pane', '-p', '-J', '-S', '-')
-        for (const end = Date.now() + 120_000; Date.now() < end; await sleep(100)) if (text.test(await screen())) return
-        assert.match(await screen(), text)
-      },
+      shows: (text) => eventually(() => tmux('capture-pane', '-p', '-J', '-S', '-'), text),
       press: (...keys) => tmux('send-keys', ...keys),
     })
   } finally {
@@ -78,7 +84,8 @@ async function commitThroughVim(project, env) {
 
   await inTerminal(repository, ['vim'], env, async ({ shows, press }) => {
     await shows(/VIM - Vi IMproved/)
-    assert.equal(await vimbridge('--serverlist'), 'VIM\n')
+    // Vim does not wait for its door to open.
+    await eventually(() => vimbridge('--serverlist'), /^VIM\n$/)
     assert.equal(await vimbridge('--remote-expr', "has('clientserver') + has('X11')"), '0\n')
     const typing = shows(/Please enter the commit message/).then(() =>
       press('iTyped in a plain Vim', 'Escape', ':wq', 'Enter'),
@@ -103,5 +110,8 @@ export async function checkPlainVim({ tarball }) {
   assert.match(await output(project, ['node', 'sync.mjs'], env), /^ERR_VIM_ADDON /)
   assert.match(await output(project, ['node', 'readme.mjs'], env), README_OUTPUT)
   assert.match(await runKitTests(project, tool('vitest'), env), /Tests +4 passed/)
+  const examples = examplesIn('docs/testing.md').filter(({ code }) => code.includes('vimbridge/vitest'))
+  for (const { line, code } of examples) writeFileSync(join(project, `manual-${line}.test.ts`), code)
+  await output(project, ['node', 'node_modules/vitest/vitest.mjs', 'run', 'manual-'], env)
   await commitThroughVim(project, env)
 }
