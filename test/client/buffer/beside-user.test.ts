@@ -355,20 +355,27 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       const own = (lines: string[]) =>
         lines.map((line) => line.replace(/[ ;]/g, '').toLowerCase()).filter((line) => !line.startsWith('#'))
       const keys = fc.array(fc.tuple(fc.constantFrom(...'abcxyz(),\r'), fc.nat(6)), { minLength: 60, maxLength: 60 })
-      const work = fc.array(fc.tuple(fc.nat(formats.length - 1), fc.nat(99), fc.nat(3)), { minLength: 10 })
-      let writes = 0
+      const work = fc
+        .array(fc.tuple(fc.nat(formats.length - 1), fc.nat(99), fc.nat(3)), { minLength: 10 })
+        // The first format changes any text.
+        .filter((jobs) => jobs.some(([format]) => format === 0))
       const property = fc.asyncProperty(keys, work, async (presses, jobs) => {
         await filled(vim, ['top', 'start', 'bottom'])
         await press('2GA', inMode('i'))
         let typing = true
+        let onWrite = () => {}
         const daemon = (async () => {
           for (let at = 0; typing; at++) {
             const [format, n, ms] = jobs[at % jobs.length]
             const { changed } = await buffer.update((lines) => delay(ms, formats[format](lines, n)))
-            writes += +changed
+            if (changed) onWrite()
           }
         })()
-        for (const [key, ms] of presses) desk.press(await delay(2 * ms, key))
+        for (const [at, [key, ms]] of presses.entries()) {
+          desk.press(await delay(2 * ms, key))
+          // On a slow machine the keys would spoil every try, and nothing would be tested.
+          if (at % 10 === 5) await Promise.race([daemon, new Promise<void>((resolve) => (onWrite = resolve))])
+        }
         await finish(ESC)
         typing = false
         await daemon
@@ -376,7 +383,6 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
         expect(own(await buffer.getLines())).toEqual(text.split('\r'))
       })
       await fc.assert(property, { seed: 14, numRuns: 4, endOnFailure: true })
-      expect(writes).toBeGreaterThan(10)
     })
 
     test('gets a write in though keys come faster than the buffer can be compared', async () => {
