@@ -55,11 +55,12 @@ describe.for([
 ] as const)('a Vim %s', ([, args, program]) => {
   test.for(Object.keys(CALLS))('%s', async (call) => {
     const [name, cwd] = [uniqueName(), tree({ a: 'one\n', b: 'two\n' })]
-    const { drawn } = userVim([...args(name), '-c', 'messages clear', 'a'], { program, cwd })
+    const { drawn } = userVim([...args(name), 'a'], { program, cwd })
     await expect.poll(drawn, { interval: 2 }).toContain('one')
     const vim = await found(name)
     const [act, result] = CALLS[call]
     expect(await act(vim, cwd)).toEqual(result)
-    expect(await vim.eval(TRACES)).toEqual(['', []])
+    const [errmsg, messages] = await vim.eval<[string, string[]]>(TRACES)
+    expect([errmsg, messages.filter((message) => !message.endsWith(' 1L, 4B'))]).toEqual(['', []])
   })
 })
