@@ -13,10 +13,12 @@ export function drawChart({ oneCall, manyCalls }) {
   const bars = [
     { label: 'vimbridge eval, 10,000 at once', rate: callsPerSecond(manyCalls.eval) },
     { label: `${LABELS.neovim}, 10,000 at once`, rate: callsPerSecond(manyCalls.neovim) },
-    .../** @type {const} */ (['neovim', 'floor', 'sendExpr', 'eval', 'x11', 'process', 'remoteExpr']).map((name) => ({
-      label: LABELS[name],
-      rate: 1000 / oneCall[name].median,
-    })),
+    .../** @type {const} */ (['neovim', 'floor', 'channel', 'sendExpr', 'eval', 'evalOverX11', 'process']).map(
+      (name) => ({
+        label: LABELS[name],
+        rate: 1000 / oneCall[name].median,
+      }),
+    ),
   ]
     .filter(({ rate }) => rate > 0)
     .sort((a, b) => b.rate - a.rate)

@@ -1,8 +1,14 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { launch } from '../lib/index.js'
 import { checkLaunchOptions } from '../lib/launch/options.js'
+import { pluginSource } from '../lib/transport/finder.js'
 import { Pool } from '../lib/vitest/pool.js'
+import { onPath } from '../scripts/system.mjs'
+import { interleave } from './measure.mjs'
 
 const ROUNDS = 15
 const RESETS_PER_ROUND = 10
@@ -90,4 +96,52 @@ export async function measureLaunch() {
     await host.close()
   }
   return samples
+}
+
+/**
+ * From the spawn until a terminal Vim first waits for a key, with the settings that `launch` gives it.
+ * @param {string} executable
+ * @param {string[]} more
+ * @returns {import('./measure.mjs').Sampler}
+ */
+const terminalVim = (executable, more) => async () => {
+  const args = [
+    ...['-v', '--clean', '-N', '-u', 'NORC', '-X', '--not-a-term', ...more],
+    ...['--cmd', 'set runtimepath=$VIMRUNTIME packpath=$VIMRUNTIME noswapfile shortmess+=I | filetype plugin on'],
+    ...['--cmd', 'autocmd SafeState * ++once call echoraw("ready") | qall!'],
+  ]
+  const start = performance.now()
+  const child = spawn(executable, args, { env: { ...process.env, TERM: 'xterm' }, stdio: ['pipe', 'pipe', 'ignore'] })
+  let ms = Number.NaN
+  child.stdout.on('data', (text) => {
+    if (text.includes('ready')) ms = performance.now() - start
+  })
+  await once(child, 'close')
+  return [ms]
+}
+
+/** `launch({ x11: false })`, that Vim's `own` start-up, and its start-up with the `plugin`. Of the plainest Vim at hand. */
+export async function measureLaunchWithoutX11() {
+  const executable = onPath('vim.basic') ? 'vim.basic' : 'vim'
+  const directory = mkdtempSync(join(tmpdir(), 'vimbridge-bench-'))
+  writeFileSync(join(directory, 'plugin.vim'), pluginSource)
+  const plugin = ['--cmd', 'execute "source" fnameescape($VIMBRIDGE_DOORS . "/plugin.vim")']
+  process.env.VIMBRIDGE_DOORS = directory
+  const timeIt = async () => {
+    const start = performance.now()
+    const vim = await launch({ x11: false, executable })
+    const ms = performance.now() - start
+    await vim.close()
+    return [ms]
+  }
+  try {
+    return await interleave(60, {
+      own: [1, terminalVim(executable, [])],
+      plugin: [1, terminalVim(executable, plugin)],
+      launch: [1, timeIt],
+    })
+  } finally {
+    delete process.env.VIMBRIDGE_DOORS
+    rmSync(directory, { recursive: true, force: true, maxRetries: 3 })
+  }
 }

@@ -1,6 +1,11 @@
 // The other ways to talk to an editor.
 import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { promisify } from 'node:util'
 
@@ -68,6 +73,40 @@ export function floorClient(window, serverName) {
         return value.trim().split(' ').map(Number)
       },
     close: () => child.stdin.end(),
+  }
+}
+
+/**
+ * The second floor: the least that a Node program must do to get a value over a channel.
+ * @param {import('vimbridge').VimClient} vim Opens it.
+ */
+export async function bareChannel(vim) {
+  const directory = mkdtempSync(join(tmpdir(), 'vimbridge-bench-'))
+  const server = createServer().listen(join(directory, 'socket'))
+  const connected = once(server, 'connection')
+  await vim.call('setbufvar', ['%', 'bench_address', `unix:${server.address()}`])
+  await vim.command('let g:bench_channel = ch_open(remove(b:, "bench_address"), {"mode": "json"})')
+  const [socket] = await connected
+  server.close()
+  rmSync(directory, { recursive: true })
+
+  let onReply = () => {}
+  socket.on('data', () => onReply())
+  /** @type {(message: unknown[]) => () => Promise<void>} */
+  const sender = (message) => {
+    const line = `${JSON.stringify(message)}\n`
+    return () =>
+      new Promise((resolve) => {
+        onReply = resolve
+        socket.write(line)
+      })
+  }
+  return {
+    /** @param {string} expr Its reply must be short. */
+    asking: (expr) => sender(['expr', expr, -1]),
+    /** @param {string} keys They are followed by a callback, which does not come if they fail. */
+    typing: (keys) => sender(['expr', `feedkeys("${keys}\\<Cmd>call ch_sendraw(g:bench_channel, '.')\\<CR>", "n")`]),
+    close: () => socket.destroy(),
   }
 }
 

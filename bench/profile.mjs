@@ -1,5 +1,6 @@
 // Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
 import { readdirSync, readFileSync } from 'node:fs'
+import { hasCode } from '../lib/debug.js'
 import { textSource } from '../lib/rpc/calls.js'
 import { coreScript, guarded } from '../lib/rpc/script.js'
 import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
@@ -15,7 +16,9 @@ function xvfbOf(authority) {
     try {
       const [program = '', ...args] = readFileSync(`/proc/${entry}/cmdline`, 'utf8').split('\0')
       return program.endsWith('Xvfb') && args.includes(authority)
-    } catch {
+    } catch (error) {
+      // Not a process, or one that has ended since.
+      if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'ESRCH')) throw error
       return false
     }
   })
@@ -23,7 +26,7 @@ function xvfbOf(authority) {
 }
 
 /** @param {import('./scenarios.mjs').Stage} stage */
-export async function profile({ vim, floor }) {
+export async function profile({ vim, overX11, floor, channel }) {
   const others = [xvfbOf(vim.env.XAUTHORITY), vim.pid]
   /** @type {Record<string, number[][]>} */
   const costs = {}
@@ -58,12 +61,15 @@ export async function profile({ vim, floor }) {
   await (await vim.buffer()).setLines(linesOf(20))
   const request = guarded(coreScript.guard, textSource('eval("1+1")', vim.clientId), '0')
   const calls = [
-    inC('C: `1+1`, the floor', floor.sampler('1+1')),
-    inC("C: `sendExpr`'s request", floor.sampler(request)),
-    inNode('`sendExprSync`', () => vim.sendExprSync('1+1')),
+    inC('C: `1+1`, the X11 floor', floor.sampler('1+1')),
+    inNode('`sendExpr`, over X11', () => overX11.sendExpr('1+1')),
+    inNode('bare channel: `1+1`', channel.asking('1+1')),
+    inNode("bare channel: `sendExpr`'s request", channel.asking(request)),
     inNode('`sendExpr`', () => vim.sendExpr('1+1')),
-    inC('C: four keys, unconfirmed', floor.sampler(`feedkeys("${KEYS}", "n")`)),
+    inNode('`eval`', () => vim.eval('1+1')),
     inC('C: four keys and a callback', floor.sampler(CONFIRMED_KEYS, 'k')),
+    inNode('`type`, four keys, over X11', () => overX11.type(KEYS)),
+    inNode('bare channel: four keys and a callback', channel.typing(KEYS)),
     inNode('`type`, one `<Ignore>`', () => vim.type('<Ignore>')),
     inNode('`type`, four keys', () => vim.type(KEYS)),
   ]

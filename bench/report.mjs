@@ -3,6 +3,8 @@
 /** @typedef {{ work: string, target: string, measured: string, met: boolean | null }} Verdict */
 
 const MB = 1e6
+/** What counts as no worse than on X11. Two runs of the same work differ by about so much. */
+const LEVEL = 1.05
 
 /** @param {number} value */
 export const figure = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
@@ -13,11 +15,14 @@ export const duration = (ms) => (ms < 1 ? `${figure(ms * 1000)} µs` : `${figure
 /** The contenders for one call at a time. */
 export const LABELS = {
   neovim: 'Neovim, its npm client',
-  floor: 'the floor: C on libxcb',
+  floor: 'the X11 floor: C on libxcb',
+  channel: 'the channel floor: bare Node',
   sendExpr: 'vimbridge sendExpr',
   sendExprSync: 'vimbridge sendExprSync',
   eval: 'vimbridge eval',
   call: 'vimbridge call',
+  sendExprOverX11: 'vimbridge sendExpr, over X11',
+  evalOverX11: 'vimbridge eval, over X11',
   x11: 'the x11 npm package, raw',
   process: 'vim --remote-expr',
   remoteExpr: 'remote_expr() from a second Vim',
@@ -30,7 +35,9 @@ export const callsPerSecond = (summary) => (10_000 / summary.median) * 1000
  * @param {Results} results
  * @returns {Verdict[]}
  */
-export function judge({ oneCall, keys, manyCalls, buffers, startUp, idle, memory, defined, launch, whitespaste }) {
+export function judge(results) {
+  const { oneCall, keys, manyCalls, buffers, startUp, idle, memory, defined, launch, whitespaste } = results
+  const { withoutX11, kit, editing } = results
   /** @type {(sign: '≤' | '≥') => (work: string, value: number, bound: number, unit: string) => Verdict} */
   const bounded = (sign) => (work, value, bound, unit) => ({
     work,
@@ -43,50 +50,48 @@ export function judge({ oneCall, keys, manyCalls, buffers, startUp, idle, memory
   const ratio = (a, b) => (a?.median ?? Number.NaN) / (b ? b.median : 1)
   /** @type {<const T>(...names: T[]) => T[]} */
   const each = (...names) => names
+  const resident = idle.subscribed.residentBytes
 
   return [
-    ...each('sendExpr', 'sendExprSync').flatMap((name) => [
-      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.floor), 1.15, '× the floor'),
-      atMost(`\`${name}\`, p99`, oneCall[name].p99 / oneCall.floor.p99, 1.5, "× the floor's"),
-      atLeast(`\`${name}\`, speed`, ratio(oneCall.process, oneCall[name]), 150, '× a process per call'),
+    ...each('sendExpr', 'sendExprSync', 'eval', 'call').flatMap((name) => [
+      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.neovim), 1, "× Neovim's client"),
+      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.floor), 0.4, '× the X11 floor'),
+      atMost(`\`${name}\`, p99`, oneCall[name].p99 / oneCall.floor.p99, 1, "× the X11 floor's"),
     ]),
-    ...each('eval', 'call').map((name) =>
-      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.floor), 1.3, '× the floor'),
-    ),
+    atMost('`sendExpr` over X11', ratio(oneCall.sendExprOverX11, oneCall.floor), 1.15, '× the X11 floor'),
+    atMost('`eval` over X11', ratio(oneCall.evalOverX11, oneCall.floor), 1.3, '× the X11 floor'),
     ...each('sendKeys2', 'type').map((name) =>
-      atMost(`\`${name}\`, four keys`, ratio(keys[name], keys.floor), 3, '× the floor'),
+      atMost(`\`${name}\`, four keys`, ratio(keys[name], keys.floor), 2, '× the X11 floor'),
     ),
-    ...each('call', 'eval').flatMap((name) => [
-      atLeast(
-        `10,000 \`${name}\`s at once`,
-        callsPerSecond(manyCalls[name]) / manyCalls.floor.perSecond,
-        10,
-        "× the floor's rate",
-      ),
-      atLeast(`10,000 \`${name}\`s at once`, ratio(manyCalls.neovim, manyCalls[name]), 2.5, "× Neovim's rate"),
-    ]),
+    atMost('`type` over X11', ratio(keys.typeOverX11, keys.floor), 3, '× the X11 floor'),
+    atMost('keys that fail, to the `KeysError`', ratio(keys.failing), 100, ' ms'),
+    atMost('a call of a function from `define`', ratio(defined.call, defined.floor), 1, '× the X11 floor'),
+    atMost('`p` after `attach`', ratio(whitespaste.typed), 1.5, ' ms'),
+    atMost('`paste` into 1,000,000 lines', ratio(whitespaste.large, whitespaste.small), 1.5, '× into 100'),
+    ...each('call', 'eval').map((name) =>
+      atLeast(`10,000 \`${name}\`s at once`, ratio(manyCalls.neovim, manyCalls[name]), 5, "× Neovim's rate"),
+    ),
     atMost('`getLines`, 5 MB', ratio(buffers.getLines, buffers.raw), 1.5, '× a raw read'),
-    atMost('`setLines`, 5 MB', ratio(buffers.setLines, buffers.raw), 3, '× a raw read'),
+    atMost('`getLines`, 5 MB', ratio(buffers.getLines, buffers.getLinesOverX11), LEVEL, '× over X11'),
+    atMost('`setLines`, 5 MB', ratio(buffers.setLines, buffers.setLinesOverX11), LEVEL, '× over X11'),
     atMost('`setLines`, 50 MB', ratio(buffers.setLinesTenfold, buffers.setLines), 12, '× 5 MB'),
+    ...editing.targets.map((target) => atMost(...target)),
+    ...each('getLines', 'setLines').flatMap((name) => [
+      atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
+      atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / memory.overX11[name], LEVEL, '× over X11'),
+    ]),
     atMost('import, connect, first call', startUp.library.median - startUp.node.median, 30, ' ms over `node -e 0`'),
+    atMost('import, connect, first call', ratio(startUp.library, startUp.libraryOverX11), LEVEL, '× over X11'),
     atMost("the CLI's `--remote-expr`", startUp.cli.median - startUp.node.median, 40, ' ms over `node -e 0`'),
     atMost('idle with a subscription, 5 s', idle.subscribed.wakeUps, 0, ' wakeups'),
     atMost('idle with a subscription, 5 s', idle.subscribed.cpuMs, 0, ' ms of CPU'),
-    atMost(
-      'idle with a subscription',
-      (idle.subscribed.residentBytes - idle.bare.residentBytes) / MB,
-      15,
-      ' MB over bare Node',
-    ),
-    ...each('getLines', 'setLines').map((name) =>
-      atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
-    ),
-    atMost('keys that fail, to the `KeysError`', ratio(keys.failing), 100, ' ms'),
-    atMost('a call of a function from `define`', ratio(defined), 5, ' ms'),
-    atMost('`p` after `attach`', ratio(whitespaste.typed), 10, ' ms'),
-    atMost('`paste` into 1,000,000 lines', ratio(whitespaste.large, whitespaste.small), 1.5, '× into 100'),
-    atMost("the kit's reset between tests", ratio(launch.reset), 10, ' ms'),
+    atMost('idle with a subscription', (resident - idle.bare.residentBytes) / MB, 15, ' MB over bare Node'),
+    atMost('idle with a subscription: memory', resident / idle.overX11.residentBytes, LEVEL, '× over X11'),
     atMost('`launch`', ratio(launch.launch, launch.gvim), 1.2, "× gvim's own start-up"),
+    atMost('`launch({ x11: false })`', ratio(withoutX11.launch, withoutX11.own), 1.5, "× Vim's own start-up"),
+    atMost("the plugin, on Vim's start-up", withoutX11.plugin.median - withoutX11.own.median, 5, ' ms'),
+    atMost("the kit's reset between tests", ratio(launch.reset), 10, ' ms'),
+    atMost('200 isolated tests without X11', kit.isolated / kit.bare, 1.5, '× 200 bare starts'),
   ]
 }
 
@@ -99,7 +104,7 @@ export function table(rows) {
 
 /** @param {Results} results */
 export function formatReport(results) {
-  const { oneCall, keys, manyCalls, buffers, startUp, launch } = results
+  const { oneCall, keys, manyCalls, firstCalls, defined, buffers, startUp, launch, withoutX11 } = results
   /** @type {(label: string, summary: Summary | undefined, calls?: number) => string[][]} */
   const row = (label, summary, calls = 1) =>
     summary?.samples
@@ -119,12 +124,19 @@ export function formatReport(results) {
     table([
       ['contender', 'median', 'p99', 'calls/s'],
       ...Object.entries(oneCall).flatMap(([name, summary]) => row(LABELS[/** @type {keyof LABELS} */ (name)], summary)),
-      ...row('four keys: C, unconfirmed', keys.rawKeys),
-      ...row('four keys: C, with a bare callback', keys.confirmedKeys),
+      ...row('four keys: the X11 floor, with a callback', keys.confirmedKeys),
+      ...row('four keys: the channel floor, with a callback', keys.channelKeys),
       ...row('four keys: `sendKeys2`', keys.sendKeys2),
       ...row('four keys: `type`', keys.type),
+      ...row('four keys: `type`, over X11', keys.typeOverX11),
+      ...row('a function from `define`', defined.call),
+      ...row('a function from `define`, over X11', defined.callOverX11),
+      ...row("a new process's first 1,000: `eval`", firstCalls.eval, 1000),
+      ...row("a new process's first 1,000: `eval`, over X11", firstCalls.evalOverX11, 1000),
+      ...row("a new process's first 1,000: Neovim's client", firstCalls.neovim, 1000),
       ...row('10,000 at once: `call`', manyCalls.call, 10_000),
       ...row('10,000 at once: `eval`', manyCalls.eval, 10_000),
+      ...row('10,000 at once: `eval`, over X11', manyCalls.evalOverX11, 10_000),
       ...row("10,000 at once: Neovim's client", manyCalls.neovim, 10_000),
       ...row('5 MB: raw `getline(1,"$")`', buffers.raw),
       ...row('5 MB: `getLines`', buffers.getLines),
@@ -132,6 +144,8 @@ export function formatReport(results) {
       ...row('50 MB: `setLines`', buffers.setLinesTenfold),
       ...row('`node -e 0`', startUp.node),
       ...row("gvim's own start-up", launch.gvim),
+      ...row("a plain Vim's own start-up", withoutX11.own),
+      ...row('`launch({ x11: false })`', withoutX11.launch),
     ]),
   ].join('\n\n')
 }

@@ -4,11 +4,13 @@ import { cpus, release, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
-import { launch } from 'vimbridge'
+import { connect, launch } from 'vimbridge'
 import { drawChart } from './chart.mjs'
-import { measureLaunch } from './launch.mjs'
+import { editingTargets, measureEditing } from './editing.mjs'
+import { measureIsolatedTests } from './kit.mjs'
+import { measureLaunch, measureLaunchWithoutX11 } from './launch.mjs'
 import { summarize } from './measure.mjs'
-import { floorClient, neovimClient, x11Client } from './peers.mjs'
+import { bareChannel, floorClient, neovimClient, x11Client } from './peers.mjs'
 import { profile } from './profile.mjs'
 import { formatReport, judge } from './report.mjs'
 import * as scenarios from './scenarios.mjs'
@@ -39,11 +41,15 @@ async function onStage(work) {
   const name = String(vim.serverName)
   const second = await launch()
   const x11 = await x11Client(name)
-  const stage = { vim, name, second, x11, floor: floorClient(x11.server, name), neovim: neovimClient() }
+  const overX11 = await connect({ serverName: name, transport: 'x11' })
+  const peers = { x11, floor: floorClient(x11.server, name), channel: await bareChannel(vim), neovim: neovimClient() }
+  const stage = { vim, overX11, name, second, ...peers }
   try {
+    for (let count = 0; count < 100; count++) await vim.ping()
+    if (vim.transport !== 'channel') throw new Error('The benchmark needs a gvim that can open a Unix socket')
     return await work(stage)
   } finally {
-    for (const peer of [stage.floor, x11, stage.neovim]) peer?.close()
+    for (const peer of [...Object.values(peers), overX11]) peer?.close()
     await second.close()
     await vim.close()
   }
@@ -69,12 +75,19 @@ async function measure(stage) {
     oneCall: await step('one call', () => scenarios.oneCall(stage)),
     keys: await step('keys', () => scenarios.keys(stage)),
     manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
+    firstCalls: await step('the first calls', () => scenarios.firstCalls(stage)),
     defined: await step('a defined function', () => scenarios.defined(stage)),
     startUp: await step('start-up', () => scenarios.startUp(stage)),
     idle: await step('idling', () => scenarios.idle(stage)),
     launch: summarizeAll(await step('launch', measureLaunch)),
+    withoutX11: await step('launch without X11', measureLaunchWithoutX11),
+    kit: await step('isolated tests', measureIsolatedTests),
     whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(stage.second))),
     buffers: await step('buffers', () => scenarios.buffers(stage)),
+    editing: await step('editing', () => measureEditing(stage)).then((times) => ({
+      ...times,
+      targets: editingTargets(times),
+    })),
     memory: await step('memory', () => scenarios.memory(stage)),
   }
 }

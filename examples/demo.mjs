@@ -13,7 +13,19 @@ function show(title, lines) {
 }
 
 /** @param {import('vimbridge').VimClient} vim */
-async function demonstrate(vim) {
+async function showRoundTrip(vim) {
+  const times = []
+  for (let count = 0; count < 1000; count++) times.push(await vim.ping())
+  const median = times.sort((a, b) => a - b)[500] ?? Number.NaN
+  const way = vim.transport === 'x11' ? 'X11' : 'a channel'
+  console.log(`Round trip: ${Math.round(median * 1000)} µs over ${way}, the median of 1,000`)
+}
+
+/**
+ * @param {import('vimbridge').VimClient} vim
+ * @param {string | undefined} display The one that it is on, if any.
+ */
+async function demonstrate(vim, display) {
   console.log(`Talking to ${vim.serverName}\n`)
   await vim.sendKeys2('<C-\\><C-N>:tabnew<CR>:setlocal buftype=nofile bufhidden=wipe noswapfile<CR>')
 
@@ -29,17 +41,19 @@ async function demonstrate(vim) {
   await paste(vim, { text: ['function two() {', '  return 2', '}', '', ''] })
   show('After a whitespaste of function two() and two stray blank lines:', await buffer.getLines())
 
-  const times = []
-  for (let count = 0; count < 1000; count++) times.push(await vim.ping())
-  const median = times.sort((a, b) => a - b)[500] ?? Number.NaN
-  console.log(`\nRound trip: ${Math.round(median * 1000)} µs, the median of 1,000`)
+  console.log()
+  await showRoundTrip(vim)
+  if (vim.transport === 'x11' || !display) return
+  const overX11 = await connect({ serverName: vim.serverName, display, transport: 'x11' })
+  await showRoundTrip(overX11).finally(() => overX11.close())
 }
 
 try {
   const { servername } = parseArgs({ options: { servername: { type: 'string' } } }).values
   const vim = servername ? await connect({ serverName: servername }) : await launch()
   try {
-    await demonstrate(vim)
+    const onDisplay = await vim.eval('has("clientserver") && v:servername =~# "^[^/]"')
+    await demonstrate(vim, onDisplay ? String(await vim.eval('$DISPLAY')) : undefined)
   } finally {
     await vim.close()
   }

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict'
 import { execFile } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { promisify } from 'node:util'
-import { launch, ServerGoneError } from 'vimbridge'
+import { connect, launch, ServerGoneError } from 'vimbridge'
 import { statusOf } from '../bench/measure.mjs'
 
 const MB = 1e6
@@ -105,6 +105,7 @@ async function killedVims() {
   const times = []
   while (times.length < 20) {
     const vim = await launch({ headless: true })
+    for (let count = 0; count < 30; count++) await vim.ping()
     const pending = vim.command(`call server2client('${vim.clientId}', '') | sleep 100`)
     await vim.read()
     const start = performance.now()
@@ -117,7 +118,63 @@ async function killedVims() {
   assert(Math.max(...times) <= 100, 'the error took more than 100 ms')
 }
 
-await killedVims()
-await terminalVim()
-await eightProcesses()
-await millionCalls()
+/** Closes the channel again and again, as a plugin might, while calls and events flow. */
+async function movesUnderLoad() {
+  const vim = await launch({ headless: true })
+  const plugin = await connect({ serverName: vim.serverName, display: vim.display, transport: 'x11' })
+  const close = `call map(filter(keys(g:), 'v:val =~# "^vimbridge_link"'), 'ch_close(g:[v:val].channel)')`
+  const heard = /** @type {unknown[]} */ ([])
+  await vim.command('let g:log = []')
+  await vim.subscribe('User', ({ value }) => heard.push(value), { expr: 'g:log[-1]' })
+  const [answered, counts] = [/** @type {number[]} */ ([]), { calls: 0, moves: 0, failed: 0 }]
+
+  const call = async (/** @type {number} */ id) => {
+    const expr = `[add(log, ${id}), execute("doautocmd <nomodeline> User"), ${id}][2]`
+    try {
+      assert.equal(Number(await (id % 3 ? vim.eval(expr) : vim.sendExpr(expr))), id)
+      answered.push(id)
+    } catch (error) {
+      if (Object(error).code !== 'ERR_VIM_CHANNEL') throw error
+      counts.failed++
+    }
+  }
+  while (counts.moves < 300) {
+    const calls = Array.from({ length: 50 }, () => call(counts.calls++))
+    if (vim.transport === 'channel') {
+      counts.moves++
+      await plugin.command(close)
+    }
+    await Promise.all(calls)
+    await vim.ping().catch(() => {})
+  }
+  const log = /** @type {number[]} */ (await vim.eval('g:log'))
+  const ran = new Set(log)
+  assert.equal(ran.size, log.length, 'a call ran twice')
+  assert(
+    answered.every((id) => ran.has(id)),
+    'a call that was answered did not run',
+  )
+  const ordered = log.filter((id) => id % 3)
+  assert.deepEqual(
+    ordered,
+    ordered.toSorted((a, b) => a - b),
+  )
+  assert.equal(await vim.eval('v:errmsg'), '')
+  await vim.type('')
+  assert.deepEqual(heard, log, 'events were lost, doubled or out of order')
+  console.log(
+    `${counts.moves} moves and closed channels under ${counts.calls} calls: none ran twice, ${counts.failed} failed with ERR_VIM_CHANNEL, no event lost`,
+  )
+  plugin.close()
+  await vim.close()
+}
+
+for (const transport of ['auto', 'x11']) {
+  console.log(`\nWith the transport ${transport}:`)
+  process.env.VIMBRIDGE_TRANSPORT = transport
+  await killedVims()
+  await terminalVim()
+  await eightProcesses()
+  if (transport === 'auto') await movesUnderLoad()
+  await millionCalls()
+}
