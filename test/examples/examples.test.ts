@@ -2,14 +2,16 @@ import { join } from 'node:path'
 import { expect } from 'vitest'
 import { test } from '../../src/vitest/index.js'
 import { spawnNode } from '../support/node.js'
-import { startVim, uniqueName } from '../support/vim.js'
+import { vimHas } from '../support/patches.js'
+import { keptToX11, startVim, uniqueName } from '../support/vim.js'
 
 test('the demo runs without a display', async () => {
   const { code, stdout } = await spawnNode(['examples/demo.mjs'], { DISPLAY: undefined }).ended
   expect(code).toBe(0)
   expect(stdout).toMatch(/→ 4\n.*\n.*→ 3\n/)
   expect(stdout).toMatch(/3 │ }\n +4 │ \n +5 │ function two\(\) {\n.*\n +7 │ }\n +8 │ \n +9 │ function three/)
-  expect(stdout).toMatch(/Round trip: \d+ µs/)
+  const ways = keptToX11 || !vimHas('patch-8.2.4684') ? ['X11'] : ['a channel', 'X11']
+  expect([...stdout.matchAll(/Round trip: \d+ µs over (.*?),/g)].map(([, way]) => way)).toEqual(ways)
 })
 
 test("the demo leaves a named Vim's unsaved text alone", async ({ vim }) => {
