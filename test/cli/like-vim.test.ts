@@ -8,9 +8,10 @@ import { cli, remote, run } from './support.js'
 
 // The same command line goes to the real `vim` and to the bin, each with a server of its own.
 
+/** With no buffer numbers: whether `:drop` takes over that of the empty buffer depends on Vim's version. */
 const STATE = `{
-  'buffers': map(getbufinfo({'buflisted': 1}), '[v:val.bufnr, v:val.name, v:val.loaded, v:val.changed]'),
-  'tabs': map(range(1, tabpagenr('$')), 'tabpagebuflist(v:val)'),
+  'buffers': map(getbufinfo({'buflisted': 1}), '[v:val.name, v:val.loaded, v:val.changed]'),
+  'tabs': map(range(1, tabpagenr('$')), {_, tab -> map(tabpagebuflist(tab), 'bufname(v:val)')}),
   'current': [tabpagenr(), winnr(), bufname(), line('.'), mode(), &tabstop],
   'arguments': [argv(), argidx()],
   'directory': getcwd()}`.replaceAll('\n', '')
