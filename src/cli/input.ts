@@ -24,6 +24,9 @@ export interface Inputs {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
 const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[ -/]+[0-~])/g
 
+/** A build's log joins the output of several programs, of which only some may end their lines with a CR. */
+const plainLine = (line: string): string => line.replace(ESCAPE_SEQUENCE, '').replace(/\r+$/, '')
+
 async function read(name: string, { encoding, silent }: CommandLine): Promise<Text> {
   const asked = encoding === undefined ? undefined : checkEncoding(encoding)
   const source = name === '-' ? 'Standard input' : name
@@ -66,8 +69,7 @@ async function readScripts(commandLine: CommandLine): Promise<Inputs['scripts']>
 export async function readInputs(commandLine: CommandLine): Promise<Inputs> {
   const { errorFile, paste, files } = commandLine
   const inputs: Inputs = { scripts: await readScripts(commandLine) }
-  if (errorFile !== undefined)
-    inputs.errors = (await read(errorFile, commandLine)).document.lines.map((line) => line.replace(ESCAPE_SEQUENCE, ''))
+  if (errorFile !== undefined) inputs.errors = (await read(errorFile, commandLine)).document.lines.map(plainLine)
   if (paste || files.some(({ name }) => name === '-')) inputs.stdin = await read('-', commandLine)
   return inputs
 }

@@ -55,7 +55,8 @@ test.for([
   ],
   ['ripgrep', '\x1b]8;;file://host/a b\x1b\\\x1b[0m\x1b[35ma\x1b[0m:\x1b[32m2\x1b[0m:3\x1b]8;;\x1b\\: bad'],
   ['tput', '\x1b[1ma\x1b(B\x1b[m:2:3: bad'],
-])('-q takes the colours out of what %s prints', async ([, input], { vim }) => {
+  ['a build with mixed line ends', 'a:2:3: bad\r\ndone\n'],
+])('-q takes the control codes out of what %s prints', async ([, input], { vim }) => {
   write(vim.dir, 'a', TEXT)
   expect(await remote(vim, ['-q', '-'], { input })).toEqual(QUIET)
   expect(await vim.eval('[bufname(), getqflist()[0].text] + getpos(".")[1:2]')).toEqual(['a', ' bad', 2, 3])

@@ -1,5 +1,5 @@
 import { promisify } from 'node:util'
-import { expect, it } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import x11 from 'x11'
 import { desk } from '../../cli/desk.js'
 import { QUIET } from '../../cli/support.js'
@@ -20,8 +20,16 @@ it('foreground and open raise the window', async () => {
   await expect.poll(() => top(ids)).toBe(ids[1])
 })
 
+/** A display that lets in only those who have its cookie. */
+async function guardedDisplay() {
+  const { env } = await ownVim({ x11: true, gui: false, headless: true })
+  vi.stubEnv('XAUTHORITY', env.XAUTHORITY)
+  onTestFinished(() => void vi.unstubAllEnvs())
+  return { display: env.DISPLAY }
+}
+
 it.for(['x11', 'plugin'] as const)("a terminal Vim's window is raised, and asked the focus for (%s)", async (way) => {
-  const { display } = await ownDisplay()
+  const { display } = await (way === 'x11' ? ownDisplay() : guardedDisplay())
   const { client, root, top } = await xClient(display)
   const ids = [client.AllocID(), client.AllocID()]
   for (const id of ids) {
