@@ -40,7 +40,9 @@ export interface Knock {
 /** Has Vim connect to our socket, and say the secret and its process id. The value is 1 if it did. It never fails. */
 export function knockExpr({ address, path, secret, relay }: Knock): string {
   const name = linkName(address)
-  const job = `job_getchannel(job_start(${JSON.stringify([process.execPath, '-e', RELAY, path])}, g:${name}))`
+  // An exiting Vim would stop the relay before that has passed on its last words, such as the end of a wait.
+  const jobOptions = `extend({"stoponexit": ""}, g:${name})`
+  const job = `job_getchannel(job_start(${JSON.stringify([process.execPath, '-e', RELAY, path])}, ${jobOptions}))`
   const link = (channel: string): string => `legacy let g:${name} = {"channel": ${channel}, "sent": 0, "read": 0}`
   const lines = [
     'try',
