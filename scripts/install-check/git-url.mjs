@@ -21,7 +21,8 @@ export async function checkGitUrl() {
   ])
   assert.match(onMacOS.stderr, /^vimbridge is installed without its native addon.*\nIt cannot be built on this system/)
 
-  await run(project, ['npm', 'rebuild', 'vimbridge'])
+  // Unoptimized, which is quicker. The tarball's addon is the optimized one.
+  await run(project, ['npm', 'rebuild', 'vimbridge'], { CXXFLAGS: '-O0' })
   assert.equal(await output(project, ['node', 'sync.mjs']), '42\n')
   assert.match(await output(project, ['node', 'readme.mjs']), README_OUTPUT)
 }
