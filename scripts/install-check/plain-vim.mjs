@@ -82,9 +82,8 @@ async function commitThroughVim(project, env) {
     })
   await git('init')
 
-  await inTerminal(repository, ['vim'], env, async ({ shows, press }) => {
-    await shows(/VIM - Vi IMproved/)
-    // Vim does not wait for its door to open.
+  // With a file: the message would take an empty window's place, as with Vim's own --remote-tab, and :wq would end Vim.
+  await inTerminal(repository, ['vim', 'notes'], env, async ({ shows, press }) => {
     await eventually(() => vimbridge('--serverlist'), /^VIM\n$/)
     assert.equal(await vimbridge('--remote-expr', "has('clientserver') + has('X11')"), '0\n')
     const typing = shows(/Please enter the commit message/).then(() =>
