@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { describe, expect } from 'vitest'
 import { VimError } from '../../src/index.js'
-import { failure, startVim } from '../support/vim.js'
-import { hex, SAMPLES, setEncoding, test } from './support.js'
+import { failure, launched, startVim } from '../support/vim.js'
+import { hex, QUICK, SAMPLES, setEncoding, test } from './support.js'
 
 describe('a server of any encoding', () => {
   test('holds text in its own bytes, gives it back, and marks it when raw', async () => {
@@ -34,13 +34,13 @@ describe('a server of any encoding', () => {
     ['cp1251', 'Привет'],
     ['euc-jp', '日本語'],
   ])('%s takes keys', async ([encoding, text]) => {
-    const { vim } = await startVim({ args: ['--cmd', `set encoding=${encoding}`] })
+    const vim = await launched({ ...QUICK, args: ['--cmd', `set encoding=${encoding}`] })
     await vim.sendKeys(`i${text}`)
     expect(await vim.sendKeys2(` ${text}<Esc>`, 'getline(1)')).toBe(`${text} ${text}`)
   })
 
   test('refuses a character that it lacks, for that call alone', async () => {
-    const { vim } = await startVim({ args: ['--cmd', 'set encoding=latin1'] })
+    const vim = await launched({ ...QUICK, args: ['--cmd', 'set encoding=latin1'] })
     const texts = ['a', 'é', 'b', '€', 'c', 'ü']
     const results = await Promise.allSettled(texts.map((text) => vim.call('append', ['$', text])))
     expect(results.map(({ status }) => status === 'rejected')).toEqual(texts.map((text) => text === '€'))

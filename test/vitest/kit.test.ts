@@ -117,6 +117,7 @@ async function expectOrderlyRun(pool: string, options: TestOptions) {
     test('passes', async ({ vim }) => console.log('pid', await vim.eval('getpid()')))
     other('has its own options', async ({ vim }) => expect(await vim.eval('g:other')).toBe(1))`,
     ['--pool', pool, '--reporter=default'],
+    { NODE_DEBUG: 'vimbridge' },
   )
 
   expect(stdout).toContain('3 failed | 2 passed')
@@ -125,6 +126,7 @@ async function expectOrderlyRun(pool: string, options: TestOptions) {
   expect(stderr).toContain("Vim's :messages:\n  |a clue")
   expect(stderr).toContain('Vim hangs')
   expect(stderr).toMatch(/Vim (was killed by SIGKILL|has ended)/)
+  expect(/The kit restarts Vim: Vim /.test(stderr)).toBe(!options.isolate)
   expect(exists(Number(/pid (\d+)/.exec(stdout)?.[1] ?? process.pid))).toBe(false)
   expect(leftovers).toEqual([])
 }

@@ -154,7 +154,8 @@ describe.concurrent('a Vim that is out of reach', () => {
     ['eats all keys', (vim) => vim.type(':while 1 | call getchar() | endwhile<CR>')],
   ]
   const cases = mishaps.flatMap(([mishap, spoil]) => [
-    { kind: 'gvim', gui: true, mishap, spoil },
+    // Only the dialog differs in gvim, which is slow to start.
+    { kind: 'Vim on X11', gui: mishap === 'shows a dialog', mishap, spoil },
     { kind: 'Vim without X11', gui: undefined, mishap, spoil },
   ])
 

@@ -36,7 +36,7 @@ export async function reusing(context: TestContext, options?: TestOptions) {
 }
 
 /** Runs vitest on a user's project, whose one file has these tests and takes `createTest` from the build. */
-export async function runProject(tests: string, args: string[]) {
+export async function runProject(tests: string, args: string[], env = {}) {
   const TMPDIR = tree()
   const project = tree({
     'vitest.config.mjs': 'export default { test: { testTimeout: 30000, expect: { poll: { timeout: 20000 } } } }',
@@ -47,6 +47,6 @@ export async function runProject(tests: string, args: string[]) {
   })
   symlinkSync(join(root, 'node_modules'), join(project, 'node_modules'))
   const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--root', project, '--no-cache']
-  const output = await spawnNode([...vitest, ...args], { NO_COLOR: '1', TMPDIR }).ended
+  const output = await spawnNode([...vitest, ...args], { ...env, NO_COLOR: '1', TMPDIR }).ended
   return { ...output, leftovers: readdirSync(TMPDIR).filter((name) => name.startsWith('vimbridge-')) }
 }
