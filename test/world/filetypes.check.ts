@@ -46,7 +46,7 @@ async function reindent(vim: TestVim, filetype: string) {
   // Scripts, buffers and directories are numbered as they come.
   const plain = (text: string) => text.replaceAll(vim.dir, '.').replace(/(<SNR>|<lambda>)\d+/g, '$1')
   return {
-    text: await vim.text(),
+    text: plain(await vim.text()),
     errors: errors.map(plain),
     colors: (await vim.screen({ attributes: true })).attributes.slice(0, -1),
     options: plain(await vim.command('setlocal'))
