@@ -95,7 +95,7 @@ describe('keys that fail', () => {
   test("do not crash a Vim whose 'verbose' shows each autocommand", async ({ vim }) => {
     await vim.command('set verbose=9')
     await vim.type('fZ').catch(() => {})
-    await vim.sendKeys('<CR><Cmd>set verbose=0<CR>')
+    await vim.sendKeys('<Cmd>set verbose=0<CR>')
     await expect.poll(() => vim.sendKeys2('<C-\\><C-N>', '&verbose')).toBe('0')
   })
 

@@ -64,11 +64,10 @@ export async function findServer(caller: Caller, { serverName, file, wait, signa
     waiting?.settle(undefined)
   }
   try {
+    // From before the choice, which may take a while, so that a server that comes meanwhile is not missed.
+    if (wait) unwatch = caller.finder.watch(watcher)
     for (;;) {
-      // From before the choice, which may take a while, so that a server that comes meanwhile is not missed.
       changed = false
-      unwatch()
-      if (wait) unwatch = caller.finder.watch(watcher)
       try {
         caller.serverName = serverName || (await choose(caller, path, due, signal))
         caller.serverName = caller.session().server.name

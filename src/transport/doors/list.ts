@@ -8,8 +8,8 @@ import { type Door, refusal } from './door.js'
 import { pluginDirectory, pluginDoors } from './plugin.js'
 import { socketDirectory, socketDoors } from './socket.js'
 
-/** A socket is in its directory a moment before Vim listens at it. */
-const SECOND_LOOK_MS = 50
+/** A socket is in its directory before Vim listens at it, which is no change there. So we look again, ever less often. */
+const [FIRST_LOOK_MS, LAST_LOOK_MS] = [10, 5000]
 /** How often we look where the system will not tell us of changes. */
 const POLL_MS = 250
 
@@ -69,6 +69,13 @@ function watchDirectory(directory: string, onChange: () => void): () => void {
       onChange()
     })
   }
+  const lookAgain = (ms: number): void => {
+    stop()
+    stop = after(ms, () => {
+      if (ms < LAST_LOOK_MS) lookAgain(ms * 2)
+      onChange()
+    })
+  }
   try {
     // Vim and the plugin make it the same way.
     mkdirSync(directory, { mode: 0o700 })
@@ -77,10 +84,10 @@ function watchDirectory(directory: string, onChange: () => void): () => void {
   }
   try {
     const watcher = watch(directory, { persistent: false }, () => {
-      stop()
-      stop = after(SECOND_LOOK_MS, onChange)
+      lookAgain(FIRST_LOOK_MS)
       onChange()
     }).on('error', reportFailure(`watch ${directory}`))
+    lookAgain(FIRST_LOOK_MS)
     return () => {
       stop()
       watcher.close()

@@ -4,7 +4,7 @@ import { createServer } from 'node:net'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect, ServerGoneError, serverList, TimeoutError } from '../../../src/index.js'
 import { scratch } from '../../support/files.js'
-import { spawnNode, spawnScript } from '../../support/node.js'
+import { spawnNode, spawnProgram, spawnScript } from '../../support/node.js'
 import { vimHas } from '../../support/patches.js'
 import { emptyMachine, found, userVim, withPlugin } from '../../support/plain.js'
 import { client, collector, failure } from '../../support/vim.js'
@@ -87,6 +87,15 @@ describe('entries', () => {
     ).ended
     await listening(`${sockets}/LIVE`)
     expect(await serverList()).toEqual(['LIVE'])
+  })
+
+  test('that listen only some time after they appear end a wait', async () => {
+    const { sockets } = emptyMachine()
+    const waiting = found('LATE')
+    const script = `import socket, sys, time
+server = socket.socket(socket.AF_UNIX); server.bind(sys.argv[1]); time.sleep(0.2); server.listen(); input()`
+    spawnProgram('python3', ['-c', script, `${sockets}/LATE`], undefined, {})
+    expect((await waiting).serverName).toBe('LATE')
   })
 
   test('of another program time out, and are sent no call', async () => {
