@@ -133,10 +133,10 @@ for (const [name, script, tests, vimrc] of suites) {
   const plugin = unpack(name, script)
   const ways: Record<string, TestOptions> = {
     reused: { x11: false },
-    'reused with its autoload scripts loaded at the start': {
-      x11: false,
-      args: ['-c', `runtime! autoload/${script}`],
-    },
+    // The other two ask which highlight groups exist, so their tests cost a new Vim whatever is loaded.
+    ...(tests === fugitive && {
+      'reused with its autoload script loaded at the start': { x11: false, args: ['-c', `runtime autoload/${script}`] },
+    }),
     'reused in gvim': { headless: true },
     isolated: { x11: false, isolate: true },
   }
