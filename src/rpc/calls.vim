@@ -67,6 +67,7 @@ function s:EncodeTogether(results) abort
     let text = core#EncodeList(a:results, [])
     return strlen(text) < core#max_bytes ? '*' . text : ''
   catch
+    " EncodeOne() finds the value at fault, and reports it.
     return ''
   endtry
 endfunction

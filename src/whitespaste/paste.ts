@@ -1,5 +1,6 @@
 import { inspect } from 'node:util'
 import { callerOf, type VimClient } from '../client/client.js'
+import { reportFailure } from '../debug.js'
 import { VimError } from '../errors.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
 import { checkString, type Fields } from '../values/check.js'
@@ -93,6 +94,6 @@ export async function paste(vim: VimClient, options: PasteOptions = {}): Promise
     return { adjusted: adjusted === 1 }
   } finally {
     // Not awaited: after a timeout Vim may never answer.
-    defined.then((definition) => definition.close({ timeoutMs: options.timeoutMs })).catch(() => {})
+    defined.then((definition) => definition.close({ timeoutMs: options.timeoutMs })).catch(reportFailure('end a paste'))
   }
 }

@@ -59,6 +59,7 @@ function s:Put(job, own_step) abort
     throw s:NothingIn(v:exception[-1:])
   finally
     if failed && a:own_step && bufnr('%') == buffer && b:changedtick != tick
+      " An error here, such as E21, must not take the place of the one that is on its way.
       silent! undo
       call winrestview(view)
     endif

@@ -55,16 +55,17 @@ export function knockExpr({ address, path, secret, relay }: Knock): string {
     relay ? link(job) : 'throw "old"',
     'endif',
     `call ch_sendraw(g:${name}.channel, "${secret} " .. getpid() .. "\\n")`,
+    // Whatever the cause, such as E902 for a socket that Vim cannot reach, the value tells us and the user sees nothing.
     'catch',
     `unlet! g:${name}`,
     'endtry',
-    // We do that too, unless we are killed first.
+    // We do that too, unless we are killed first. In restricted mode it is E145.
     `if ${UNIX_PATCH} | silent! call delete("${path}") | silent! call delete(fnamemodify("${path}", ":h"), "d") | endif`,
   ]
   return `[${run(lines)}, exists("g:${name}")][1]`
 }
 
-/** Has Vim close the channel. */
+/** Has Vim close the channel, unless it is closed already (E716, E906). */
 export function hangUpExpr(address: string): string {
   const name = linkName(address)
   return `len(${run(['try', `call ch_close(remove(g:, "${name}").channel)`, 'catch', 'endtry'])})`
