@@ -106,6 +106,11 @@ function s:Put(key, index, piece) abort
   return "\x02"
 endfunction
 
+" In another encoding Vim has converted the JSON, perhaps with a loss.
+function s:PutJson(key, index, piece) abort
+  return &encoding ==# 'utf-8' ? s:Put(a:key, a:index, a:piece) : "\x18"
+endfunction
+
 " Takes an upload's pieces, in order. Empty unless they are all there.
 function s:Uploaded(key, count) abort
   let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key).pieces : {}

@@ -68,6 +68,11 @@ export interface Server extends Lane {
   /** Why the server is gone, once it is. */
   readonly gone: VimError | undefined
   listener: ServerListener | undefined
+  /**
+   * Calls a function with a List of arguments in JSON, which Vim reads in half the time of an expression. Undefined, with
+   * nothing sent, if the transport cannot do that just now.
+   */
+  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined
   /** Says that much will pass between us, so that a quicker transport is worth setting up now. */
   expectTraffic(): void
   /** Ends `Pause()` of transport.vim, once the messages sent so far have run. */

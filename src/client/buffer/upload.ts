@@ -1,9 +1,7 @@
 // Edits travel in chunks, so that neither side builds one huge string, and both work at the same time.
 import type { Step } from '../../rpc/calls.js'
 import type { Cancellable } from '../../rpc/pending.js'
-import { Request } from '../../rpc/request.js'
-import { coreScript } from '../../rpc/script.js'
-import { literal } from '../../values/encode.js'
+import { putPiece } from '../../rpc/put.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import type { Edit } from './plan.js'
 
@@ -75,9 +73,8 @@ export function uploadStep(key: string, chunks: readonly Edit[][]): Step<void> {
       done(error)
     }
     const put = (index: number): void => {
-      const source = `${coreScript.global('Put')}("${key}", ${index}, ${literal(chunks[index], 'lines')})`
-      let request: Request | undefined
-      request = new Request(session, { source, scripts: [coreScript] }, (error) => {
+      let request: Cancellable | undefined
+      request = putPiece(session, key, index, chunks[index] as Edit[], (error) => {
         underWay.delete(request)
         stored++
         if (error) end(error)

@@ -131,6 +131,13 @@ export class Channel implements Lane, WireListener {
     return this.#enqueue(new Message(this, undefined, body as string, done))
   }
 
+  /** See `Server.sendCall`. It never waits, for X11 could not take it over. */
+  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
+    const message = new Message(this, undefined, '', done)
+    const fits = this.#unsent.size === 0 && Buffer.byteLength(json) <= MAX_REQUEST_BYTES
+    return fits && this.#send(message, `"call","${name}",${json}`) ? message : undefined
+  }
+
   /** See `Server.wake`. */
   wake(): void {
     if (this.started) this.#write('[1,0]\n', false)
@@ -212,10 +219,10 @@ export class Channel implements Lane, WireListener {
   }
 
   /** False if it has to wait. */
-  #send(message: Message): boolean {
+  #send(message: Message, command = `"expr",${JSON.stringify(message.expr)}`): boolean {
     if (!this.started || this.#closed) return false
     const serial = this.#nextSerial()
-    const line = `["expr",${JSON.stringify(message.expr)}${message.keys ? '' : `,${serial}`}]\n`
+    const line = `[${command}${message.keys ? '' : `,${serial}`}]\n`
     const size = Buffer.byteLength(line)
     const unread = this.#written - this.#cleared
     if (unread > 0 && unread + size > UNREAD_LIMIT) {

@@ -52,6 +52,25 @@ test('invalid bytes survive in requests, replies, Lists and events', async ({ vi
   expect(await vim.eval('getline(1, "$")')).toEqual(Array(20).fill(text))
 })
 
+test.for(['', '\x01\x7f"\\u0000\n', 'e\u0301😀\ufffd\u2028', 'a\udcff'])(
+  'many lines with %j arrive exact',
+  async (text, { vim }) => {
+    const lines = Array.from({ length: 20_000 }, (_, at) => (at % 2 ? text : `${text}${at}`))
+    await (await vim.buffer()).setLines(lines)
+    expect(await vim.call('getline', [1, '$'])).toEqual(lines)
+  },
+)
+
+test('many lines are not damaged by an encoding that has changed unnoticed', async ({ vim }) => {
+  const buffer = await vim.buffer()
+  const write = buffer.update(async () => {
+    await vim.sendExpr('len(execute("set encoding=latin1"))')
+    return Array(20_000).fill('日本').concat(Array(20_000).fill('ASCII'))
+  })
+  expect(await failure(write)).toMatchObject({ code: 'ERR_VIM_ENCODING' })
+  expect(await buffer.getLines()).toEqual([''])
+})
+
 test('a call does not overtake one that sleeps, and sendExpr does', async ({ vim }) => {
   const slow = vim.command([
     'let g:state = "asleep"',
