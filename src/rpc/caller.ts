@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { Chain } from '../chain.js'
 import { VimError } from '../errors.js'
+import { now, startTimer, type Timer } from '../timers.js'
 import { block } from '../transport/block.js'
 import { Finder, type Scope } from '../transport/finder.js'
 import { type FunctionCall, functionCall, type Step } from './calls.js'
@@ -17,6 +18,10 @@ const INTERRUPTED = Symbol('interrupted')
 const waitedFor = new AsyncLocalStorage<{ queues: Map<Caller, CallQueue> | undefined }>()
 let waiting = 0
 
+/** While that storage is on, Node tracks every promise of the process. But turning it on takes longer than a call. */
+const TRACKING_MS = 20
+const untrack: Timer = { due: Infinity, fire: () => waiting === 0 && waitedFor.disable(), place: undefined }
+
 /** Runs a function that Vim waits for. It calls `leave` once Vim has its answer. */
 export function whileVimWaits(run: (leave: () => void) => void): void {
   const scope: { queues: Map<Caller, CallQueue> | undefined } = { queues: new Map() }
@@ -24,8 +29,9 @@ export function whileVimWaits(run: (leave: () => void) => void): void {
   waitedFor.run(scope, run, () => {
     if (!scope.queues) return
     scope.queues = undefined
-    // While it is on, Node tracks every promise of the process.
-    if (--waiting === 0) waitedFor.disable()
+    waiting--
+    untrack.due = now() + TRACKING_MS
+    startTimer(untrack)
   })
 }
 

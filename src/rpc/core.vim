@@ -125,47 +125,55 @@ endfunction
 
 " Values
 
-" string() rounds a Float, and json_encode() loses more. decode.ts reads this.
-let s:encode_item = 'type(v:val) == v:t_string ? "s" . strlen(v:val) . ":" . v:val'
-      \ . ' : type(v:val) == v:t_number ? "n" . v:val . ":" : s:Encode(v:val, path)'
-
-" `path` is the Lists and Dicts that hold the value.
-function s:Encode(value, path) abort
-  let type = type(a:value)
-  if type == v:t_number
-    return 'n' . a:value . ':'
-  elseif type == v:t_string
-    return 's' . strlen(a:value) . ':' . a:value
+" string() rounds a Float, and json_encode() loses more. decode.ts reads this. `path` is the Lists and Dicts that hold
+" the value.
+def s:Encode(value: any, path: list<any>): string
+  var kind = type(value)
+  if kind == v:t_number
+    return 'n' .. value .. ':'
+  elseif kind == v:t_string
+    return 's' .. strlen(value) .. ':' .. value
+  elseif kind != v:t_list && kind != v:t_dict
+    return s:EncodeRare(value)
+  elseif len(path) >= s:max_depth
+    s:RefuseDepth(path + [value])
   endif
-  return type == v:t_list || type == v:t_dict ? s:EncodeItems(a:value, a:path + [a:value]) : s:EncodeRare(a:value)
-endfunction
+  return len(path) == 10 ? s:EncodeDeep(value, path + [value]) : s:EncodeItems(value, path + [value])
+enddef
 
-function s:EncodeItems(value, path) abort
-  let path = a:path
-  if len(path) > s:max_depth
-    call s:RefuseDepth(path)
-  endif
-  " Each level takes four function calls, and the default 'maxfuncdepth' allows 100.
+" Each level takes up to four function calls, and the default 'maxfuncdepth' allows 100.
+function s:EncodeDeep(value, path) abort
   let depth = &maxfuncdepth
   try
-    if len(path) == 10
-      noautocmd let &maxfuncdepth += 4 * s:max_depth
-    endif
-    if type(a:value) == v:t_list
-      return s:EncodeList(a:value, path)
-    endif
-    let items = map(values(a:value), s:encode_item)
-    return 'd' . len(items) . ':' . join(map(keys(a:value), '"s" . strlen(v:val) . ":" . v:val . items[v:key]'), '')
+    noautocmd let &maxfuncdepth += 4 * s:max_depth
+    return s:EncodeItems(a:value, a:path)
   finally
-    if len(path) == 10
-      noautocmd let &maxfuncdepth = depth
-    endif
+    noautocmd let &maxfuncdepth = depth
   endtry
 endfunction
 
+def s:EncodeItems(value: any, path: list<any>): string
+  if type(value) == v:t_list
+    return len(value) > 8 ? s:EncodeList(value, path) : s:EncodeEach(value, path)
+  endif
+  var parts = ['d' .. len(value) .. ':']
+  for key in keys(value)
+    add(parts, 's' .. strlen(key) .. ':' .. key .. s:Encode(value[key], path))
+  endfor
+  return join(parts, '')
+enddef
+
+def s:EncodeEach(list: any, path: list<any>): string
+  var parts = ['l' .. len(list) .. ':']
+  for item in list
+    add(parts, s:Encode(item, path))
+  endfor
+  return join(parts, '')
+enddef
+
 " A long List of one simple type is left to a built-in function, which is many times quicker than a walk in script.
 function s:EncodeList(list, path) abort
-  let types = len(a:list) > 8 ? uniq(map(copy(a:list), 'type(v:val)')) : []
+  let types = uniq(map(copy(a:list), 'type(v:val)'))
   if types == [v:t_number]
     return 'N' . join(a:list, ',') . ':'
   endif
@@ -178,11 +186,6 @@ function s:EncodeStrings(strings) abort
   let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
   let exact = json !=# '' && (has('patch-8.2.4695') ? stridx(json, "\ufffd") < 0 : json_decode(json) ==# a:strings)
   return exact ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
-endfunction
-
-function s:EncodeEach(list, path) abort
-  let path = a:path
-  return 'l' . len(a:list) . ':' . join(map(copy(a:list), s:encode_item), '')
 endfunction
 
 function s:RefuseDepth(path) abort

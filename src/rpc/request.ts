@@ -25,6 +25,8 @@ export interface Code {
    * events half way through a `:split`, and crashes if one of them makes it draw the window that has no buffer yet.
    */
   shielded?: boolean
+  /** Whether it means the same in any scope and dialect, and so may run inside whatever waits. */
+  anyScope?: boolean
 }
 
 const REFUSAL = `"${String.fromCharCode(Tag.refused)}" .. &encoding`
@@ -80,10 +82,10 @@ export class Request implements Outgoing {
 
   #try(): void {
     const session = this.#session
-    const { scripts } = this.#code
+    const { scripts, anyScope } = this.#code
     let { source } = this.#code
-    let guard = IN_LEGACY
-    for (const script of scripts) guard += ` && ${script.guard}`
+    let guard = anyScope ? '1' : IN_LEGACY
+    for (const script of scripts) guard += ` && ${anyScope ? script.loaded : script.guard}`
     let size = Buffer.byteLength(source)
     this.#message = undefined
     try {

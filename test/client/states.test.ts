@@ -66,6 +66,18 @@ test('after a SIGINT that finds Vim idle, calls say so at once, until a key come
   await expect.poll(() => vim.eval('abs(-2)'), { interval: 2 }).toBe(2)
 })
 
+test('a value that was read or passed on is as free to change as before', async () => {
+  const vim = await launched({ x11: false })
+  await vim.define('Same', (value) => value)
+  await vim.command('let g:value = {"list": [[1], {"a": 1}]}')
+  await vim.eval('g:value')
+  await vim.command('let g:copy = Same(g:value)')
+  for (const name of ['g:value', 'g:copy']) {
+    await vim.command([`call add(${name}.list[0], "x")`, `let ${name}.list[1].b = "y"`, `let ${name}.more = 1`])
+    expect(await vim.eval(name)).toEqual({ list: [[1, 'x'], { a: 1, b: 'y' }], more: 1 })
+  }
+})
+
 describe('keys', () => {
   test.for([
     ['a command', ':call F()<CR>'],

@@ -23,7 +23,7 @@ export interface DefineOptions extends CallOptions {
 
 function answer(session: Session, call: number, outcome: string, onRefused: (error: Error) => void): void {
   const source = `${functionsScript.global('Answer')}(${call}, ${outcome})`
-  new Request(session, { source, scripts: [functionsScript] }, (error) => {
+  new Request(session, { source, scripts: [functionsScript], anyScope: true }, (error) => {
     if (error && !session.server.gone) onRefused(error)
   })
   session.server.wake()

@@ -45,52 +45,71 @@ function s:Delete(name, timer) abort
   endtry
 endfunction
 
-function s:Answer(call, answer) abort
-  if has_key(s:answers, a:call)
-    let s:answers[a:call] = a:answer
+def s:Answer(call: number, answer: any): string
+  if has_key(s:answers, call)
+    s:answers[call] = answer
   endif
   return "\x02"
-endfunction
+enddef
 
-function s:Call(name, args) abort
-  let definition = s:Definition(a:name)
-  let s:last_call += 1
-  let call = s:last_call
-  let text = core#Encode(call, []) . join(map(copy(a:args), 'core#Encode(v:val, [])'), '')
+def s:Call(name: string, args: any): any
+  var definition = s:Definition(name)
+  s:last_call += 1
+  var call: number = s:last_call
+  var text = core#Encode(call, [])
+  for arg in args
+    text ..= core#Encode(arg, [])
+  endfor
   if strlen(text) > core#max_bytes
     throw core#TooLarge()
   endif
-  let s:answers[call] = []
+  s:answers[call] = []
   try
-    let [start, checked] = [reltime(), 0.0]
-    let alive = core#Deliver(definition.client, definition.token, text)
-    while alive && empty(s:answers[call])
-      let waited = reltimefloat(reltime(start))
-      if waited > definition.seconds
-        throw printf('vimbridge: %s() timed out: Node gave no answer in %.0f ms', a:name, definition.seconds * 1000.0)
-      elseif waited - checked > s:seconds_between_checks
-        let [alive, checked] = [core#Alive(s:Definition(a:name).client), waited]
-      endif
-      call core#Pause(definition.client)
+    if core#Deliver(definition.client, definition.token, text)
+      core#Pause(definition.client)
       if empty(s:answers[call])
-        sleep 1m
+        s:Wait(name, definition, call)
       endif
-    endwhile
-    let answer = s:answers[call]
+    endif
+    return s:Result(name, s:answers[call])
   finally
-    unlet s:answers[call]
+    remove(s:answers, call)
   endtry
-  if empty(answer)
-    throw 'vimbridge: ' . a:name . '() is gone: the Node process that defined it has ended'
-  elseif !answer[0]
-    throw 'vimbridge: ' . a:name . '() failed: ' . answer[1]
-  endif
-  return answer[1]
+  return 0
+enddef
+
+" Returns when the answer has come, or the client is gone.
+function s:Wait(name, definition, call) abort
+  let [start, checked] = [reltime(), 0.0]
+  while empty(s:answers[a:call])
+    let waited = reltimefloat(reltime(start))
+    if waited > a:definition.seconds
+      throw printf('vimbridge: %s() timed out: Node gave no answer in %.0f ms', a:name, a:definition.seconds * 1000.0)
+    elseif waited - checked > s:seconds_between_checks
+      if !core#Alive(s:Definition(a:name).client)
+        return
+      endif
+      let checked = waited
+    endif
+    sleep 1m
+    if empty(s:answers[a:call])
+      call core#Pause(a:definition.client)
+    endif
+  endwhile
 endfunction
 
-function s:Definition(name) abort
-  if !has_key(s:definitions, a:name)
-    throw 'vimbridge: ' . a:name . '() is gone: Node has closed it'
+def s:Result(name: string, answer: any): any
+  if empty(answer)
+    throw 'vimbridge: ' .. name .. '() is gone: the Node process that defined it has ended'
+  elseif !answer[0]
+    throw 'vimbridge: ' .. name .. '() failed: ' .. answer[1]
   endif
-  return s:definitions[a:name]
-endfunction
+  return answer[1]
+enddef
+
+def s:Definition(name: string): any
+  if !has_key(s:definitions, name)
+    throw 'vimbridge: ' .. name .. '() is gone: Node has closed it'
+  endif
+  return s:definitions[name]
+enddef

@@ -34,15 +34,15 @@ let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:job
       \ 'catch', 'let s:result = core#Failure(s:jobs[0].client)', 'endtry']
 
 " A job has `client`, `token`, `expr`, and the fields from notation.ts.
-function s:Add(job) abort
-  call add(s:jobs, a:job)
+def s:Add(job: any): string
+  add(s:jobs, job)
   if len(s:jobs) == 1
-    call s:Check(0)
+    s:Check(0)
   elseif empty(timer_info(s:timer))
-    call s:CheckIn(0)
+    s:CheckIn(0)
   endif
   return "\x02"
-endfunction
+enddef
 
 " Keys in the typeahead cannot be taken back, but the others never follow, and nothing is evaluated.
 function s:Cancel(client, token) abort
@@ -52,10 +52,10 @@ function s:Cancel(client, token) abort
   return "\x02"
 endfunction
 
-function s:CheckIn(ms) abort
-  call timer_stop(s:timer)
-  let s:timer = timer_start(a:ms, function('s:Check'))
-endfunction
+def s:CheckIn(ms: number)
+  timer_stop(s:timer)
+  s:timer = timer_start(ms, 's:Check')
+enddef
 
 " After an uncaught exception Vim runs no timer. A request ends that state, and a new timer makes Vim look again.
 " And only a request, never a timer, can tell a Vim that waits for a key from one that sleeps.
@@ -77,55 +77,59 @@ function s:Revive() abort
   return "\x02"
 endfunction
 
-function s:Seen() abort
+def s:Seen(): string
   if !empty(s:jobs) && has_key(s:jobs[0], 'unseen')
-    let s:jobs[0].unseen -= 1
-    call s:CheckIn(0)
+    extend(s:jobs[0], {unseen: s:jobs[0].unseen - 1})
+    s:CheckIn(0)
   endif
-  " <Ignore> makes Vim go round its loop, which triggers TextChangedI and the like. It would also end a count.
-  return v:count && mode() =~# "^[nvV\<C-V>]" ? '' : "\<Ignore>"
-endfunction
+  # <Ignore> makes Vim go round its loop, which triggers TextChangedI and the like. It would also end a count.
+  return v:count > 0 && has_key(s:between_commands, mode()) ? '' : "\<Ignore>"
+enddef
 
 " Timers run only while Vim waits: for a key, or in a command that sleeps.
-function s:Check(timer) abort
-  " A job's expression may sleep, and so let us in again.
+def s:Check(timer: number)
+  # A job's expression may sleep, and so let us in again.
   if empty(s:jobs) || has_key(s:jobs[0], 'finishing')
     return
   endif
-  let job = s:jobs[0]
-  if !empty(state('m')) || mode(1) ==# 'rm'
-    " The more-prompt reads no typeahead. Go to the end of the message, where the hit-enter prompt does.
-    if mode(1) ==# 'rm'
-      call feedkeys('G', 'L')
-    endif
-    let job.wait = min([get(job, 'wait', 1) * 2, s:longest_wait])
-    " The user may have typed half of a mapping, for whose rest Vim can wait for ever. Any key ends that.
-    if job.wait == s:longest_wait && !has_key(job, 'unseen') && !has_key(job, 'prodded')
-      let job.prodded = 1
-      call execute(s:map_lines)
-      call feedkeys(s:marker, 'm')
-    endif
-    call s:CheckIn(job.wait)
+  var job = s:jobs[0]
+  if !empty(state('m')) || mode(1) == 'rm'
+    s:AwaitTypeahead(job)
   elseif !has_key(job, 'unseen')
-    call s:Start(job)
+    s:Start(job)
   elseif has_key(job, 'messages')
-    if empty(state('S')) || mode(1) ==# 'r' || get(job, 'waits')
-      call s:Finish(job, !job.typed && s:ShowedError(job.messages))
+    if empty(state('S')) || mode(1) == 'r' || has_key(job, 'waits')
+      s:Finish(job, !job.typed && s:ShowedError(job.messages))
     else
-      call s:CheckIn(s:longest_wait)
+      s:CheckIn(s:longest_wait)
     endif
   elseif job.unseen > 0 && job.probes < s:probes
-    call s:Probe(job)
+    s:Probe(job)
   elseif job.unseen == 1 && s:InsideNormal()
-    let job.probes = 0
-    call s:CheckIn(s:longest_wait)
+    job.probes = 0
+    s:CheckIn(s:longest_wait)
   elseif job.unseen > 0 && s:Failed(job)
-    call s:Finish(job, 1)
+    s:Finish(job, true)
   elseif !empty(job.parts) || !empty(job.command)
-    call s:Feed(job)
+    s:Feed(job)
   else
-    call s:Finish(job, 0)
+    s:Finish(job, false)
   endif
+enddef
+
+function s:AwaitTypeahead(job) abort
+  " The more-prompt reads no typeahead. Go to the end of the message, where the hit-enter prompt does.
+  if mode(1) ==# 'rm'
+    call feedkeys('G', 'L')
+  endif
+  let a:job.wait = min([get(a:job, 'wait', 1) * 2, s:longest_wait])
+  " The user may have typed half of a mapping, for whose rest Vim can wait for ever. Any key ends that.
+  if a:job.wait == s:longest_wait && !has_key(a:job, 'unseen') && !has_key(a:job, 'prodded')
+    let a:job.prodded = 1
+    call execute(s:map_lines)
+    call feedkeys(s:marker, 'm')
+  endif
+  call s:CheckIn(a:job.wait)
 endfunction
 
 function s:Probe(job) abort
@@ -165,20 +169,21 @@ function s:ShowedError(before) abort
   return stridx(added, v:errmsg) >= 0 || added =~# '\%(^\|\n\)E\d\+:'
 endfunction
 
-function s:GoesToScript(job) abort
-  if s:script_waits && (mode() ==# 'c' || !empty(state('S')) && mode(1) !=# 'r')
-    return 1
-  elseif mode() ==# 'c'
-    return a:job.name =~? '^\%(\%(<CR>\|<Esc>\)\@!.\)*<CR>$'
+def s:GoesToScript(job: any): bool
+  if s:script_waits && (mode() == 'c' || !empty(state('S')) && mode(1) != 'r')
+    return true
+  elseif mode() == 'c'
+    return job.name =~? '^\%(\%(<CR>\|<Esc>\)\@!.\)*<CR>$'
   endif
-  return a:job.remap && a:job.name !=# '' && s:MapsToCommand(a:job.name)
-endfunction
+  var mode = get(s:map_modes, mode(1), '')
+  return job.remap && job.name != '' && mode != '' && maparg(job.name, mode) != '' && s:MapsToCommand(job.name, mode)
+enddef
 
-" Whether those keys are mapped, in this mode, to nothing but an Ex command.
-function s:MapsToCommand(name) abort
-  let [keys, mode] = [a:name, get(s:map_modes, mode(1), '')]
+" Whether those keys are mapped to nothing but an Ex command.
+function s:MapsToCommand(name, mode) abort
+  let keys = a:name
   for _ in range(5)
-    let map = mode ==# '' ? {} : maparg(keys, mode, 0, 1)
+    let map = maparg(keys, a:mode, 0, 1)
     let keys = get(map, 'expr', 1) ? '' : map.rhs
     if keys !~? '^<Plug>\|^<SID>'
       break
@@ -204,78 +209,87 @@ function s:Failed(job) abort
   return mode() !=# 'c' || v:errmsg !=# ''
 endfunction
 
-function s:Start(job) abort
-  call execute(s:map_lines)
-  " Vim starts a new undo step for typed keys only.
+def s:Start(job: any)
+  execute(s:map_lines)
+  # Vim starts a new undo step for typed keys only.
   if has_key(s:between_commands, mode(1))
-    noautocmd let &g:undolevels = &g:undolevels
+    noautocmd &g:undolevels = &g:undolevels
   endif
-  let [a:job.errmsg, v:errmsg, a:job.mode] = [v:errmsg, '', mode()]
-  if empty(a:job.command) && s:GoesToScript(a:job)
-    let [a:job.command, a:job.parts] = [a:job.parts, []]
+  extend(job, {errmsg: v:errmsg, mode: mode()})
+  v:errmsg = ''
+  if empty(job.command) && s:GoesToScript(job)
+    extend(job, {command: job.parts, parts: []})
   endif
-  call s:Feed(a:job)
-endfunction
+  s:Feed(job)
+enddef
 
 " Keys must count as mapped, or a failure would not drop them. But on the command line a mapped <Esc> runs the command
 " and a mapped <Tab> does not complete. So the keys come in parts that start at such keys, and wherever a command line
 " or a prompt may be open we stop and look. notation.ts describes a part.
-function s:Feed(job) abort
-  let last = empty(a:job.parts)
-  let parts = last ? a:job.command : a:job.parts
-  " With no keys, a marker would only get in the way of a command that is still running.
-  let bare = last && (!empty(parts) || !empty(state('S')))
-  let [typed, keys, spacer, stop] = [a:job.typed, '', 1, mode() ==# 'c']
-  let first = empty(parts) ? '' : parts[0][0]
-  if first ==# "\r" || first ==# ' ' ? mode(1) ==# 'r' : stop && first !=# ''
-    let [keys, parts[0][0], typed] = [parts[0][0], '', 1]
+def s:Feed(job: any)
+  var last = empty(job.parts)
+  var parts = last ? job.command : job.parts
+  # With no keys, a marker would only get in the way of a command that is still running.
+  var bare = last && (!empty(parts) || !empty(state('S')))
+  var typed: bool = job.typed
+  var keys = ''
+  var spacer = true
+  var stop = mode() == 'c'
+  var first: string = empty(parts) ? '' : parts[0].first
+  if first == "\r" || first == ' ' ? mode(1) == 'r' : stop && first != ''
+    keys = first
+    typed = true
+    extend(parts[0], {first: ''})
   else
     while !empty(parts)
-      let [first, rest, opens, spacer] = remove(parts, 0)
-      let keys .= first . rest
-      if stop || opens
+      var part = remove(parts, 0)
+      keys ..= part.first .. part.rest
+      spacer = part.spacer
+      if stop || part.stop
         break
       endif
     endwhile
   endif
-  call extend(a:job, {'unseen': 1, 'probes': 0, 'wait': 1})
-  call feedkeys(keys, (a:job.remap ? 'm' : 'n') . (typed ? 't' : ''))
+  extend(job, {unseen: 1, probes: 0, wait: 1})
+  feedkeys(keys, (job.remap ? 'm' : 'n') .. (typed ? 't' : ''))
   if bare && empty(parts)
-    call extend(a:job, {'unseen': 0, 'messages': execute('messages')})
-    call s:AwaitIdle()
-    return s:CheckIn(s:first_wait)
+    extend(job, {unseen: 0, messages: execute('messages')})
+    s:AwaitIdle()
+  else
+    # After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A
+    # plain <Ignore> keeps them apart.
+    feedkeys(spacer ? "\<Ignore>" .. s:marker : s:marker, typed ? 'mt' : 'm')
   endif
-  " After `fx` Vim peeks for a composing character, which would show us the marker before the command can fail. A plain
-  " <Ignore> keeps them apart.
-  call feedkeys(spacer ? "\<Ignore>" . s:marker : s:marker, typed ? 'mt' : 'm')
-  call s:CheckIn(s:first_wait)
-endfunction
+  s:CheckIn(s:first_wait)
+enddef
 
-function s:Finish(job, failed) abort
-  call timer_stop(s:timer)
-  let a:job.finishing = 1
-  let reason = v:errmsg
-  let s:script_waits = has_key(a:job, 'messages') && (get(a:job, 'waits') || mode() ==# 'c')
-  " With our marker waiting, Vim has skipped the drawing that comes with a new mode.
-  if mode() !=# a:job.mode && mode() !~# '[cr!]' && &statusline !=# ''
-    redrawstatus
+def s:Finish(job: any, failed: bool)
+  timer_stop(s:timer)
+  job.finishing = 1
+  var reason = v:errmsg
+  s:script_waits = has_key(job, 'messages') && (has_key(job, 'waits') || mode() == 'c')
+  # With our marker waiting, Vim has skipped the drawing that comes with a new mode.
+  if mode() != job.mode && mode() !~ '[cr!]' && &statusline != ''
+    s:RedrawStatus()
   endif
-  " E31, if the keys have cleared the mappings.
-  call execute(s:unmap_lines, 'silent!')
-  let v:errmsg = a:failed || reason ==# '' ? a:job.errmsg : reason
+  # E31, if the keys have cleared the mappings.
+  execute(s:unmap_lines, 'silent!')
+  v:errmsg = failed || reason == '' ? job.errmsg : reason
   try
-    if a:failed
-      let result = "\x15vimbridge(KEYS): " . reason
-    elseif a:job.expr ==# ''
-      let result = "\x02"
-    else
-      let result = core#AtTopLevel('[execute(s:expr_lines), s:result][1]')
+    var result = "\x02"
+    if failed
+      result = "\x15vimbridge(KEYS): " .. reason
+    elseif job.expr != ''
+      result = core#AtTopLevel('[execute(s:expr_lines), s:result][1]')
     endif
-    call core#Notify(a:job.client, a:job.token, result)
+    core#Notify(job.client, job.token, result)
   finally
-    call remove(s:jobs, 0)
-    if !empty(s:jobs)
-      call s:Check(0)
-    endif
+    remove(s:jobs, 0)
+    s:Check(0)
   endtry
+enddef
+
+" Not compiled, for it evaluates the user's 'statusline'.
+function s:RedrawStatus() abort
+  redrawstatus
 endfunction

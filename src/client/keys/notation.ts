@@ -35,8 +35,8 @@ export function feedExpr(notation: string): string {
 }
 
 /**
- * The keys as the parts that `Feed()` in keys.vim takes. A part is [the key that starts it, the rest, whether to stop and
- * look after it, whether an <Ignore> may follow]. One may not after a count, which it would end.
+ * The keys as the parts that `Feed()` in keys.vim takes. A part has the `first` key and the `rest`, whether to `stop` and
+ * look after it, and whether an <Ignore> may follow as a `spacer`. One may not after a count, which it would end.
  */
 function partsLiteral(notation: string, typed: boolean): string {
   const pieces = ['', ...(typed ? [notation] : notation.split(PART_START))]
@@ -48,7 +48,8 @@ function partsLiteral(notation: string, typed: boolean): string {
     const mayPrompt = /^(?:<CR>|<Space>|[\r ])/i.test(next) && /(?:^|<Esc>|<CR>|\r):|<Cmd>/i.test(rest)
     const stop = mayPrompt ? 'has("patch-9.2.0985")' : +opens
     const endsInCount = /(?:^|[^fFtTr])\d$/.test(rest)
-    parts.push(`[${keysLiteral(first, typed)}, ${keysLiteral(rest, typed)}, ${stop}, ${+!endsInCount}]`)
+    const keys = `"first": ${keysLiteral(first, typed)}, "rest": ${keysLiteral(rest, typed)}`
+    parts.push(`{${keys}, "stop": ${stop}, "spacer": ${+!endsInCount}}`)
   }
   return `[${parts.join(', ')}]`
 }
