@@ -7,7 +7,7 @@ import { hasCode } from '../../src/debug.js'
 import { scratch, tree, write } from '../support/files.js'
 import { root } from '../support/node.js'
 import { terminal } from '../support/tmux.js'
-import { keptToX11, uniqueName } from '../support/vim.js'
+import { client, keptToX11, uniqueName } from '../support/vim.js'
 import { cli, QUIET, type RunOptions, run } from './support.js'
 
 /** The ways to a user's terminal Vim. Only the first has a display. */
@@ -109,4 +109,14 @@ export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {
   }
 
   return { home, cwd, env, sh, vim, started, terminal: () => terminal({ cwd, env }) }
+}
+
+/**
+ * A Vim to send a signal to. One built with a GUI acts on SIGTERM only if it has a terminal or a window, and its handler
+ * deadlocks if the signal finds it inside Xlib. So this one has a terminal and no display.
+ */
+export async function mortalVim() {
+  const { name, remote } = await desk({ way: 'plugin', env: { XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR } }).vim()
+  const vim = client({ serverName: name })
+  return { vim, remote, pid: await vim.eval<number>('getpid()') }
 }

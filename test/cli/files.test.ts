@@ -6,7 +6,6 @@ import {
   gvimTest,
   KITS,
   listed,
-  MORTAL,
   ODD_NAMES,
   ownVim,
   test,
@@ -15,6 +14,7 @@ import {
   windows,
 } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
+import { mortalVim } from './desk.js'
 import { bin, QUIET, remote, run } from './support.js'
 
 test('odd names open from a directory with an odd name', async ({ vim }) => {
@@ -205,16 +205,22 @@ describe('waiting', () => {
   it.for([
     [':qa', 0],
     [':cquit 3', 3],
-    ['SIGKILL', 1],
-    ['SIGTERM', 1],
   ] as const)('%s gives %i', async ([how, code]) => {
-    const vim = await ownVim(how === 'SIGTERM' ? MORTAL : {})
+    const vim = await ownVim()
     const path = write(scratch(), 'a')
     const ended = remote(vim, ['--remote-wait', path])
     await untilShown(vim, path)
-    if (how.startsWith('SIG')) process.kill(vim.pid, how)
-    else await vim.sendKeys(`${how}<CR>`)
+    await vim.sendKeys(`${how}<CR>`)
     expect((await ended).code).toBe(code)
+  })
+
+  it.for(['SIGKILL', 'SIGTERM'])('%s gives 1', async (signal) => {
+    const { vim, pid, remote } = await mortalVim()
+    const path = write(scratch(), 'a')
+    const ended = remote(['--remote-wait', path])
+    await untilShown(vim, path)
+    process.kill(pid, signal)
+    expect((await ended).code).toBe(1)
   })
 
   it.for([

@@ -45,9 +45,6 @@ export const KITS = Object.entries({
 export const ownVim = (options: LaunchOptions = {}) =>
   launched({ cwd: scratch(), x11: keptToX11 || options.display !== undefined, ...options })
 
-/** A Vim that was built with a GUI acts on SIGTERM only if it has a terminal or a window. */
-export const MORTAL: LaunchOptions = { x11: true, gui: false }
-
 export const currentFile = (vim: VimClient) => vim.eval<string>('getbufinfo("%")[0].name')
 
 export const listed = (vim: VimClient) => vim.eval<string[]>('map(getbufinfo({"buflisted": 1}), "v:val.name")')

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest'
 import { ServerGoneError, TimeoutError, VimClient } from '../../../src/index.js'
+import { mortalVim } from '../../cli/desk.js'
 import { scratch, write } from '../../support/files.js'
-import { MORTAL, ownVim, test, waitFor, waitHooks, windows } from './support.js'
+import { ownVim, test, waitFor, waitHooks, windows } from './support.js'
 
 const entered = (keys: string) => (keys.includes(':') ? `${keys}<CR>` : keys)
 
@@ -135,8 +136,8 @@ it.for([
 })
 
 it.for(['SIGKILL', 'SIGTERM'])('rejects when Vim gets %s', async (signal) => {
-  const vim = await ownVim(MORTAL)
+  const { vim, pid } = await mortalVim()
   const { opened } = await waitFor(vim, [write(scratch(), 'a')])
-  process.kill(vim.pid, signal)
+  process.kill(pid, signal)
   await expect(opened).rejects.toThrow(ServerGoneError)
 })
