@@ -1,7 +1,7 @@
 // Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
 import { readdirSync, readFileSync } from 'node:fs'
 import { hasCode } from '../lib/debug.js'
-import { textSource } from '../lib/rpc/calls.js'
+import { sourceFor } from '../lib/rpc/calls.js'
 import { coreScript, guarded } from '../lib/rpc/script.js'
 import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
 import { duration, table } from './report.mjs'
@@ -59,7 +59,7 @@ export async function profile({ vim, overX11, floor, channel }) {
   }
 
   await (await vim.buffer()).setLines(linesOf(20))
-  const request = guarded(coreScript.guard, textSource('eval("1+1")', vim.clientId), '0')
+  const request = guarded(coreScript.guard, sourceFor('Text', 'eval("1+1")', vim.clientId), '0')
   const calls = [
     inC('C: `1+1`, the X11 floor', floor.sampler('1+1')),
     inNode('`sendExpr`, over X11', () => overX11.sendExpr('1+1')),

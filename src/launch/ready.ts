@@ -1,5 +1,6 @@
 import { basename } from 'node:path'
 import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
+import { reportFailure } from '../debug.js'
 import { ExprError, ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
 import { VimScript } from '../rpc/script.js'
 import type { Finder } from '../transport/finder.js'
@@ -68,7 +69,10 @@ export class Lookout {
               // Ours may get the same name and window. If this was ours, its process reports the end.
               asked.delete(key)
               look()
-            } else if (!(error instanceof ExprError)) {
+            } else if (error instanceof ExprError) {
+              // E117 from a Vim that no launcher started. If ours has failed, its process reports the end.
+              reportFailure(`ask ${serverName}`)(error)
+            } else {
               reject(error)
             }
           },

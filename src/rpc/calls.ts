@@ -40,29 +40,20 @@ export function functionCall(name: string, args: readonly unknown[], script: Vim
   return { name: stringLiteral(name), args: literal, script, slow, shielded: shielded && !ours, kind }
 }
 
-// `value` must hold no single quote, and our literals have none. Vim takes time for each character here, hence the
-// short names, and no spaces in the lines. Outside them Vim9 script needs the spaces, even in a branch that it skips.
-const tryLines = (variable: string, value: string, failure: string): string =>
-  `execute(['try', 'let ${variable}=${value}', 'cat', 'let ${variable}=${failure}', 'endt'])`
-
 /** What a slow call goes between. Only such a one can run commands, or return nothing at all. */
 const [BEFORE, AFTER] = [`${coreScript.global('After')}(${coreScript.global('Before')}(), [`, '])']
 
 const framed = (code: string, slow: boolean): string => (slow ? BEFORE + code + AFTER : code)
 
-/** An expression for the exact value of `code`. */
-function valueSource(code: string, address: string): string {
-  const value = `${coreScript.global('Value')}(${code},"${address}")`
-  return `[${tryLines('g:vimbridge_', value, `${coreScript.global('Failure')}("${address}")`)}, remove(g:, "vimbridge_")][1]`
-}
+const TAKE = { Value: coreScript.global('Value'), Text: coreScript.global('Text') }
 
 /**
- * An expression for the value of `code` as text. A Number is its own reply, unless the encoding is wanted too. The variable has a capital so that it can
- * hold a Funcref, and is removed because `:mksession` would save such a one.
+ * An expression for the exact `Value` of `code`, or for its `Text`. `code` must hold no single quote, and our literals
+ * have none. Vim takes time for each character, hence the short names and no spaces in the lines; outside them Vim9
+ * script needs the spaces, even in a branch that it skips. The capital lets the variable hold a Funcref.
  */
-export const textSource = (code: string, address: string, raw = false): string =>
-  `[${tryLines('g:Vimbridge_', code, `${coreScript.global('Caught')}()`)}, ` +
-  `${raw ? 1 : 'type(g:Vimbridge_)'} ? ${coreScript.global('TakeText')}("${address}") : remove(g:, "Vimbridge_")][1]`
+export const sourceFor = (reply: keyof typeof TAKE, code: string, address: string): string =>
+  `${TAKE[reply]}(execute(['try', 'let Vimbridge_=${code}', 'cat', 'let vimbridge_=v:exception', 'endt']), '${address}')`
 
 function severalCalls(groups: FunctionCall[][], seconds: number, copies: boolean, address: string): Code {
   const scripts = new Set([callsScript])
@@ -101,7 +92,9 @@ export function sendCalls(session: Session, calls: readonly FunctionCall[], done
   const { address } = session.server
   if (calls.length === 1) {
     const { name, args, slow, shielded, script } = calls[0] as FunctionCall
-    const source = valueSource(framed(`call(${name}, ${args})`, slow), address)
+    // Vim reads the call of a built-in function sooner when it is written out.
+    const code = slow ? `call(${name}, ${args})` : `${name.slice(1, -1)}(${args.slice(1, -1)})`
+    const source = sourceFor('Value', framed(code, slow), address)
     return send(session, { source, scripts: [script], shielded }, done)
   }
   const groups: FunctionCall[][] = []
@@ -144,7 +137,7 @@ export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedTe
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const source = textSource(framed(`eval(${literal})`, slow), server.address, raw)
+      const source = sourceFor('Text', framed(`eval(${literal})`, slow), server.address)
       return new Request(session, { source, scripts: coreOnly, shielded }, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {

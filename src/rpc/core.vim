@@ -172,13 +172,18 @@ def s:EncodeEach(list: any, path: list<any>): string
 enddef
 
 " A long List of one simple type is left to a built-in function, which is many times quicker than a walk in script.
-function s:EncodeList(list, path) abort
-  let types = uniq(map(copy(a:list), 'type(v:val)'))
-  if types == [v:t_number]
-    return 'N' . join(a:list, ',') . ':'
+def s:EncodeList(list: any, path: list<any>): string
+  var kind = empty(list) ? v:t_none : type(list[0])
+  for item in list
+    if type(item) != kind
+      return s:EncodeEach(list, path)
+    endif
+  endfor
+  if kind == v:t_number
+    return 'N' .. join(list, ',') .. ':'
   endif
-  return types == [v:t_string] ? s:EncodeStrings(a:list) : s:EncodeEach(a:list, a:path)
-endfunction
+  return kind == v:t_string ? s:EncodeStrings(list) : s:EncodeEach(list, path)
+enddef
 
 " As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte, or
 " in an older Vim a Latin-1 character.
@@ -220,42 +225,50 @@ function s:EncodeError(exception) abort
   return 'e' . strlen(a:exception) . ':' . a:exception
 endfunction
 
-" Replies. These take the value of the caller's code.
+" Replies. The caller's code has left its value in g:Vimbridge_, or else its exception in g:vimbridge_. See calls.ts.
 
-def s:Text(value: any, client: string): string
-  return s:Pack(client, type(value) == v:t_string ? value : s:TextOf(value))
-enddef
-
-function s:TextOf(value) abort
-  return type(a:value) == v:t_list ? join(a:value, "\n") : string(a:value)
-endfunction
-
-" A List that no value of the caller's can be.
-let s:caught = ['']
-
-function s:Caught() abort
-  call s:KeepInsertion()
-  let s:caught[0] = "\x15" . v:exception
-  return s:caught
-endfunction
-
-function s:TakeText(client) abort
-  let Value = remove(g:, 'Vimbridge_')
-  return Value is s:caught ? s:Reply(a:client, Value[0]) : s:Text(Value, a:client)
-endfunction
-
-def s:Value(value: any, client: string): string
-  s:RedrawSoon()
-  if type(value) == v:t_number
-    return "\x02n" .. value .. ':'
+" The value as text. `output` is that of the execute() which ran the code.
+def s:Text(output: string, client: string): string
+  if !has_key(g:, 'Vimbridge_')
+    return s:Failure(remove(g:, 'vimbridge_'), client)
   endif
-  return s:Pack(client, type(value) == v:t_string ? 's' .. strlen(value) .. ':' .. value : s:Encode(value, []))
+  var kind = type(get(g:, 'Vimbridge_'))
+  if kind == v:t_number
+    return "\x02" .. remove(g:, 'Vimbridge_')
+  endif
+  return kind == v:t_string ? s:Pack(client, remove(g:, 'Vimbridge_')) : s:TextOf(remove(g:, 'Vimbridge_'), client)
 enddef
 
-function s:Failure(client) abort
-  call s:RedrawSoon()
+function s:TextOf(value, client) abort
+  try
+    let text = type(a:value) == v:t_list ? join(a:value, "\n") : string(a:value)
+  catch /:E724:/
+    " It nests too deep.
+    return s:Failure(v:exception, a:client)
+  endtry
+  return s:Pack(a:client, text)
+endfunction
+
+" The value, exact.
+def s:Value(output: string, client: string): string
+  s:RedrawSoon()
+  if !has_key(g:, 'Vimbridge_')
+    return s:Failure(remove(g:, 'vimbridge_'), client)
+  elseif type(get(g:, 'Vimbridge_')) == v:t_number
+    return "\x02n" .. remove(g:, 'Vimbridge_') .. ':'
+  endif
+  var text = ''
+  try
+    text = s:Encode(remove(g:, 'Vimbridge_'), [])
+  catch
+    return s:Failure(v:exception, client)
+  endtry
+  return s:Pack(client, text)
+enddef
+
+function s:Failure(exception, client) abort
   call s:KeepInsertion()
-  return s:Reply(a:client, "\x15" . v:exception)
+  return s:Reply(a:client, "\x15" . a:exception)
 endfunction
 
 let s:insertion = []

@@ -62,9 +62,13 @@ function traitsOfCommands(lines: readonly unknown[]): Traits {
   }
 }
 
+/** A long run of calls is mostly of one function. */
+let last = { name: 'abs', traits: QUICK }
+
 export function traitsOfCall(name: string, args: readonly unknown[]): Traits {
   const [first] = args
   if (name === 'eval' && typeof first === 'string') return traitsOfExpr(first)
   if (name === 'execute') return traitsOfCommands(Array.isArray(first) ? first : [first])
-  return traitsOfNames([name])
+  if (name !== last.name) last = { name, traits: traitsOfNames([name]) }
+  return last.traits
 }

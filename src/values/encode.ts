@@ -133,4 +133,10 @@ class Encoder {
 export const literal = (value: unknown, name = 'value'): string => new Encoder(name, MAX_DEPTH).encode(value)
 
 /** The literal for a list of arguments, which is not itself a level of their nesting. */
-export const argumentsLiteral = (args: readonly unknown[]): string => new Encoder('args', MAX_DEPTH + 1).encode(args)
+export function argumentsLiteral(args: readonly unknown[]): string {
+  // The calls that come by the thousand mostly have one plain argument, and need no encoder.
+  const only = args.length === 1 ? args[0] : undefined
+  if (typeof only === 'number') return `[${numberLiteral(only)}]`
+  if (typeof only === 'string') return `[${stringLiteral(only)}]`
+  return new Encoder('args', MAX_DEPTH + 1).encode(args)
+}

@@ -30,8 +30,7 @@ let s:script_waits = 0
 augroup vimbridge_keys
 augroup END
 
-let s:expr_lines = ['try', 'let s:result = core#Text(eval(s:jobs[0].expr), s:jobs[0].client)',
-      \ 'catch', 'let s:result = core#Failure(s:jobs[0].client)', 'endtry']
+let s:expr_lines = ['try', 'let Vimbridge_ = eval(s:jobs[0].expr)', 'catch', 'let vimbridge_ = v:exception', 'endtry']
 
 " A job has `client`, `token`, `expr`, and the fields from notation.ts.
 def s:Add(job: any): string
@@ -280,7 +279,7 @@ def s:Finish(job: any, failed: bool)
     if failed
       result = "\x15vimbridge(KEYS): " .. reason
     elseif job.expr != ''
-      result = core#AtTopLevel('[execute(s:expr_lines), s:result][1]')
+      result = core#AtTopLevel('core#Text(execute(s:expr_lines), s:jobs[0].client)')
     endif
     core#Notify(job.client, job.token, result)
   finally
