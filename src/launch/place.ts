@@ -1,10 +1,9 @@
 // Where a launched Vim can be found: on an X display, or behind a door.
 import { mkdirSync } from 'node:fs'
-import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { type ClientOptions, DOORS } from '../client/client.js'
+import { readCookie, usualAuthority } from '../transport/desktop.js'
 import { publicDoors, trustDisplay, trustDoors } from '../transport/finder.js'
-import { readCookie } from './authority.js'
 import type { Deadline } from './deadline.js'
 import type { Settings } from './options.js'
 import type { Environment } from './process.js'
@@ -21,7 +20,7 @@ export interface Place {
 
 function existingServer(DISPLAY: string, env: Environment): XServer {
   // Spelled out, because another HOME would hide the default file.
-  const usual = process.env.XAUTHORITY || join(homedir(), '.Xauthority')
+  const usual = usualAuthority()
   const XAUTHORITY = ownAuthority(DISPLAY) || env.XAUTHORITY || usual
   const cookie = XAUTHORITY === usual ? undefined : readCookie(XAUTHORITY, DISPLAY)
   const distrust = cookie && trustDisplay(DISPLAY, cookie)

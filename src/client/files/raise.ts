@@ -8,6 +8,6 @@ export type TerminalWindow = { display: string; id: number }
 export async function raise(window: TerminalWindow, display: string | undefined): Promise<void> {
   const ours = withoutScreen(display || process.env.DISPLAY || '')
   if (window.id <= 0 || ours === '' || withoutScreen(window.display) !== ours) return
-  const { activate } = await import('./activate.js')
+  const { activate } = await import('../../transport/desktop.js')
   await activate(ours, window.id).catch(reportFailure("raise Vim's terminal"))
 }

@@ -1,15 +1,11 @@
 // Asks an X server to bring a window to the front. It takes three requests of the core protocol, and so needs no addon:
 // a terminal has a window even if its Vim knows nothing of X.
-import { readFileSync } from 'node:fs'
 import { connect } from 'node:net'
-import { homedir, hostname } from 'node:os'
-import { join } from 'node:path'
-import { hasCode } from '../../debug.js'
 import { after } from '../../timers.js'
+import { readCookie, SCHEME, usualAuthority } from './authority.js'
 
 const PATIENCE_MS = 1000
 const TCP_PORT = 6000
-const COOKIE = 'MIT-MAGIC-COOKIE-1'
 const ACTIVE_WINDOW = '_NET_ACTIVE_WINDOW'
 
 const Opcode = { configureWindow: 12, internAtom: 16, sendEvent: 25, getInputFocus: 43 } as const
@@ -35,34 +31,11 @@ function request(opcode: number, ...parts: Buffer[]): Buffer {
   return Buffer.concat([words(opcode + (1 + body.length / 4) * 0x10000), body])
 }
 
-/** The display's cookie, or nothing. An entry of the authority file is a family and four fields, each with its length. */
-function cookieFor(number: string): Buffer {
-  let file: Buffer
-  try {
-    file = readFileSync(process.env.XAUTHORITY || join(homedir(), '.Xauthority'))
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'EACCES')) return Buffer.alloc(0)
-    throw error
-  }
-  let at = 0
-  const field = (): Buffer => {
-    const start = at + 2
-    at = start + file.readUInt16BE(at)
-    return file.subarray(start, at)
-  }
-  while (at < file.length) {
-    at += 2
-    const [host, display, name, cookie] = [String(field()), String(field()), String(field()), field()]
-    if ([hostname(), ''].includes(host) && [number, ''].includes(display) && name === COOKIE) return cookie
-  }
-  return Buffer.alloc(0)
-}
-
 /** Raises a window, and asks the window manager, if there is one, to give it the focus. */
 export async function activate(display: string, window: number): Promise<void> {
   const [, host, number] = /^(.*):(\d+)$/.exec(display) ?? []
   if (number === undefined) throw new Error(`"${display}" is no display`)
-  const cookie = cookieFor(number)
+  const cookie = Buffer.from(readCookie(usualAuthority(), display) ?? [])
   const socket =
     host && host !== 'unix' ? connect(TCP_PORT + Number(number), host) : connect(`/tmp/.X11-unix/X${number}`)
   const stopTimer = after(PATIENCE_MS, () => socket.destroy(new Error(`Display ${display} does not answer`)))
@@ -86,7 +59,7 @@ export async function activate(display: string, window: number): Promise<void> {
   }
 
   try {
-    const name = Buffer.from(cookie.length > 0 ? COOKIE : '')
+    const name = Buffer.from(cookie.length > 0 ? SCHEME : '')
     // `l` for little-endian, and version 11.0.
     const hello = words(0x6c + 11 * 0x10000, name.length * 0x10000, cookie.length)
     socket.write(Buffer.concat([hello, padded(name), padded(cookie)]))

@@ -1,11 +1,15 @@
 // X authority files: a run of entries, each an address family and four fields with a length in front.
 import { readFileSync } from 'node:fs'
-import { hostname } from 'node:os'
-import { reportFailure } from '../debug.js'
+import { homedir, hostname } from 'node:os'
+import { join } from 'node:path'
+import { reportFailure } from '../../debug.js'
 
-const SCHEME = 'MIT-MAGIC-COOKIE-1'
+export const SCHEME = 'MIT-MAGIC-COOKIE-1'
 const LOCAL = 256
 const ANY_FAMILY = 0xffff
+
+/** The file in which X clients of this process look. */
+export const usualAuthority = (): string => process.env.XAUTHORITY || join(homedir(), '.Xauthority')
 
 /** A file of one entry, for any address and display number: the number is not known until Xvfb has read it. */
 export function formatAuthority(cookie: Uint8Array): Buffer {
