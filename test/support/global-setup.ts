@@ -12,6 +12,8 @@ export default async function setup() {
   for (const name of ['WAYLAND_DISPLAY', 'VIM_SERVERNAME', 'VIM_CLIENTSERVER', 'VIMBRIDGE_VIM', 'VIMBRIDGE_DOORS']) {
     delete process.env[name]
   }
+  // Reading these can take several times as long as the rest of Node's start-up, and no test uses TLS.
+  delete process.env.NODE_EXTRA_CA_CERTS
   return async () => {
     await xvfb.stop()
     rmSync(runtime, { recursive: true, force: true })
