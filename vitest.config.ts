@@ -1,14 +1,30 @@
 import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
+/**
+ * Most files share a worker, and so the kit's Vims, which saves a quarter of the time. Not those that mock a module, or
+ * count the servers or children of their process.
+ */
+const ALONE = [
+  'test/client/connect.test.ts',
+  'test/launch/*.test.ts',
+  'test/timers.test.ts',
+  'test/transport/doors/*.test.ts',
+  'test/values/iconv.test.ts',
+]
+
+const common = { testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 30_000 } } }
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     // By default vitest leaves a core idle. Our workers mostly wait for a Vim.
-    maxWorkers: Math.max(availableParallelism(), 3),
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
-    expect: { poll: { timeout: 30_000 } },
+    maxWorkers: Math.max(availableParallelism(), 4),
+    projects: [
+      { test: { ...common, name: 'alone', include: ALONE } },
+      {
+        test: { ...common, name: 'shared', include: ['{test,examples}/**/*.test.ts'], exclude: ALONE, isolate: false },
+      },
+    ],
   },
 })
