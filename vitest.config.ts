@@ -13,7 +13,12 @@ const ALONE = [
   'test/values/iconv.test.ts',
 ]
 
-const common = { testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 30_000 } } }
+const common = {
+  setupFiles: 'test/support/worker-setup.ts',
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+  expect: { poll: { timeout: 30_000 } },
+}
 
 export default defineConfig({
   test: {

@@ -1,21 +1,23 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import type { TestProject } from 'vitest/node'
 import { startXvfb } from './xvfb.js'
 
-/** Gives every test, and every process that it starts, a display and a directory of doors that are not the user's. */
-export default async function setup() {
-  const xvfb = await startXvfb()
-  process.env.DISPLAY = xvfb.display
+/** Makes a display and a directory of doors for each worker, so that no test finds the user's Vims, or another test's. */
+export default async function setup({ config }: TestProject) {
+  const xvfbs = await Promise.all(Array.from({ length: config.maxWorkers }, () => startXvfb()))
   const runtime = mkdtempSync(join(tmpdir(), 'vimbridge-run-'))
-  process.env.XDG_RUNTIME_DIR = runtime
+  const desktops = xvfbs.map(({ display }, at) => ({ DISPLAY: display, XDG_RUNTIME_DIR: join(runtime, String(at)) }))
+  for (const { XDG_RUNTIME_DIR } of desktops) mkdirSync(XDG_RUNTIME_DIR, { mode: 0o700 })
+  Object.assign(process.env, desktops[0], { TEST_DESKTOPS: JSON.stringify(desktops) })
   for (const name of ['WAYLAND_DISPLAY', 'VIM_SERVERNAME', 'VIM_CLIENTSERVER', 'VIMBRIDGE_VIM', 'VIMBRIDGE_DOORS']) {
     delete process.env[name]
   }
   // Reading these can take several times as long as the rest of Node's start-up, and no test uses TLS.
   delete process.env.NODE_EXTRA_CA_CERTS
   return async () => {
-    await xvfb.stop()
+    await Promise.all(xvfbs.map((xvfb) => xvfb.stop()))
     rmSync(runtime, { recursive: true, force: true })
   }
 }
