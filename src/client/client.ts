@@ -4,6 +4,7 @@ import { Caller } from '../rpc/caller.js'
 import { batchStep, exprStep, finishText, functionCall, type Step } from '../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import { now } from '../timers.js'
+import type { Transport } from '../transport/server.js'
 import { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
 import type { VimValue } from '../values/decode.js'
 import { type EncodedText, inputText } from '../values/text.js'
@@ -136,7 +137,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   }
 
   /** What carries its calls now. Undefined before the first. */
-  get transport(): 'x11' | 'channel' | undefined {
+  get transport(): Transport | undefined {
     return this.#caller.called?.server.transport
   }
 

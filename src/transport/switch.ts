@@ -116,13 +116,14 @@ export class SwitchingServer implements Server, PeerListener {
 
   /** Goes back to X11 if a message needs that. */
   #check(text: string): void {
-    // Vim knows who sent a message only on X11. In keys it is written `<lt>client>`.
-    if (this.#untilMove !== Infinity && text.includes('client>')) {
+    // Only X11 sets what `expand('<client>')` gives. In keys it is written `<lt>client>`. A false alarm costs only time.
+    if (this.#untilMove !== Infinity && text.includes('client>') && text.includes('expand')) {
       this.#untilMove = Infinity
       this.#mustLeave = this.#channel !== undefined
     }
     const channel = this.#channel
-    if (this.#mustLeave && channel && (channel.idle || !channel.started)) this.#leave(channel, 'a request needs X11')
+    if (this.#mustLeave && channel && (channel.idle || !channel.started))
+      this.#leave(channel, "a request has expand('<client>'), or Vim's encoding needs it")
   }
 
   #move(): void {

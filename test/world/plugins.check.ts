@@ -83,6 +83,16 @@ const fugitive: Tests = {
     await vim.type('gus')
     await expect.poll(() => git('status', '--short')).toBe('M  a.txt\n')
   },
+  async 'commits, which looks for keys with getchar(1) while git runs'(vim) {
+    const git = repository(vim)
+    git('config', 'user.name', 'Test')
+    git('config', 'user.email', 'test@example.com')
+    await vim.edit('a.txt', ['new'])
+    await vim.type(':Git commit --all --no-gpg-sign<CR>')
+    await expect.poll(() => vim.eval('&filetype')).toBe('gitcommit')
+    await vim.type('iSecond<Esc>:wq<CR>')
+    await expect.poll(() => git('log', '--format=%s')).toBe('Second\nFirst\n')
+  },
   async 'reads back the staged text'(vim) {
     repository(vim)
     const path = await vim.edit('a.txt', ['new'])

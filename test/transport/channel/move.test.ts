@@ -93,6 +93,8 @@ describe.runIf(hasUnixSockets)('the move to a channel (patch 8.2.4684)', () => {
   test("leaves a request that uses expand('<client>') on X11", async () => {
     const { vim } = await onDisplay()
     await move(vim)
+    await vim.call('setline', [1, '<client>XML</client>'])
+    expect(vim.transport).toBe('channel')
     expect(await vim.eval('expand("<client>")')).toBe(vim.clientId)
     await vim.sendKeys(`:call server2client(expand('<lt>client>'), 'back')<CR>`)
     expect(await vim.read()).toBe('back')
