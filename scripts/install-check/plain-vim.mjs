@@ -100,8 +100,10 @@ export async function checkPlainVim({ tarball }) {
   const project = newProject('plain')
   const PATH = plainPath()
   // In a terminal and with no flag, for npm hides what a script prints.
-  await inTerminal(project, ['npm', 'install', await withUselessBinary(tarball)], { PATH }, async ({ shows }) => {
-    await shows(/added \d+ packages|npm error/)
+  // The shell says the status, for tmux does not always show that of a pane which has ended.
+  const install = ['sh', '-c', 'npm install "$1"; echo "status $?"; read -r _', 'sh', await withUselessBinary(tarball)]
+  await inTerminal(project, install, { PATH }, async ({ shows }) => {
+    await shows(/status \d/)
     await shows(/vimbridge is installed without its native addon.*added \d+ packages.*status 0/s)
   })
 
