@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { findCandidates } from '../lib/launch/find.js'
 import { checkLaunchOptions } from '../lib/launch/options.js'
 import { Pool } from '../lib/vitest/pool.js'
+import { bareVimArguments } from './launch.mjs'
 
 const TESTS = 200
 const ROUNDS = 4
@@ -15,8 +16,7 @@ const ROUNDS = 4
  */
 async function bareStarts(executable, count) {
   const args = [
-    ...['-v', '--clean', '-N', '-u', 'NORC', '-X', '--not-a-term'],
-    ...['--cmd', 'set runtimepath=$VIMRUNTIME packpath=$VIMRUNTIME noswapfile shortmess+=I | filetype plugin on'],
+    ...bareVimArguments(),
     // Before it quits, Vim would wait 100 ms for the terminal to answer these, which is no part of a start.
     ...['--cmd', 'set t_RV= t_u7= t_RF= t_RB='],
     ...['--cmd', 'autocmd SafeState * ++once qall!'],

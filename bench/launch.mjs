@@ -99,17 +99,22 @@ export async function measureLaunch() {
 }
 
 /**
+ * The settings that `launch` gives a Vim without X11, and nothing else of ours.
+ * @param {string[]} more
+ */
+export const bareVimArguments = (more = []) => [
+  ...['-v', '--clean', '-N', '-u', 'NORC', '-X', '--not-a-term', ...more],
+  ...['--cmd', 'set runtimepath=$VIMRUNTIME packpath=$VIMRUNTIME noswapfile shortmess+=I | filetype plugin on'],
+]
+
+/**
  * From the spawn until a terminal Vim first waits for a key, with the settings that `launch` gives it.
  * @param {string} executable
  * @param {string[]} more
  * @returns {import('./measure.mjs').Sampler}
  */
 const terminalVim = (executable, more) => async () => {
-  const args = [
-    ...['-v', '--clean', '-N', '-u', 'NORC', '-X', '--not-a-term', ...more],
-    ...['--cmd', 'set runtimepath=$VIMRUNTIME packpath=$VIMRUNTIME noswapfile shortmess+=I | filetype plugin on'],
-    ...['--cmd', 'autocmd SafeState * ++once call echoraw("ready") | qall!'],
-  ]
+  const args = [...bareVimArguments(more), ...['--cmd', 'autocmd SafeState * ++once call echoraw("ready") | qall!']]
   const start = performance.now()
   const child = spawn(executable, args, { env: { ...process.env, TERM: 'xterm' }, stdio: ['pipe', 'pipe', 'ignore'] })
   let ms = Number.NaN

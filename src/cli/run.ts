@@ -1,6 +1,6 @@
 import type { Shown } from '../client/files/show.js'
 import type { Caller } from '../rpc/caller.js'
-import { exprStep, functionCall } from '../rpc/calls.js'
+import { exprStep, functionCall, pingStep } from '../rpc/calls.js'
 import type { CallOptions } from '../rpc/options.js'
 import { inputText } from '../values/text.js'
 import { type CommandLine, opensFiles, readsInput } from './arguments.js'
@@ -40,10 +40,7 @@ async function untilAwake(caller: Caller, needsAnswer: boolean, clock: Clock): P
   if (isVim && (needsAnswer || transport !== 'x11')) {
     const hint = 'It may be suspended (fg resumes it), busy or showing a dialog'
     clock.waitFromStart(`${caller.serverName} to answer`, hint)
-    await caller.start(
-      ({ server }, done) => server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error)),
-      clock.options,
-    )
+    await caller.start(pingStep, clock.options)
   }
   clock.waitQuietly(`${caller.serverName} to answer`)
 }

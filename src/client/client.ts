@@ -1,9 +1,8 @@
 import { inspect } from 'node:util'
 import type { Handle } from '../rpc/attachment.js'
 import { Caller } from '../rpc/caller.js'
-import { batchStep, exprStep, finishText, functionCall, type Step } from '../rpc/calls.js'
+import { batchStep, exprStep, finishText, functionCall, pingStep, type Step } from '../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
-import { now } from '../timers.js'
 import type { Transport } from '../transport/server.js'
 import { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
 import type { VimValue } from '../values/decode.js'
@@ -223,10 +222,7 @@ export class VimClient implements Disposable, AsyncDisposable {
 
   /** The time of one round trip, in ms. It does not queue behind other calls. */
   async ping(options?: CallOptions): Promise<number> {
-    return this.#caller.start(({ server }, done) => {
-      const start = now()
-      return server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error, now() - start))
-    }, options)
+    return this.#caller.start(pingStep, options)
   }
 
   /** The current buffer, or the one with that number or name. */

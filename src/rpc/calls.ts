@@ -1,6 +1,7 @@
 // Turns calls into Vim script, and their replies into results. The caller's code runs in lines that execute() is given
 // at the top level: there it has global scope, and `try` catches its errors.
 import { ExprError, TooLargeError, VimError } from '../errors.js'
+import { now } from '../timers.js'
 import type { Done, Payload } from '../transport/server.js'
 import { decodeValues, type VimValue } from '../values/decode.js'
 import { argumentsLiteral, bytesLiteral, stringLiteral } from '../values/encode.js'
@@ -40,20 +41,17 @@ export function functionCall(name: string, args: readonly unknown[], script: Vim
   return { name: stringLiteral(name), args: literal, script, slow, shielded: shielded && !ours, kind }
 }
 
-/** What a slow call goes between. Only such a one can run commands, or return nothing at all. */
-const [BEFORE, AFTER] = [`${coreScript.global('After')}(${coreScript.global('Before')}(), [`, '])']
-
-const framed = (code: string, slow: boolean): string => (slow ? BEFORE + code + AFTER : code)
-
-const TAKE = { Value: coreScript.global('Value'), Text: coreScript.global('Text') }
+/** Only a slow call can run commands, or return nothing at all. */
+const framed = (code: string, slow: boolean): string =>
+  slow ? `${coreScript.global('After')}(${coreScript.global('Before')}(), [${code}])` : code
 
 /**
  * An expression for the exact `Value` of `code`, or for its `Text`. `code` must hold no single quote, and our literals
  * have none. Vim takes time for each character, hence the short names and no spaces in the lines; outside them Vim9
  * script needs the spaces, even in a branch that it skips. The capital lets the variable hold a Funcref.
  */
-export const sourceFor = (reply: keyof typeof TAKE, code: string, address: string): string =>
-  `${TAKE[reply]}(execute(['try', 'let Vimbridge_=${code}', 'cat', 'let vimbridge_=v:exception', 'endt']), '${address}')`
+export const sourceFor = (reply: 'Value' | 'Text', code: string, address: string): string =>
+  `${coreScript.global(reply)}(execute(['try', 'let Vimbridge_=${code}', 'cat', 'let vimbridge_=v:exception', 'endt']), '${address}')`
 
 function severalCalls(groups: FunctionCall[][], seconds: number, copies: boolean, address: string): Code {
   const scripts = new Set([callsScript])
@@ -123,6 +121,12 @@ export function batchStep(calls: readonly FunctionCall[]): Step<VimValue[]> {
 /** Hands a reply to `done` as text, or as it is. */
 export function finishText(raw: boolean, done: Done<string | EncodedText>): Done<Payload> {
   return (error, payload) => done(error, payload && (raw ? toEncodedText(payload) : textOf(payload)))
+}
+
+/** One round trip that needs no script. Its result is the time in ms. */
+export const pingStep: Step<number> = ({ server }, done) => {
+  const start = now()
+  return server.sendExpr({ body: '0', encoding: 'utf-8' }, (error) => done(error, now() - start))
 }
 
 const coreOnly = [coreScript]

@@ -49,3 +49,17 @@ export function warn(source: string, error: unknown): void {
     detail: (error as Error | undefined)?.stack,
   })
 }
+
+/** What takes the errors of a user's handler: their `onError`, or a warning. What that throws is a warning too. */
+export function errorHandler(
+  source: string,
+  options: { onError?: ((error: unknown) => void) | undefined },
+): (error: unknown) => void {
+  const complain = (error: unknown): void => warn(source, error)
+  return (error) =>
+    callHandler(
+      () => (options.onError ?? complain)(error),
+      () => {},
+      complain,
+    )
+}

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { VimClient } from '../../src/index.js'
 import { attach, paste } from '../../src/whitespaste/index.js'
 import { tree } from '../support/files.js'
-import { found, userVim, withPlugin } from '../support/plain.js'
+import { FINDABLE, found, userVim } from '../support/plain.js'
 import { collector, uniqueName } from '../support/vim.js'
 import { TRACES } from '../transport/channel/support.js'
 
@@ -49,10 +49,7 @@ test('the table has every method of a client', () => {
   expect(Object.keys(CALLS)).toEqual(expect.arrayContaining(methods))
 })
 
-describe.for([
-  ['on the display', (name) => ['--servername', name], 'gvim'],
-  ['with the plugin', (name) => ['-X', ...withPlugin(name)], 'vim'],
-] as const)('a Vim %s', ([, args, program]) => {
+describe.for(FINDABLE)('a Vim %s', ([, args, program]) => {
   test.for(Object.keys(CALLS))('%s', async (call) => {
     const [name, cwd] = [uniqueName(), tree({ a: 'one\n', b: 'two\n' })]
     const { drawn } = userVim([...args(name), 'a'], { program, cwd })

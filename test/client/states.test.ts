@@ -2,17 +2,14 @@
 import { describe, expect, test } from 'vitest'
 import { ExprError, KeysError } from '../../src/index.js'
 import { scratch } from '../support/files.js'
-import { found, userVim, withPlugin } from '../support/plain.js'
+import { FINDABLE, found, userVim, withPlugin } from '../support/plain.js'
 import { terminal } from '../support/tmux.js'
 import { failure, hurry, launched, uniqueName } from '../support/vim.js'
 
 const expectInterrupt = (error: unknown) =>
   expect(error).toMatchObject({ constructor: ExprError, message: expect.stringMatching(/Interrupt/) })
 
-describe.for([
-  ['on the display', (name) => ['--servername', name], 'gvim'],
-  ['with the plugin', (name) => ['-X', ...withPlugin(name)], 'vim'],
-] as const)('a terminal Vim %s', ([, args, program]) => {
+describe.for(FINDABLE)('a terminal Vim %s', ([, args, program]) => {
   async function start() {
     const name = uniqueName()
     const user = userVim(args(name), { program })

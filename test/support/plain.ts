@@ -44,6 +44,12 @@ export const withPlugin = (name?: string, source = pluginSource) => [
   ...['--cmd', `source ${write(scratch(), 'vimbridge.vim', source)}`],
 ]
 
+/** The ways to start a terminal Vim so that it is found: a title, the arguments for a name, and the program. */
+export const FINDABLE = [
+  ['on the display', (name) => ['--servername', name], 'gvim'],
+  ['with the plugin', (name) => ['-X', ...withPlugin(name)], 'vim'],
+] as const
+
 /** A client of a Vim that may still be starting. It is closed with the test. */
 export async function found(options: ConnectOptions | string = {}) {
   const vim = await connect({ wait: true, ...(typeof options === 'string' ? { serverName: options } : options) })

@@ -3,7 +3,7 @@ import { VimError } from '../../errors.js'
 import { attachScript, type Handle } from '../../rpc/attachment.js'
 import type { Caller } from '../../rpc/caller.js'
 import type { Step } from '../../rpc/calls.js'
-import { callHandler, inMicrotask, warn } from '../../rpc/handlers.js'
+import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { newToken, type Route, type Session } from '../../rpc/session.js'
 import { after, now } from '../../timers.js'
@@ -163,11 +163,17 @@ export async function watch(
     throw new VimError(`Buffer ${buffer} is of ${session.server.name}, which the client has left`, 'ERR_VIM_NO_BUFFER')
   }
 
-  const guarded = (run: () => unknown, onError: (error: unknown) => void): void => callHandler(run, () => {}, onError)
-  const complain = (error: unknown): void => warn(`The watch of buffer ${buffer}`, error)
-  const onError = (error: unknown): void => guarded(() => (options.onError ?? complain)(error), complain)
+  const onError = errorHandler(`The watch of buffer ${buffer}`, options)
   const running = new Watch(caller, session, buffer, onError)
-  const copy = await running.open((change) => guarded(() => handler(change), onError), options)
+  const copy = await running.open(
+    (change) =>
+      callHandler(
+        () => handler(change),
+        () => {},
+        onError,
+      ),
+    options,
+  )
   return {
     lines: copy.lines,
     get tick() {

@@ -1,7 +1,7 @@
 import { VimError } from '../../errors.js'
 import { attachScript, type Handle } from '../../rpc/attachment.js'
 import type { Caller } from '../../rpc/caller.js'
-import { callHandler, inMicrotask, warn } from '../../rpc/handlers.js'
+import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { VimScript } from '../../rpc/script.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
@@ -61,13 +61,7 @@ export function subscribe<T>(
     throw new VimError('A pattern must be one line, not empty, and not end in a backslash', 'ERR_VIM_EVENT')
   }
 
-  const complain = (error: unknown): void => warn(`The handler for ${names.join(', ')}`, error)
-  const onError = (error: unknown): void =>
-    callHandler(
-      () => (options.onError ?? complain)(error),
-      () => {},
-      complain,
-    )
+  const onError = errorHandler(`The handler for ${names.join(', ')}`, options)
   return attachScript(
     caller,
     eventsScript,

@@ -97,7 +97,7 @@ export class Channel implements Lane, WireListener {
     this.#invitation = new Invitation((wire, pid, rest) => {
       this.#wire = wire
       wire.listener = this
-      this.onData(rest, rest.length)
+      this.onData(rest)
       if (!this.#closed) listener.onConnect(pid)
     })
   }
@@ -186,15 +186,15 @@ export class Channel implements Lane, WireListener {
     return this.started && this.#next < this.#received.length
   }
 
-  onData(buffer: Buffer, size: number): void {
+  onData(chunk: Buffer): void {
     const before = this.#received.length
     let failure: unknown
     try {
-      this.#parser.parse(buffer.subarray(0, size), this.#received)
+      this.#parser.parse(chunk, this.#received)
     } catch (error) {
       failure = error
     }
-    this.#bytesSinceReceipt += size
+    this.#bytesSinceReceipt += chunk.length
     this.#messagesSinceReceipt += this.#received.length - before
     if (this.started) this.#dispatch()
     if (!failure) return
@@ -219,8 +219,9 @@ export class Channel implements Lane, WireListener {
   }
 
   /** False if it has to wait. */
-  #send(message: Message, command = `"expr",${JSON.stringify(message.expr)}`): boolean {
+  #send(message: Message, call?: string): boolean {
     if (!this.started || this.#closed) return false
+    const command = call ?? `"expr",${JSON.stringify(message.expr)}`
     const serial = this.#nextSerial()
     const line = `[${command}${message.keys ? '' : `,${serial}`}]\n`
     const size = Buffer.byteLength(line)

@@ -86,8 +86,8 @@ export class Invitation implements Source {
   #greet(endpoint: Endpoint): void {
     let said = Buffer.alloc(0)
     const onEnd = (): void => void this.#strangers.delete(wire)
-    const onData = (buffer: Buffer, size: number): void => {
-      said = Buffer.concat([said, buffer.subarray(0, size)])
+    const onData = (chunk: Buffer): void => {
+      said = Buffer.concat([said, chunk])
       const end = said.indexOf('\n')
       if (end < 0 && said.length < LONGEST_GREETING) return
       onEnd()

@@ -19,8 +19,8 @@ export function detach(accepted: Socket): Endpoint {
 }
 
 export interface WireListener {
-  /** So many bytes have come. They stay in the buffer only until the next read from any wire. */
-  onData(buffer: Buffer, size: number): void
+  /** The chunk is valid only until the next read from any wire. */
+  onData(chunk: Buffer): void
   onEnd(): void
   hasInput?(): boolean
 }
@@ -35,7 +35,7 @@ export class Wire implements Source {
   constructor(endpoint: Endpoint, listener: WireListener) {
     // This skips the stream and its buffer for each read, and can be had only for a socket of our own making.
     const callback = (size: number): boolean => {
-      this.listener.onData(scratch, size)
+      this.listener.onData(scratch.subarray(0, size))
       return true
     }
     const options = { ...endpoint, readable: true, writable: true, onread: { buffer: scratch, callback } }
@@ -72,7 +72,7 @@ export class Wire implements Source {
   }
 
   read(): void {
-    if (this.hasInput()) this.listener.onData(scratch, 0)
+    if (this.hasInput()) this.listener.onData(scratch.subarray(0, 0))
     else this.#readOnce()
   }
 
@@ -97,7 +97,7 @@ export class Wire implements Source {
       if (!hasCode(error, 'EAGAIN')) this.#end(error)
       return false
     }
-    if (size > 0) this.listener.onData(scratch, size)
+    if (size > 0) this.listener.onData(scratch.subarray(0, size))
     else this.#end()
     return size > 0
   }
