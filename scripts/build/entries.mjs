@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 
 /** For both `import` and `require`. */
-export const LIBRARIES = ['index', 'whitespaste/index']
+export const LIBRARIES = ['index', 'whitespaste/index', 'editor/index', 'coverage/index']
 /** Only for `import`, as vitest itself is. */
 export const KIT = 'vitest/index'
 export const PROGRAMS = ['cli/main', 'cli/wait']
