@@ -1,30 +1,15 @@
 #include "binding.h"
 
 #include <poll.h>
-#include <uv.h>
 
 #include <algorithm>
 #include <optional>
 
 #include "connection.h"
+#include "watcher.h"
 
 namespace vimbridge {
 namespace {
-
-// libuv frees a handle later, on its loop.
-struct CloseHandle {
-  template <typename T>
-  void operator()(T* handle) const {
-    uv_close(reinterpret_cast<uv_handle_t*>(handle), [](uv_handle_t* closed) { delete reinterpret_cast<T*>(closed); });
-  }
-};
-template <typename T>
-using Handle = std::unique_ptr<T, CloseHandle>;
-
-template <typename T>
-uv_handle_t* Base(const Handle<T>& handle) {
-  return reinterpret_cast<uv_handle_t*>(handle.get());
-}
 
 // Runs `work`, and turns what it throws into a JavaScript error with a `code`.
 template <typename Work>
@@ -90,22 +75,11 @@ class Binding : public Napi::ObjectWrap<Binding> {
   }
 
   explicit Binding(const Napi::CallbackInfo& info)
-      : ObjectWrap(info),
-        on_event_(Napi::Persistent(info[2].As<Napi::Function>())),
-        context_(info.Env(), "vimbridge:connection") {
-    Translating(Env(), [&] { connection_.emplace(ToBytes(info[0]), ToBytes(info[1])); });
-    uv_loop_t* loop = nullptr;
-    NAPI_THROW_IF_FAILED_VOID(Env(), napi_get_uv_event_loop(Env(), &loop));
-
-    readable_.reset(new uv_poll_t);
-    uv_poll_init(loop, readable_.get(), connection_->fd());
-    uv_poll_start(readable_.get(), UV_READABLE, [](uv_poll_t* handle, int, int) { OnWake(handle->data); });
-    read_ahead_.reset(new uv_async_t);
-    uv_async_init(loop, read_ahead_.get(), [](uv_async_t* handle) { OnWake(handle->data); });
-    for (uv_handle_t* handle : {Base(readable_), Base(read_ahead_)}) {
-      handle->data = this;
-      uv_unref(handle);
-    }
+      : ObjectWrap(info), on_event_(Napi::Persistent(info[2].As<Napi::Function>())) {
+    Translating(Env(), [&] {
+      connection_.emplace(ToBytes(info[0]), ToBytes(info[1]));
+      watcher_.emplace(Env(), connection_->fd(), info[3].ToBoolean(), [this] { OnWake(); });
+    });
     napi_add_env_cleanup_hook(Env(), OnCleanup, this);
   }
 
@@ -126,7 +100,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
       if (!connection_) throw DisplayError("the connection is closed");
       const Napi::Value result = (this->*body)(info);
       connection_->Collect(false);
-      if (connection_->HasEvents()) uv_async_send(read_ahead_.get());
+      if (connection_->HasEvents()) watcher_->Wake();
       return result;
     });
   }
@@ -210,23 +184,23 @@ class Binding : public Napi::ObjectWrap<Binding> {
           Napi::String::New(env, message.name),
           Napi::Boolean::New(env, dispatch),
       };
-      if (dispatch) on_event_.MakeCallback(Value(), args, context_);
+      // With no async context, because Deno ends the process when the garbage collector destroys one.
+      if (dispatch) on_event_.MakeCallback(Value(), args);
       else on_event_.Call(args);
     }
   }
 
-  static void OnWake(void* data) {
-    auto& self = *static_cast<Binding*>(data);
-    const Napi::Env env = self.Env();
+  void OnWake() {
+    const Napi::Env env = Env();
     const Napi::HandleScope scope(env);
     try {
       Translating(env, [&] {
-        self.connection_->Collect(true);
+        connection_->Collect(true);
         // The X server answers a read within microseconds, which is less than a turn of the event loop adds.
-        pollfd readable{self.connection_->fd(), POLLIN, 0};
-        if (self.connection_->IsReading() && poll(&readable, 1, 1) > 0) self.connection_->Collect(true);
+        pollfd readable{connection_->fd(), POLLIN, 0};
+        if (connection_->IsReading() && poll(&readable, 1, 1) > 0) connection_->Collect(true);
       });
-      self.Deliver(true);
+      Deliver(true);
     } catch (const Napi::Error& error) {
       // In a worker that is being ended every call into JavaScript fails, and so does this one, harmlessly.
       napi_fatal_exception(env, error.Value());
@@ -236,18 +210,15 @@ class Binding : public Napi::ObjectWrap<Binding> {
   static void OnCleanup(void* data) { static_cast<Binding*>(data)->Release(); }
 
   void Release() {
-    if (!readable_) return;
+    if (!watcher_) return;
     napi_remove_env_cleanup_hook(Env(), OnCleanup, this);
-    readable_.reset();
-    read_ahead_.reset();
+    watcher_.reset();
     connection_.reset();
   }
 
   Napi::FunctionReference on_event_;
-  Napi::AsyncContext context_;
   std::optional<Connection> connection_;
-  Handle<uv_poll_t> readable_;
-  Handle<uv_async_t> read_ahead_;
+  std::optional<Watcher> watcher_;
   std::string staged_;
 };
 

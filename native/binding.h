@@ -1,4 +1,4 @@
-// `Connection` as a JavaScript class, woken by Node's event loop. src/transport/addon.ts describes its methods.
+// `Connection` as a JavaScript class, woken by the event loop. src/transport/addon.ts describes its methods.
 #pragma once
 
 #include <napi.h>

@@ -2,9 +2,13 @@
 
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
 
+#include <cerrno>
 #include <optional>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "interrupt.h"
@@ -47,12 +51,40 @@ Napi::Value Accept(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), accept4(info[0].As<Napi::Number>(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
 }
 
+Napi::Value Connect(const Napi::CallbackInfo& info) {
+  const std::string path = info[0].As<Napi::String>();
+  sockaddr_un address{AF_UNIX, {}};
+  const bool fits = path.copy(address.sun_path, sizeof address.sun_path - 1) == path.size();
+  int fd = fits ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0) : -1;
+  if (fd >= 0 && connect(fd, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+    close(std::exchange(fd, -1));
+  }
+  return Napi::Number::New(info.Env(), fd);
+}
+
+// A count of bytes, or else the negated `errno`, as libuv gives it.
+Napi::Value SizeOrError(Napi::Env env, ssize_t size) { return Napi::Number::New(env, size < 0 ? -errno : size); }
+
+Napi::Value Read(const Napi::CallbackInfo& info) {
+  auto bytes = info[1].As<Napi::Uint8Array>();
+  return SizeOrError(info.Env(), recv(info[0].As<Napi::Number>(), bytes.Data(), bytes.ByteLength(), MSG_DONTWAIT));
+}
+
+Napi::Value Write(const Napi::CallbackInfo& info) {
+  const auto bytes = info[1].As<Napi::Uint8Array>();
+  const int flags = MSG_DONTWAIT | MSG_NOSIGNAL;
+  return SizeOrError(info.Env(), send(info[0].As<Napi::Number>(), bytes.Data(), bytes.ByteLength(), flags));
+}
+
 }  // namespace
 
 void ExportWaiting(Napi::Object exports) {
   exports.Set("trap", Napi::Function::New<Trap>(exports.Env()));
   exports.Set("poll", Napi::Function::New<Poll>(exports.Env()));
   exports.Set("accept", Napi::Function::New<Accept>(exports.Env()));
+  exports.Set("connect", Napi::Function::New<Connect>(exports.Env()));
+  exports.Set("read", Napi::Function::New<Read>(exports.Env()));
+  exports.Set("write", Napi::Function::New<Write>(exports.Env()));
 }
 
 }  // namespace vimbridge

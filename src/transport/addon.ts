@@ -1,3 +1,4 @@
+import { debug, hasCode } from '../debug.js'
 import { loadAddon } from './load-addon.js'
 import type { Body } from './server.js'
 
@@ -59,7 +60,13 @@ export interface NativeConnection {
 }
 
 interface Addon {
-  Connection: new (display: string, cookie: Body, onEvent: OnEvent) => NativeConnection
+  /** `useLibuv` is for Node alone: see native/watcher.h. */
+  Connection: new (
+    display: string,
+    cookie: Body,
+    onEvent: OnEvent,
+    useLibuv: boolean,
+  ) => NativeConnection
   /** The C library's iconv. Undefined if the conversion fails. */
   transcode(bytes: Uint8Array, from: string, to: string): Buffer | undefined
   /** Starts or stops catching SIGINT for this thread. Stopping raises a caught signal again. */
@@ -68,6 +75,12 @@ interface Addon {
   poll(fds: Int32Array, timeoutMs: number): number
   /** The descriptor of a connection that waits at a listening socket, or -1. */
   accept(fd: number): number
+  /** The descriptor of a new connection to a Unix socket, or -1. */
+  connect(path: string): number
+  /** Reads from a socket without waiting. Gives the number of bytes, or the negated `errno`. */
+  read(fd: number, bytes: Uint8Array): number
+  /** Writes to a socket without waiting. Gives the number of bytes, or the negated `errno`. */
+  write(fd: number, bytes: Uint8Array): number
 }
 
 export const Poll = { nothing: -1, interrupted: -2 } as const
@@ -78,4 +91,18 @@ let loaded: Addon | undefined
 export function addon(): Addon {
   loaded ??= loadAddon() as Addon
   return loaded
+}
+
+let isMissing = false
+
+/** The addon for work that can do without it. Undefined if it does not load. */
+export function optionalAddon(): Addon | undefined {
+  try {
+    return isMissing ? loaded : addon()
+  } catch (error) {
+    if (!hasCode(error, 'ERR_VIM_ADDON')) throw error
+    debug('Going on without the addon. %s', (error as Error).message)
+    isMissing = true
+    return undefined
+  }
 }

@@ -4,7 +4,8 @@ import { debug, reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
 import { addon } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
-import { detach, type Endpoint, fdOf, Wire } from './wire.js'
+import { type Endpoint, fdOf } from '../sockets.js'
+import { Wire } from './wire.js'
 
 /** A socket's path holds about 100 bytes, of which ours adds 25. Vim must read it alike in any encoding. */
 const USABLE_DIRECTORY = /^\/[\w./@+-]{0,70}$/
@@ -57,7 +58,7 @@ export class Invitation implements Source {
   constructor(onGuest: OnGuest) {
     this.#onGuest = onGuest
     this.path = `${this.#directory}/socket`
-    this.#server = createServer({ pauseOnConnect: true }, (socket) => this.#greet(detach(socket)))
+    this.#server = createServer({ pauseOnConnect: true }, (socket) => this.#greet(socket))
     this.#server.on('error', reportFailure('listen for Vim'))
     // Exclusive, or a cluster's worker would leave the listening to its primary.
     this.fd = fdOf(this.#server.listen({ path: this.path, exclusive: true }).unref())
@@ -71,7 +72,7 @@ export class Invitation implements Source {
 
   read(): void {
     const fd = addon().accept(this.fd)
-    if (fd >= 0) this.#greet({ fd })
+    if (fd >= 0) this.#greet(fd)
   }
 
   close(): void {

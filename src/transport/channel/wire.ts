@@ -1,27 +1,15 @@
-import { readSync, writeSync } from 'node:fs'
-import { Socket, type SocketConstructorOpts } from 'node:net'
-import { hasCode, reportFailure } from '../../debug.js'
+import type { Socket } from 'node:net'
+import { reportFailure } from '../../debug.js'
 import { addSource, removeSource, type Source } from '../block.js'
+import { type Endpoint, fdOf, hasDirectAccess, readNow, startReading, writeNow } from '../sockets.js'
 
-const scratch = Buffer.allocUnsafeSlow(256 * 1024)
-
-/** The descriptor of a socket or server. Node has no public way to it, and none to use a socket while it blocks. */
-export const fdOf = (socket: object): number => (socket as { _handle?: { fd: number } })._handle?.fd ?? -1
-
-/** A socket's descriptor, or the inside of a socket that a server has accepted and nobody has read from. */
-export type Endpoint = { fd: number } | { handle: unknown }
-
-export function detach(accepted: Socket): Endpoint {
-  const socket = accepted as unknown as { _handle: unknown }
-  const handle = socket._handle
-  socket._handle = null
-  return { handle }
-}
+const NOTHING = Buffer.alloc(0)
 
 export interface WireListener {
   /** The chunk is valid only until the next read from any wire. */
   onData(chunk: Buffer): void
   onEnd(): void
+  /** Whether it holds messages that it has not yet handled. An empty chunk then has it go on. */
   hasInput?(): boolean
 }
 
@@ -30,22 +18,17 @@ export class Wire implements Source {
   readonly fd: number
   listener: WireListener
   readonly #socket: Socket
+  readonly #isDirect = hasDirectAccess()
   #closed = false
 
   constructor(endpoint: Endpoint, listener: WireListener) {
-    // This skips the stream and its buffer for each read, and can be had only for a socket of our own making.
-    const callback = (size: number): boolean => {
-      this.listener.onData(scratch.subarray(0, size))
-      return true
-    }
-    const options = { ...endpoint, readable: true, writable: true, onread: { buffer: scratch, callback } }
-    const socket = new Socket(options as SocketConstructorOpts)
-    this.fd = fdOf(socket)
+    this.fd = typeof endpoint === 'number' ? endpoint : fdOf(endpoint)
     this.listener = listener
-    this.#socket = socket.unref()
-    socket.on('end', () => this.#end())
+    this.#socket = startReading(endpoint, (chunk) => this.listener.onData(chunk))
+    this.#socket.unref()
+    this.#socket.on('end', () => this.#end())
     // Such as ECONNRESET, from a Vim that ended before it had read everything.
-    socket.on('error', (error) => this.#end(error))
+    this.#socket.on('error', (error) => this.#end(error))
     addSource(this)
   }
 
@@ -54,15 +37,14 @@ export class Wire implements Source {
     if (this.#closed || this.#socket.destroyed) return false
     let written = 0
     try {
-      if (this.#socket.writableLength === 0) written = writeSync(this.fd, text)
+      if (this.#socket.writableLength === 0) written = writeNow(this.fd, text)
     } catch (error) {
-      if (!hasCode(error, 'EAGAIN')) {
-        // Vim has closed its end. Reading finds that, after Vim's last words.
-        reportFailure('write to Vim')(error)
-        return false
-      }
+      // Vim has closed its end. Reading finds that, after Vim's last words.
+      reportFailure('write to Vim')(error)
+      return false
     }
-    if (written === 0 && !mustArrive) return false
+    const isFull = this.#isDirect ? written === 0 : this.#socket.writableNeedDrain
+    if (isFull && !mustArrive) return false
     if (written < size) this.#socket.write(Buffer.from(text).subarray(written))
     return true
   }
@@ -72,7 +54,7 @@ export class Wire implements Source {
   }
 
   read(): void {
-    if (this.hasInput()) this.listener.onData(scratch.subarray(0, 0))
+    if (this.hasInput()) this.listener.onData(NOTHING)
     else this.#readOnce()
   }
 
@@ -88,18 +70,19 @@ export class Wire implements Source {
     this.#socket.destroy()
   }
 
+  /** Whether there was something to read. */
   #readOnce(): boolean {
     if (this.#closed) return false
-    let size = 0
+    let chunk: Buffer | undefined
     try {
-      if (!this.#socket.destroyed) size = readSync(this.fd, scratch, 0, scratch.length, null)
+      chunk = this.#socket.destroyed ? NOTHING : readNow(this.fd)
     } catch (error) {
-      if (!hasCode(error, 'EAGAIN')) this.#end(error)
-      return false
+      this.#end(error)
     }
-    if (size > 0) this.listener.onData(scratch.subarray(0, size))
+    if (!chunk) return false
+    if (chunk.length > 0) this.listener.onData(chunk)
     else this.#end()
-    return size > 0
+    return chunk.length > 0
   }
 
   #end(error?: unknown): void {

@@ -1,13 +1,12 @@
 // Vim's own socket server as a door. It has had two wire formats, and nothing tells which one a socket speaks. The newer
 // goes first: a newer Vim would note an error for the older format, whereas an older Vim closes the connection.
-import { lstatSync, readFileSync, readSync, type Stats, writeSync } from 'node:fs'
-import { connect } from 'node:net'
+import { lstatSync, readFileSync, type Stats } from 'node:fs'
 import { endianness } from 'node:os'
 import { basename } from 'node:path'
 import { hasCode, reportFailure } from '../../debug.js'
 import { after } from '../../timers.js'
 import { addSource, removeSource, type Source } from '../block.js'
-import { fdOf } from '../channel/wire.js'
+import { connectNow, fdOf, readNow, writeNow } from '../sockets.js'
 import { type Door, entriesOf, isUnusable, uid } from './door.js'
 
 /** A Vim that finds a connection closed drops its request. */
@@ -48,7 +47,8 @@ export function binaryRequest(expr: string): Buffer {
  * take from this one is whether Vim closed it without a word.
  */
 function post(path: string, request: Buffer, onRefused?: () => void): boolean {
-  const socket = connect(path).unref()
+  const socket = connectNow(path)
+  socket.unref()
   const end = (refused: boolean): void => {
     if (!open) return
     open = false
@@ -63,7 +63,8 @@ function post(path: string, request: Buffer, onRefused?: () => void): boolean {
   socket.on('data', () => end(false)).on('end', () => end(true))
   socket.on('error', (error) => end(hasCode(error, 'ECONNRESET')))
   try {
-    writeSync(source.fd, request)
+    const written = writeNow(source.fd, request)
+    if (written < request.length) socket.write(request.subarray(written))
     addSource(source)
   } catch (error) {
     // Nobody listens, or a stopped Vim has too many connections waiting.
@@ -76,9 +77,10 @@ function post(path: string, request: Buffer, onRefused?: () => void): boolean {
 /** For a blocking call, during which the socket has no events. */
 function readAnswer(fd: number, end: (refused: boolean) => void): void {
   try {
-    end(readSync(fd, Buffer.alloc(1)) === 0)
+    const answer = readNow(fd)
+    if (answer) end(answer.length === 0)
   } catch (error) {
-    if (!hasCode(error, 'EAGAIN')) end(hasCode(error, 'ECONNRESET'))
+    end(hasCode(error, 'ECONNRESET'))
   }
 }
 

@@ -2,6 +2,7 @@ import { NoMemoryError, ServerGoneError, VimError, XIOError } from '../../errors
 import { now } from '../../timers.js'
 import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
+import { HOST } from '../host.js'
 import { matchName, upperCase } from '../names.js'
 import type { Body, Payload, Reply, ServerEntry } from '../server.js'
 import { type Link, type Message, Peer, type PeerListener } from './peer.js'
@@ -77,6 +78,7 @@ export class Connection implements Link, Source {
           this.#events.push({ type, window, kind, sender, serial, name, message: { body, encoding, failed } })
           if (dispatch) this.#dispatch()
         },
+        HOST === 'node',
       )
     } catch (error) {
       throw translate(error, `Cannot open display ${display}`)
