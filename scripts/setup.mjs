@@ -1,7 +1,7 @@
 // Gets a checkout ready to run, doing only what is missing or out of date. It needs nothing but Node.
 import { spawnSync } from 'node:child_process'
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { installSystemPackages } from './system.mjs'
 
@@ -10,12 +10,7 @@ const say = (text) => console.error(`setup: ${text}`)
 
 /** @param {string[]} args */
 function npm(...args) {
-  // node-gyp downloads Node's headers, unless it is shown those that came with Node.
-  const prefix = dirname(dirname(process.execPath))
-  const headers = existsSync(join(prefix, 'include/node/node_api.h'))
-    ? { npm_package_config_node_gyp_nodedir: prefix }
-    : {}
-  const result = spawnSync('npm', args, { env: { ...headers, ...process.env }, encoding: 'utf8' })
+  const result = spawnSync('npm', args, { encoding: 'utf8' })
   if (result.status !== 0) throw new Error(`npm ${args.join(' ')} failed:\n${result.stdout}${result.stderr}`)
 }
 
@@ -55,7 +50,7 @@ try {
     say('installing the npm packages')
     npm('ci', '--ignore-scripts', '--include=dev')
   }
-  if (isStale('build/Release/vimbridge.node', ['native', 'binding.gyp'])) {
+  if (isStale('build/Release/vimbridge.node', ['native'])) {
     say('building the addon')
     npm('run', 'build:addon')
   }

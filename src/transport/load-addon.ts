@@ -11,8 +11,8 @@ export function loadAddon(): unknown {
   const named = process.env.VIMBRIDGE_ADDON
   if (named) return loadFirst([resolve(named)], `VIMBRIDGE_ADDON must be the path of a ${NAME} for this system`)
 
-  const root = fileURLToPath(packageRoot)
-  if (!isOurPackage(root)) {
+  const root = packageDirectory()
+  if (!root) {
     throw cannotLoad(
       'this is a bundle, which cannot hold it',
       `Copy ${NAME} out of node_modules/vimbridge, and set VIMBRIDGE_ADDON to the path of the copy`,
@@ -23,15 +23,16 @@ export function loadAddon(): unknown {
   const advice = ['darwin', 'win32'].includes(process.platform)
     ? 'It cannot be built on this system'
     : 'The prebuilt addon needs libxcb (Debian: apt-get install libxcb1). To build it, install a compiler and the ' +
-      'headers (apt-get install g++ make python3 libxcb1-dev), then run: npm rebuild vimbridge'
+      'headers (apt-get install g++ libxcb1-dev), then run: npx vimbridge --build-addon'
   if (paths.length === 0) throw cannotLoad(`${root} has none in ${places.join(' or ')}`, advice)
   return loadFirst(paths, advice)
 }
 
-/** Around a bundle lie somebody else's files, which must not be run. */
-function isOurPackage(root: string): boolean {
+/** Where vimbridge is installed. Undefined in a bundle, around which lie somebody else's files that must not be run. */
+export function packageDirectory(): string | undefined {
+  const root = fileURLToPath(packageRoot)
   const manifest = join(root, 'package.json')
-  return existsSync(manifest) && /"name":\s*"vimbridge"/.test(readFileSync(manifest, 'utf8'))
+  return existsSync(manifest) && /"name":\s*"vimbridge"/.test(readFileSync(manifest, 'utf8')) ? root : undefined
 }
 
 function loadFirst(paths: readonly string[], advice: string): unknown {
