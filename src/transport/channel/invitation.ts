@@ -42,8 +42,8 @@ function withdrawAll(): void {
   for (const invitation of open) invitation.close()
 }
 
-/** Takes the connection of the Vim that was invited, its process id, and what it has sent since. */
-export type OnGuest = (wire: Wire, pid: number, rest: Buffer) => void
+/** Takes the connection of the Vim that was invited, its process id, what it has sent since, and its `v:versionlong`. */
+export type OnGuest = (wire: Wire, pid: number, rest: Buffer, version: number) => void
 
 /** A socket for one Vim to connect to. It lets in only who says the secret, and is then gone from the disk. */
 export class Invitation implements Source {
@@ -92,10 +92,10 @@ export class Invitation implements Source {
       const end = said.indexOf('\n')
       if (end < 0 && said.length < LONGEST_GREETING) return
       onEnd()
-      const [secret, pid] = said.toString('latin1', 0, end).split(' ')
+      const [secret, pid, version] = said.toString('latin1', 0, end).split(' ')
       if (secret === this.secret) {
         this.close()
-        this.#onGuest(wire, Number(pid), said.subarray(end + 1))
+        this.#onGuest(wire, Number(pid), said.subarray(end + 1), Number(version))
       } else {
         debug('Turned away a connection that did not know the secret')
         wire.close()

@@ -12,6 +12,8 @@ import { socketDirectory, socketDoors } from './socket.js'
 const [FIRST_LOOK_MS, LAST_LOOK_MS] = [10, 5000]
 /** How often we look where the system will not tell us of changes. */
 const POLL_MS = 250
+/** Whether a watcher hears of a new socket. macOS makes no file system event for one. */
+const REPORTS_SOCKETS = process.platform === 'linux'
 
 const trusted = new Set<string>()
 
@@ -21,11 +23,22 @@ export function trustDoors(directory: string): () => void {
   return () => trusted.delete(directory)
 }
 
+/** Makes a directory of doors as Vim and the plugin do, unless it is there. Says why if that fails. */
+function makeDirectory(directory: string): string | undefined {
+  try {
+    mkdirSync(directory, { mode: 0o700 })
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) return `${directory} cannot be made (${(error as NodeJS.ErrnoException).code})`
+  }
+  return undefined
+}
+
 /** The directory in which the user's programs look for the plugin's doors. */
 export function publicDoors(): string {
-  const problem = refusal(pluginDirectory())
+  const directory = pluginDirectory()
+  const problem = makeDirectory(directory) ?? refusal(directory)
   if (problem) throw new VimError(`A Vim cannot be given a name: ${problem}`, 'ERR_VIM_CHANNEL')
-  return pluginDirectory()
+  return directory
 }
 
 /** A door under the name that it has in the list. */
@@ -72,16 +85,12 @@ function watchDirectory(directory: string, onChange: () => void): () => void {
   const lookAgain = (ms: number): void => {
     stop()
     stop = after(ms, () => {
-      if (ms < LAST_LOOK_MS) lookAgain(ms * 2)
+      if (!REPORTS_SOCKETS) lookAgain(Math.min(ms * 2, POLL_MS))
+      else if (ms < LAST_LOOK_MS) lookAgain(ms * 2)
       onChange()
     })
   }
-  try {
-    // Vim and the plugin make it the same way.
-    mkdirSync(directory, { mode: 0o700 })
-  } catch (error) {
-    if (!hasCode(error, 'EEXIST')) reportFailure(`make ${directory}`)(error)
-  }
+  reportFailure('watch for doors')(makeDirectory(directory))
   try {
     const watcher = watch(directory, { persistent: false }, () => {
       lookAgain(FIRST_LOOK_MS)

@@ -1,5 +1,5 @@
 // The door that plugin.vim opens. Users keep their copy of that file, so its format 1 must be read for good.
-import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs'
+import { accessSync, closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs'
 import { debug, hasCode } from '../../debug.js'
 import { type Door, entriesOf, isRunning, isUnusable, uid } from './door.js'
 
@@ -8,13 +8,23 @@ const SUFFIX = '.door'
 const ENTRY = /^1\n([\w.-]+)\n([1-9]\d{0,8})\n(.*)\n(.*)\n/
 const LONGEST_ENTRY = 4096
 
-/** Where the plugin puts its doors. */
+function canMakeFilesIn(directory: string | undefined): boolean {
+  try {
+    if (directory) accessSync(`${directory}/.`, constants.W_OK)
+    return Boolean(directory)
+  } catch (error) {
+    if (!isUnusable(error) && !hasCode(error, 'EROFS', 'EPERM')) throw error
+    return false
+  }
+}
+
+/** Where the plugin puts its doors. After `su`, `$XDG_RUNTIME_DIR` may be another user's directory, or none at all. */
 export function pluginDirectory({ VIMBRIDGE_DOORS, XDG_RUNTIME_DIR, TMPDIR } = process.env): string {
-  return VIMBRIDGE_DOORS || `${XDG_RUNTIME_DIR || TMPDIR || '/tmp'}/vimbridge-${uid()}`
+  return VIMBRIDGE_DOORS || `${[XDG_RUNTIME_DIR, TMPDIR].find(canMakeFilesIn) ?? '/tmp'}/vimbridge-${uid()}`
 }
 
 /** Runs `work` on a file of ours of the right kind. It never waits, as opening a FIFO would. */
-function using<T>(path: string, kind: 'isFile' | 'isFIFO', work: (fd: number) => T): T | undefined {
+function withOwnFile<T>(path: string, kind: 'isFile' | 'isFIFO', work: (fd: number) => T): T | undefined {
   let fd: number | undefined
   try {
     const access = kind === 'isFile' ? constants.O_RDONLY : constants.O_WRONLY
@@ -32,7 +42,7 @@ function using<T>(path: string, kind: 'isFile' | 'isFIFO', work: (fd: number) =>
 
 function readDoor(directory: string, file: string): Door | undefined {
   const bytes = Buffer.alloc(LONGEST_ENTRY)
-  const text = using(`${directory}/${file}`, 'isFile', (fd) => bytes.toString('utf8', 0, readSync(fd, bytes)))
+  const text = withOwnFile(`${directory}/${file}`, 'isFile', (fd) => bytes.toString('utf8', 0, readSync(fd, bytes)))
   const [, fifo, pid, serverName = '', display = ''] = ENTRY.exec(text ?? '') ?? []
   if (!fifo) {
     debug('Passed over %s/%s, which is no door', directory, file)
@@ -46,9 +56,13 @@ function readDoor(directory: string, file: string): Door | undefined {
     display,
     pid: Number(pid),
     // What a killed Vim had started can keep the FIFO's reader alive.
-    isAlive: () => using(path, 'isFIFO', () => isRunning(Number(pid))) === true,
-    // A write this small goes into a FIFO whole, so the knocks of several processes never mix.
-    knock: (expr) => using(path, 'isFIFO', (fd) => writeSync(fd, `${JSON.stringify(['expr', expr])}\n`)) !== undefined,
+    isAlive: () => withOwnFile(path, 'isFIFO', () => isRunning(Number(pid))) === true,
+    knock: (expr) => {
+      // On Linux a write this small goes into a FIFO whole, or not at all. macOS may take a part if the FIFO is nearly
+      // full, which Vim then drops.
+      const line = Buffer.from(`${JSON.stringify(['expr', expr])}\n`)
+      return withOwnFile(path, 'isFIFO', (fd) => writeSync(fd, line)) === line.length
+    },
   }
 }
 

@@ -42,26 +42,34 @@ export function binaryRequest(expr: string): Buffer {
   return Buffer.concat([Buffer.from('E'), uint32(fields.length), uint32(body.length), body])
 }
 
+/** What became of a request: Vim answered it or took too long, closed the connection without a word, or is not there. */
+type PostResult = 'taken' | 'hungUp' | 'nobodyListens'
+
+function resultOf(error: unknown): PostResult {
+  if (hasCode(error, 'ECONNRESET')) return 'hungUp'
+  return hasCode(error, 'ECONNREFUSED', 'ENOTCONN') ? 'nobodyListens' : 'taken'
+}
+
 /**
- * Sends a request on a connection of its own, at once. The answer that counts is Vim's connection to us, so all that we
- * take from this one is whether Vim closed it without a word.
+ * Sends a request on a connection of its own, at once. False if it could not. The answer that counts is Vim's connection
+ * to us, so what comes back on this one is not read.
  */
-function post(path: string, request: Buffer, onRefused?: () => void): boolean {
+function post(path: string, request: Buffer, onEnd?: (result: PostResult) => void): boolean {
   const socket = connectNow(path)
   socket.unref()
-  const end = (refused: boolean): void => {
+  const end = (result: PostResult): void => {
     if (!open) return
     open = false
     stopLingering()
     removeSource(source)
     socket.destroy()
-    if (refused) onRefused?.()
+    onEnd?.(result)
   }
   const source: Source = { fd: fdOf(socket), read: () => readAnswer(source.fd, end) }
-  const stopLingering = after(LINGER_MS, () => end(false))
+  const stopLingering = after(LINGER_MS, () => end('taken'))
   let open = true
-  socket.on('data', () => end(false)).on('end', () => end(true))
-  socket.on('error', (error) => end(hasCode(error, 'ECONNRESET')))
+  socket.on('data', () => end('taken')).on('end', () => end('hungUp'))
+  socket.on('error', (error) => end(resultOf(error)))
   try {
     const written = writeNow(source.fd, request)
     if (written < request.length) socket.write(request.subarray(written))
@@ -69,31 +77,35 @@ function post(path: string, request: Buffer, onRefused?: () => void): boolean {
   } catch (error) {
     // Nobody listens, or a stopped Vim has too many connections waiting.
     reportFailure(`knock at ${path}`)(error)
-    end(false)
+    end('nobodyListens')
   }
   return open
 }
 
 /** For a blocking call, during which the socket has no events. */
-function readAnswer(fd: number, end: (refused: boolean) => void): void {
+function readAnswer(fd: number, end: (result: PostResult) => void): void {
   try {
     const answer = readNow(fd)
-    if (answer) end(answer.length === 0)
+    if (answer) end(answer.length > 0 ? 'taken' : 'hungUp')
   } catch (error) {
-    end(hasCode(error, 'ECONNRESET'))
+    end(resultOf(error))
   }
 }
 
-/** Whether something listens at a path. Connecting to find out would fill the short queue of a stopped Vim. */
-function listeningTest(): (path: string) => boolean {
+/**
+ * Tells at which paths something listens. Connecting to find out would fill the short queue of a stopped Vim. Undefined
+ * on a system that keeps no table of them, as only Linux does.
+ */
+function listeningTest(): ((path: string) => boolean) | undefined {
+  if (process.platform !== 'linux') return undefined
   try {
     const table = readFileSync('/proc/net/unix', 'utf8')
     const paths = new Set([...table.matchAll(/^\S+ \S+ \S+ 00010000 \S+ \S+ +\d+ (.+)$/gm)].map(([, path]) => path))
     return (path) => paths.has(path.replace(/\/+/g, '/')) || paths.has(path)
   } catch (error) {
-    if (!isUnusable(error)) throw error
-    // Elsewhere than on Linux, a dead Vim is found out by the knock.
-    return () => true
+    // Deno keeps /proc from a program that does not have every permission.
+    if (!isUnusable(error) && (error as Error).name !== 'NotCapable') throw error
+    return undefined
   }
 }
 
@@ -109,19 +121,29 @@ function ourSocket(path: string): Stats | undefined {
 
 const identify = (path: string, stats: Stats | undefined): string => `${path} ${stats?.ino} ${stats?.mtimeMs}`
 
+function socketDoor(path: string, id: string): Door {
+  // Without a table, the socket that a killed Vim has left is found out only by a knock.
+  let nobodyListened = false
+  const onEnd = (result: PostResult, expr: string): void => {
+    nobodyListened = result === 'nobodyListens'
+    if (result === 'hungUp') post(path, binaryRequest(expr))
+  }
+  return {
+    name: basename(path),
+    id,
+    serverName: path,
+    isAlive: () => identify(path, ourSocket(path)) === id && (listeningTest()?.(path) ?? !nobodyListened),
+    knock: (expr) => post(path, jsonRequest(expr), (result) => onEnd(result, expr)),
+  }
+}
+
 /** The live doors among these paths. */
 export function socketDoorsAt(paths: string[]): Door[] {
   const sockets = paths.map((path) => ({ path, stats: ourSocket(path) })).filter(({ stats }) => stats)
-  const listens = sockets.length > 0 ? listeningTest() : () => false
+  const listens = sockets.length > 0 ? listeningTest() : undefined
   return sockets
-    .filter(({ path }) => listens(path))
-    .map(({ path, stats }) => ({
-      name: basename(path),
-      id: identify(path, stats),
-      serverName: path,
-      isAlive: () => identify(path, ourSocket(path)) === identify(path, stats) && listeningTest()(path),
-      knock: (expr) => post(path, jsonRequest(expr), () => post(path, binaryRequest(expr))),
-    }))
+    .filter(({ path }) => listens?.(path) ?? true)
+    .map(({ path, stats }) => socketDoor(path, identify(path, stats)))
 }
 
 /** The live doors in a directory. */

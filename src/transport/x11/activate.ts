@@ -1,6 +1,6 @@
 // Asks an X server to bring a window to the front. It takes three requests of the core protocol, and so needs no addon:
 // a terminal has a window even if its Vim knows nothing of X.
-import { connect } from 'node:net'
+import { connect, type Socket } from 'node:net'
 import { after } from '../../timers.js'
 import { readCookie, SCHEME, usualAuthority } from './authority.js'
 
@@ -31,13 +31,18 @@ function request(opcode: number, ...parts: Buffer[]): Buffer {
   return Buffer.concat([words(opcode + (1 + body.length / 4) * 0x10000), body])
 }
 
+function connectTo(host: string, number: string): Socket {
+  // On macOS the name of a display is the path of its socket.
+  if (host.startsWith('/')) return connect(`${host}:${number}`)
+  return host && host !== 'unix' ? connect(TCP_PORT + Number(number), host) : connect(`/tmp/.X11-unix/X${number}`)
+}
+
 /** Raises a window, and asks the window manager, if there is one, to give it the focus. */
 export async function activate(display: string, window: number): Promise<void> {
-  const [, host, number] = /^(.*):(\d+)$/.exec(display) ?? []
+  const [, host = '', number] = /^(.*):(\d+)$/.exec(display) ?? []
   if (number === undefined) throw new Error(`"${display}" is no display`)
   const cookie = Buffer.from(readCookie(usualAuthority(), display) ?? [])
-  const socket =
-    host && host !== 'unix' ? connect(TCP_PORT + Number(number), host) : connect(`/tmp/.X11-unix/X${number}`)
+  const socket = connectTo(host, number)
   const stopTimer = after(PATIENCE_MS, () => socket.destroy(new Error(`Display ${display} does not answer`)))
   const chunks = socket[Symbol.asyncIterator]()
   let unread = Buffer.alloc(0)

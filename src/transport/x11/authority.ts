@@ -33,8 +33,8 @@ function* entries(bytes: Buffer): Generator<{ family: number; fields: Buffer[] }
 
 /** The cookie that a file has for a display, if it has one. */
 export function readCookie(file: string, display: string): Uint8Array | undefined {
-  const [, host, number] = /^(.*):(\d+)(?:\.\d+)?$/.exec(display) ?? []
-  const isLocal = ['', 'unix', 'localhost', '127.0.0.1'].includes(host as string)
+  const [, host = '', number] = /^(.*):(\d+)(?:\.\d+)?$/.exec(display) ?? []
+  const isLocal = ['', 'unix', 'localhost', '127.0.0.1'].includes(host) || host.startsWith('/')
   try {
     for (const { family, fields } of entries(readFileSync(file))) {
       const [address, forNumber, scheme] = fields.map(String)
