@@ -1,5 +1,8 @@
 // Builds the addon into the package, when that is packed or installed from git. A failure is only reported, because
 // nothing but X11 and the Sync calls needs the addon.
+//
+// For a git URL, a package manager runs `npm install` in a clone, and that runs `postprepare`. A `prepare` would do too,
+// but npm then builds twice, and npm 12 reports it as a blocked install script even for the finished tarball.
 import { rmSync, writeFileSync } from 'node:fs'
 import { buildAddon } from '../native/build.cjs'
 

@@ -23,4 +23,6 @@ jobs:
         with:
           node-version: 20
           cache: npm
+      # The install check gets Bun, Deno and old Vims with it.
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

@@ -3,7 +3,7 @@ import { copyFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { directory, output, tool } from './support.mjs'
+import { directory, output, PREBUILT_ADDON, tool } from './support.mjs'
 
 const require = createRequire(import.meta.url)
 
@@ -31,7 +31,7 @@ const BUNDLERS = {
 
 /** @param {import('./package.mjs').Packed} packed */
 export async function checkBundlers({ project }) {
-  const addon = join(project, `node_modules/vimbridge/prebuilds/${process.platform}-${process.arch}/vimbridge.node`)
+  const addon = join(project, 'node_modules/vimbridge', PREBUILT_ADDON)
   for (const [name, bundle] of Object.entries(BUNDLERS)) {
     for (const file of ['bundle.mjs', 'bundle.cjs']) {
       // Away from any node_modules.

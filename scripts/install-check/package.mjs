@@ -1,15 +1,17 @@
 // The tarball: what it holds, its types, and its one binary on each Node.
 import assert from 'node:assert/strict'
-import { existsSync, symlinkSync } from 'node:fs'
+import { symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { checkLinks } from '../links.mjs'
 import {
   checkout,
+  directory,
   manifest,
   NODE_VERSIONS,
   newProject,
   nodeOf,
   output,
+  PREBUILT_ADDON,
   README_OUTPUT,
   run,
   scratch,
@@ -21,7 +23,7 @@ export async function pack() {
   const clone = join(scratch, 'clone')
   await run(scratch, ['git', 'clone', '--quiet', checkout, clone])
   symlinkSync(join(checkout, 'node_modules'), join(clone, 'node_modules'))
-  await run(clone, ['npm', 'pack', '--pack-destination', scratch], { JOBS: 'max' })
+  await run(clone, ['npm', 'pack', '--pack-destination', scratch])
   return join(scratch, `vimbridge-${manifest.version}.tgz`)
 }
 
@@ -31,18 +33,28 @@ export async function pack() {
  */
 export async function installTarball(tarball, name = 'tarball') {
   const project = newProject(name)
-  const { stdout, stderr } = await run(project, ['npm', 'install', '--foreground-scripts', tarball])
-  assert.match(stdout, /node scripts\/install\.mjs/)
-  assert.doesNotMatch(stderr, /without its native addon/)
-  assert(!existsSync(join(project, 'node_modules/vimbridge/build')), 'the tarball was compiled')
+  await run(project, ['npm', 'install', '--ignore-scripts', tarball])
   return project
+}
+
+/**
+ * The tarball with a binary that does not load, as where libxcb is missing.
+ * @param {string} tarball
+ * @param {string} name
+ */
+export async function withUselessBinary(tarball, name) {
+  const dir = directory(`${name}-repacked`)
+  await run(dir, ['tar', '-xzf', tarball])
+  writeFileSync(join(dir, 'package', PREBUILT_ADDON), 'no binary')
+  await run(dir, ['tar', '-czf', 'vimbridge.tgz', 'package'])
+  return join(dir, 'vimbridge.tgz')
 }
 
 const EXPECTED_FILES = [
   /^dist\/.+\.(c?js|d\.c?ts|json)$/,
   /^prebuilds\/.+\.node$/,
   /^(native|docs|examples)\//,
-  /^(binding\.gyp|scripts\/install\.mjs|package\.json|README\.md|LICENSE)$/,
+  /^(package\.json|README\.md|LICENSE)$/,
 ]
 
 /** @param {Packed} packed */
@@ -50,6 +62,7 @@ export async function checkContents({ tarball, project }) {
   const files = (await output(scratch, ['tar', '-tzf', tarball])).trim().split('\n')
   const unexpected = files.filter((file) => !EXPECTED_FILES.some((each) => each.test(file.replace('package/', ''))))
   assert.deepEqual(unexpected, [])
+  assert(files.includes(`package/${PREBUILT_ADDON}`), 'the tarball has no addon')
 
   const { count, dead } = checkLinks(join(project, 'node_modules/vimbridge'))
   assert.deepEqual(dead, [])

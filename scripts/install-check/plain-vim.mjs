@@ -2,10 +2,11 @@
 import assert from 'node:assert/strict'
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { examplesIn } from '../doc-examples.mjs'
 import { PLAIN_VIM } from '../system.mjs'
-import { directory, ENV, newProject, output, README_OUTPUT, run, runKitTests, scratch, tool } from './support.mjs'
+import { withUselessBinary } from './package.mjs'
+import { directory, ENV, newProject, output, README_OUTPUT, run, runKitTests, tool } from './support.mjs'
+import { eventually, inTerminal } from './terminal.mjs'
 
 const ABSENT = /^([egr]*vi(m|ew)?(diff|x|\..*)?|Xvfb|xvfb-run|xauth|script|make|(.*-)?(g?cc|[cg]\+\+|clang.*)(-\d+)?)$/
 
@@ -20,48 +21,6 @@ function plainPath() {
   const bin = directory('plain-bin')
   for (const [name, path] of programs) symlinkSync(path, join(bin, name))
   return bin
-}
-
-/**
- * The tarball with a binary that does not load, as where libxcb is missing.
- * @param {string} tarball
- */
-async function withUselessBinary(tarball) {
-  const dir = directory('repacked')
-  await run(dir, ['tar', '-xzf', tarball])
-  writeFileSync(join(dir, `package/prebuilds/${process.platform}-${process.arch}/vimbridge.node`), 'no binary')
-  await run(dir, ['tar', '-czf', 'vimbridge.tgz', 'package'])
-  return join(dir, 'vimbridge.tgz')
-}
-
-/**
- * @param {() => Promise<string>} read
- * @param {RegExp} text
- */
-async function eventually(read, text) {
-  for (const end = Date.now() + 120_000; Date.now() < end; await sleep(100)) if (text.test(await read())) return
-  assert.match(await read(), text)
-}
-
-/**
- * Runs a command in a terminal of a private tmux, for as long as `use` takes.
- * @param {string} cwd
- * @param {string[]} command
- * @param {Record<string, string>} env
- * @param {(terminal: { shows(text: RegExp): Promise<void>, press(...keys: string[]): Promise<unknown> }) => Promise<void>} use
- */
-async function inTerminal(cwd, command, env, use) {
-  const socket = join(scratch, `tmux-${command[0]}`)
-  const tmux = (/** @type {string[]} */ ...args) => output(cwd, ['tmux', '-f', '/dev/null', '-S', socket, ...args], env)
-  await tmux('start-server', ';', 'set', '-g', 'remain-on-exit', 'on', ';', 'new', '-d', '-x', '200', 'env', ...command)
-  try {
-    await use({
-      shows: (text) => eventually(() => tmux('capture-pane', '-p', '-J', '-S', '-'), text),
-      press: (...keys) => tmux('send-keys', ...keys),
-    })
-  } finally {
-    await tmux('kill-server')
-  }
 }
 
 /**
@@ -99,16 +58,14 @@ async function commitThroughVim(project, env) {
 export async function checkPlainVim({ tarball }) {
   const project = newProject('plain')
   const PATH = plainPath()
-  // In a terminal and with no flag, for npm hides what a script prints.
-  // The shell says the status, for tmux does not always show that of a pane which has ended.
-  const install = ['sh', '-c', 'npm install "$1"; echo "status $?"; read -r _', 'sh', await withUselessBinary(tarball)]
-  await inTerminal(project, install, { PATH }, async ({ shows }) => {
-    await shows(/status \d/)
-    await shows(/vimbridge is installed without its native addon.*added \d+ packages.*status 0/s)
-  })
+  await run(project, ['npm', 'install', await withUselessBinary(tarball, 'plain')], { PATH })
 
   const env = { PATH, HOME: directory('plain-home'), XDG_RUNTIME_DIR: directory('plain-run'), LANG: 'C.UTF-8' }
-  assert.match(await output(project, ['node', 'sync.mjs'], env), /^ERR_VIM_ADDON /)
+  assert.match(await output(project, ['node', 'sync.mjs'], env), /^ERR_VIM_ADDON .*vimbridge --build-addon/)
+  await assert.rejects(
+    run(project, ['node_modules/.bin/vimbridge', '--build-addon'], env),
+    /There is no c\+\+ on PATH.*apt install g\+\+ libxcb1-dev/s,
+  )
   assert.match(await output(project, ['node', 'readme.mjs'], env), README_OUTPUT)
   assert.match(await runKitTests(project, tool('vitest'), env), /Tests +4 passed/)
   const examples = examplesIn('docs/testing.md').filter(({ code }) => code.includes('vimbridge/vitest'))

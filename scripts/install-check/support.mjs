@@ -27,10 +27,16 @@ export const ENV = {
     .join(delimiter),
   XDG_RUNTIME_DIR: directory('run'),
   NO_COLOR: '1',
+  // Bun would upload crash reports, and Deno would look for a newer self.
+  DO_NOT_TRACK: '1',
+  DENO_NO_UPDATE_CHECK: '1',
+  DENO_DIR: join(scratch, 'deno-cache'),
   npm_config_audit: 'false',
   npm_config_fund: 'false',
   npm_config_prefer_offline: 'true',
 }
+
+const COMMAND_TIMEOUT_MS = 600_000
 
 /**
  * Runs a program, and rejects with all that it printed unless it succeeds.
@@ -41,8 +47,7 @@ export const ENV = {
  */
 export const run = (cwd, [program = '', ...args], env) =>
   new Promise((resolve, reject) => {
-    const timeout = program === 'npm' ? 900_000 : 180_000
-    execFile(program, args, { cwd, env: { ...ENV, ...env }, timeout }, (error, stdout, stderr) => {
+    execFile(program, args, { cwd, env: { ...ENV, ...env }, timeout: COMMAND_TIMEOUT_MS }, (error, stdout, stderr) => {
       if (error) reject(new Error(`${program} ${args.join(' ')} failed in ${cwd}:\n${stdout}${stderr || error}`))
       else resolve({ stdout, stderr })
     }).stdin?.end()
@@ -67,7 +72,9 @@ export function newProject(name) {
 /** What the README's first example prints. */
 export const README_OUTPUT = /'function one\(\) \{',\s+'\}',\s+'',\s+'function two\(\) \{',\s+'\}'.*hello!/s
 
-const NODE = `node-${process.platform}-${process.arch}`
+export const SYSTEM = `${process.platform}-${process.arch}`
+export const PREBUILT_ADDON = `prebuilds/${SYSTEM}/vimbridge.node`
+
 /** The first is the lowest that `engines` allows. */
 export const NODE_VERSIONS = ['20.0.0', '22', '24']
 export const LOWEST_VITEST = `${manifest.peerDependencies.vitest.replace('>=', '')}.0`
@@ -79,8 +86,10 @@ export const tool = (path) => join(scratch, 'tools/node_modules', path)
 export const nodeOf = (version) => tool(`node-${version}/bin/node`)
 
 export async function installTools() {
-  const nodes = NODE_VERSIONS.map((version) => `node-${version}@npm:${NODE}@${version}`)
-  const packages = ['jest@30', 'esbuild@0.28', 'webpack@5', `vitest@${LOWEST_VITEST}`, ...nodes]
+  const nodes = NODE_VERSIONS.map((version) => `node-${version}@npm:node-${SYSTEM}@${version}`)
+  // Exact versions, because these change their rules for scripts from one release to the next.
+  const managers = ['npm-11@npm:npm@11.19.1', 'npm-12@npm:npm@12.2.3', `@pnpm/exe.${SYSTEM}@12.30.1`]
+  const packages = ['jest@30', 'esbuild@0.28', 'webpack@5', `vitest@${LOWEST_VITEST}`, ...nodes, ...managers]
   const tools = directory('tools')
   await run(tools, ['npm', 'install', '--prefix', tools, '--ignore-scripts', '--no-bin-links', ...packages])
 }

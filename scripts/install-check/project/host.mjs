@@ -23,6 +23,10 @@ const where = { serverName, ...(display && { display }), transport: options.tran
 const vim = await connect(where)
 
 const STEPS = {
+  async launching() {
+    // The launcher removes this variable by setting it to undefined.
+    assert.equal(await vim.eval('exists("$VIM_CLIENTSERVER")'), 0)
+  },
   async finding() {
     assert.deepEqual(await serverList(display ? { display } : {}), ['HOSTED'])
     await assert.rejects(connect({ ...where, serverName: 'ABSENT' }), { code: 'ERR_VIM_SERVER_NOT_FOUND' })
@@ -75,7 +79,7 @@ const STEPS = {
   },
   async 'another process'() {
     if (!hasAddon) return
-    const args = [...(process.versions.deno ? ['run', '-A'] : []), 'host-child.mjs', serverName]
+    const args = [...(process.versions.deno ? ['run', '--allow-all'] : []), 'host-child.mjs', serverName]
     const child = spawn(process.execPath, args, { env: { ...process.env, ...launched.env }, stdio: 'inherit' })
     assert.deepEqual(await once(child, 'exit'), [0, null])
   },
@@ -89,7 +93,6 @@ const STEPS = {
 }
 
 for (const [name, step] of Object.entries(STEPS)) {
-  if (process.env.VERBOSE) console.error(name)
-  await step()
+  await step().catch((cause) => assert.fail(new Error(`Failed at: ${name}`, { cause })))
 }
 console.log('done')
