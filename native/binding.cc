@@ -13,7 +13,7 @@ namespace {
 
 // Runs `work`, and turns what it throws into a JavaScript error with a `code`.
 template <typename Work>
-auto Translating(Napi::Env env, Work work) {
+auto WithErrorCodes(Napi::Env env, Work work) {
   const auto coded = [&](const char* code, const char* message) {
     Napi::Error error = Napi::Error::New(env, message);
     error.Set("code", code);
@@ -76,7 +76,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
 
   explicit Binding(const Napi::CallbackInfo& info)
       : ObjectWrap(info), on_event_(Napi::Persistent(info[2].As<Napi::Function>())) {
-    Translating(Env(), [&] {
+    WithErrorCodes(Env(), [&] {
       connection_.emplace(ToBytes(info[0]), ToBytes(info[1]));
       watcher_.emplace(Env(), connection_->fd(), info[3].ToBoolean(), [this] { OnWake(); });
     });
@@ -96,7 +96,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
   // Wraps each method that talks to X. What xcb read ahead meanwhile is delivered from the event loop.
   template <Body body>
   Napi::Value Guarded(const Napi::CallbackInfo& info) {
-    return Translating(Env(), [&] {
+    return WithErrorCodes(Env(), [&] {
       if (!connection_) throw DisplayError("the connection is closed");
       const Napi::Value result = (this->*body)(info);
       connection_->Collect(false);
@@ -141,7 +141,9 @@ class Binding : public Napi::ObjectWrap<Binding> {
     return Napi::Boolean::New(Env(), true);
   }
 
-  Napi::Value AddServer(const Napi::CallbackInfo& info) { return FromEntry(Env(), connection_->AddServer(ToBytes(info[0]))); }
+  Napi::Value AddServer(const Napi::CallbackInfo& info) {
+    return FromEntry(Env(), connection_->AddServer(ToBytes(info[0])));
+  }
 
   Napi::Value RemoveServer(const Napi::CallbackInfo& info) {
     connection_->RemoveServer(ToUint(info[0]));
@@ -154,7 +156,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
 
   void Collect(const Napi::CallbackInfo&) {
     if (!connection_) return;
-    Translating(Env(), [&] { connection_->Collect(true); });
+    WithErrorCodes(Env(), [&] { connection_->Collect(true); });
     Deliver(false);
   }
 
@@ -163,7 +165,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
     on_event_.Reset();
   }
 
-  // Hands the events to JavaScript, which queues them. From the event loop, the last tells it to go on.
+  // Hands the events to JavaScript, which queues them. When the event loop called us, the last one has it handle them.
   void Deliver(bool from_loop) {
     const Napi::Env env = Env();
     const auto number = [&](auto value) { return Napi::Number::New(env, static_cast<double>(value)); };
@@ -194,7 +196,7 @@ class Binding : public Napi::ObjectWrap<Binding> {
     const Napi::Env env = Env();
     const Napi::HandleScope scope(env);
     try {
-      Translating(env, [&] {
+      WithErrorCodes(env, [&] {
         connection_->Collect(true);
         // The X server answers a read within microseconds, which is less than a turn of the event loop adds.
         pollfd readable{connection_->fd(), POLLIN, 0};

@@ -24,7 +24,7 @@ Connection::Connection(const std::string& display, const std::string& cookie)
 }
 
 Connection::~Connection() {
-  x_.set_patience(std::chrono::seconds(1));
+  x_.set_timeout(std::chrono::seconds(1));
   try {
     while (!served_.empty()) RemoveServer(*served_.begin());
     // An X server drops the unread requests of a client that hangs up.

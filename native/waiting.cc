@@ -48,9 +48,11 @@ Napi::Value Poll(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value Accept(const Napi::CallbackInfo& info) {
-  return Napi::Number::New(info.Env(), accept4(info[0].As<Napi::Number>(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+  const int fd = accept4(info[0].As<Napi::Number>(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK);
+  return Napi::Number::New(info.Env(), fd);
 }
 
+// Only Deno needs this function and the next two: see src/transport/sockets.ts.
 Napi::Value Connect(const Napi::CallbackInfo& info) {
   const std::string path = info[0].As<Napi::String>();
   sockaddr_un address{AF_UNIX, {}};

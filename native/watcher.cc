@@ -28,6 +28,8 @@ namespace {
 constexpr int kUvPoll = 8;
 constexpr int kUvReadable = 1;
 
+constexpr const char* kCannotWatch = "cannot watch the connection";
+
 }  // namespace
 
 // Carries a wake-up from any thread to the event loop. The loop holds it too, as it may outlive its watcher.
@@ -38,8 +40,8 @@ class Watcher::Mailbox {
     mailbox->callback_ = std::move(callback);
     auto held = std::make_unique<std::shared_ptr<Mailbox>>(mailbox);
     const Napi::String name = Napi::String::New(env, "vimbridge:watcher");
-    const napi_status status = napi_create_threadsafe_function(env, nullptr, nullptr, name, 0, 1, held.get(), OnFinalize,
-                                                               mailbox.get(), OnDelivery, &mailbox->function_);
+    const napi_status status = napi_create_threadsafe_function(
+        env, nullptr, nullptr, name, 0, 1, held.get(), OnFinalize, mailbox.get(), OnDelivery, &mailbox->function_);
     NAPI_THROW_IF_FAILED(env, status, nullptr);
     held.release();
     napi_unref_threadsafe_function(env, mailbox->function_);
@@ -131,7 +133,7 @@ void Watcher::StartLibuv(Napi::Env env, int fd) {
   void* handle = operator new(uv_handle_size(kUvPoll));
   if (const int error = uv_poll_init(loop, handle, fd)) {
     operator delete(handle);
-    throw std::system_error(-error, std::generic_category(), "cannot watch the connection");
+    throw std::system_error(-error, std::generic_category(), kCannotWatch);
   }
   libuv_poll_ = handle;
   uv_handle_set_data(handle, mailbox_.get());
@@ -141,7 +143,7 @@ void Watcher::StartLibuv(Napi::Env env, int fd) {
 }
 
 void Watcher::StartThread(int fd) {
-  if (pipe2(stop_, O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category(), "cannot watch the connection");
+  if (pipe2(stop_, O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category(), kCannotWatch);
   thread_ = std::thread([mailbox = mailbox_, fd, stop = stop_[0]] {
     pollfd watched[] = {{fd, POLLIN, 0}, {stop, POLLIN, 0}};
     do {

@@ -13,7 +13,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr const char* kSilent = "the X server does not answer";
+constexpr const char* kNoAnswer = "the X server does not answer";
 
 std::shared_ptr<xcb_connection_t> Connect(const std::string& display, std::string cookie) {
   std::string scheme = "MIT-MAGIC-COOKIE-1";
@@ -34,7 +34,7 @@ X11::X11(const std::string& display, const std::string& cookie) {
   std::packaged_task<std::shared_ptr<xcb_connection_t>()> handshake([=] { return Connect(display, cookie); });
   auto connected = handshake.get_future();
   std::thread(std::move(handshake)).detach();
-  if (connected.wait_for(patience_) != std::future_status::ready) throw DisplayError(kSilent);
+  if (connected.wait_for(timeout_) != std::future_status::ready) throw DisplayError(kNoAnswer);
   connection_ = connected.get();
 
   switch (xcb_connection_has_error(get())) {
@@ -48,7 +48,9 @@ X11::X11(const std::string& display, const std::string& cookie) {
   root = xcb_setup_roots_iterator(xcb_get_setup(get())).data->root;
   next_id_ = std::random_device()();
 
-  const auto intern = [&](std::string_view name) { return xcb_intern_atom(get(), 0, name.size(), name.data()).sequence; };
+  const auto intern = [&](std::string_view name) {
+    return xcb_intern_atom(get(), 0, name.size(), name.data()).sequence;
+  };
   const auto atom = [&](unsigned sequence) {
     const auto reply = Await<xcb_intern_atom_reply_t>(sequence);
     if (!reply) throw std::bad_alloc();
@@ -60,7 +62,7 @@ X11::X11(const std::string& display, const std::string& cookie) {
 
 void* X11::AwaitReply(unsigned sequence) {
   xcb_flush(get());
-  const auto deadline = Clock::now() + patience_;
+  const auto deadline = Clock::now() + timeout_;
   for (bool last_look = false;;) {
     void* reply = nullptr;
     xcb_generic_error_t* failure = nullptr;
@@ -73,7 +75,7 @@ void* X11::AwaitReply(unsigned sequence) {
     if (last_look) {
       // A request may be half answered or the server grabbed: only a new connection is in a known state.
       shutdown(fd(), SHUT_RDWR);
-      throw DisplayError(kSilent);
+      throw DisplayError(kNoAnswer);
     }
     const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()).count();
     pollfd readable{fd(), POLLIN, 0};

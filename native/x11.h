@@ -38,7 +38,7 @@ class X11 {
   xcb_connection_t* get() const { return connection_.get(); }
   int fd() const { return xcb_get_file_descriptor(get()); }
   bool broken() const { return xcb_connection_has_error(get()) != 0; }
-  void set_patience(std::chrono::milliseconds patience) { patience_ = patience; }
+  void set_timeout(std::chrono::milliseconds timeout) { timeout_ = timeout; }
 
   // Waits for a reply. Null when the X server refused the request, as it does for a window that is gone.
   template <typename Reply>
@@ -66,7 +66,7 @@ class X11 {
   void* AwaitReply(unsigned sequence);
 
   std::shared_ptr<xcb_connection_t> connection_;
-  std::chrono::milliseconds patience_{10'000};
+  std::chrono::milliseconds timeout_{10'000};
   uint32_t next_id_ = 0;
 };
 

@@ -8,7 +8,7 @@ export const Kind = { expr: 0x63, keys: 0x6b, reply: 0x72, notification: 0x6e } 
 /** As `Event::Type` in native/connection.h. */
 export const EventType = { message: 0, gone: 1, drained: 2, registryChanged: 3, noMemory: 4, broken: 5 } as const
 
-/** Must not throw, and must only queue the event unless `dispatch` is set. */
+/** Receives an event from X. It must not throw, and until `dispatch` is set it must only queue the events. */
 type OnEvent = (
   type: number,
   /** For a message, our window that received it. Otherwise the peer's. */
@@ -83,6 +83,7 @@ interface Addon {
   write(fd: number, bytes: Uint8Array): number
 }
 
+/** What `poll` gives when no descriptor is readable. */
 export const Poll = { nothing: -1, interrupted: -2 } as const
 
 let loaded: Addon | undefined

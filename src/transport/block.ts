@@ -2,7 +2,7 @@
 import { awaitNextPoll, runTimers, untilNextTimer } from '../timers.js'
 import { addon, Poll } from './addon.js'
 
-/** A worker cannot be terminated while it is in native code. */
+/** A worker cannot be terminated while it is in native code, so a wait returns to JavaScript this often. */
 const LONGEST_POLL_MS = 200
 
 /** A descriptor that the event loop normally reads for us. */
@@ -16,6 +16,7 @@ export interface Source {
 
 let sources: Source[] = []
 let fds = new Int32Array()
+/** How many blocking calls are under way. A handler that one of them runs may make another. */
 let depth = 0
 
 function setSources(list: Source[]): void {
@@ -30,7 +31,7 @@ export const removeSource = (source: Source): void => setSources(sources.filter(
 /** Runs `start`, and then serves all the thread's calls until `finished` holds. False if SIGINT came first. */
 export function block(start: () => void, finished: () => boolean): boolean {
   const { trap, poll } = addon()
-  // Before anything is sent, or a signal could slip in between the sending and the wait.
+  // SIGINT is caught before anything is sent. Otherwise it could come between the sending and the wait, and be missed.
   if (depth === 0) trap(true)
   depth++
   try {
@@ -39,7 +40,7 @@ export function block(start: () => void, finished: () => boolean): boolean {
       let index = sources.findIndex((source) => source.hasInput?.())
       if (index < 0) index = poll(fds, Math.min(untilNextTimer(), LONGEST_POLL_MS))
       if (index === Poll.interrupted) {
-        // A signal handler does not keep Node alive.
+        // A signal handler does not keep Node alive, so Node might end before it has run the user's.
         awaitNextPoll()
         return false
       }

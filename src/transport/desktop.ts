@@ -1,3 +1,3 @@
-// What other rooms need of X that is no way to a Vim: cookies for the processes that they start, and raising a window.
+// The parts of X that other rooms need apart from reaching Vim: cookies for new processes, and raising a window.
 export { activate } from './x11/activate.js'
 export { formatAuthority, readCookie, usualAuthority } from './x11/authority.js'

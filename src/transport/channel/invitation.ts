@@ -4,16 +4,23 @@ import { debug, reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
 import { addon } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
+import { HOST } from '../host.js'
 import { type Endpoint, fdOf } from '../sockets.js'
 import { Wire } from './wire.js'
 
-/** A socket's path holds about 100 bytes, of which ours adds 25. Vim must read it alike in any encoding. */
+/**
+ * A socket's path has at most 103 bytes on macOS, and we add 25 to the directory. Only plain ASCII will do, because the
+ * path goes into Vim script unquoted, and Vim may have any encoding.
+ */
 const USABLE_DIRECTORY = /^\/[\w./@+-]{0,70}$/
+/** The greeting is the first line that Vim sends: the secret, its process id and its version. */
 const LONGEST_GREETING = 100
 
 /** Hexadecimal digits that nobody can guess. Loading `node:crypto` would take longer than opening a channel. */
 export function randomWord(bytes: number): string {
   const random = Buffer.alloc(bytes)
+  // Deno keeps /dev from a program that does not have every permission.
+  if (HOST !== 'node') return crypto.getRandomValues(random).toString('hex')
   const fd = openSync('/dev/urandom', 'r')
   try {
     readSync(fd, random)
@@ -36,72 +43,73 @@ function makeDirectory(): string {
   throw new VimError(`Cannot make a directory for a socket: ${(failure as Error).message}`, 'ERR_VIM_CHANNEL')
 }
 
-const open = new Set<Invitation>()
+const openInvitations = new Set<Invitation>()
 
-function withdrawAll(): void {
-  for (const invitation of open) invitation.close()
+function closeAll(): void {
+  for (const invitation of openInvitations) invitation.close()
 }
 
 /** Takes the connection of the Vim that was invited, its process id, what it has sent since, and its `v:versionlong`. */
-export type OnGuest = (wire: Wire, pid: number, rest: Buffer, version: number) => void
+export type OnConnect = (wire: Wire, pid: number, rest: Buffer, version: number) => void
 
-/** A socket for one Vim to connect to. It lets in only who says the secret, and is then gone from the disk. */
+/** A socket for one Vim to connect to. It accepts only a peer that knows the secret, and is then removed from the disk. */
 export class Invitation implements Source {
   readonly fd: number
   readonly path: string
   readonly secret: string = randomWord(16)
   readonly #directory = makeDirectory()
   readonly #server: Server
-  readonly #strangers = new Set<Wire>()
-  readonly #onGuest: OnGuest
+  readonly #unverified = new Set<Wire>()
+  readonly #onConnect: OnConnect
 
-  constructor(onGuest: OnGuest) {
-    this.#onGuest = onGuest
+  constructor(onConnect: OnConnect) {
+    this.#onConnect = onConnect
     this.path = `${this.#directory}/socket`
-    this.#server = createServer({ pauseOnConnect: true }, (socket) => this.#greet(socket))
+    this.#server = createServer({ pauseOnConnect: true }, (socket) => this.#verify(socket))
     this.#server.on('error', reportFailure('listen for Vim'))
-    // Exclusive, or a cluster's worker would leave the listening to its primary.
+    // Without `exclusive`, a worker of node:cluster would have its primary listen, and get no descriptor.
     this.fd = fdOf(this.#server.listen({ path: this.path, exclusive: true }).unref())
-    if (open.size === 0) process.on('exit', withdrawAll)
-    open.add(this)
+    if (openInvitations.size === 0) process.on('exit', closeAll)
+    openInvitations.add(this)
     addSource(this)
     if (this.fd >= 0) return
     this.close()
     throw new VimError(`Cannot listen at ${this.path}`, 'ERR_VIM_CHANNEL')
   }
 
+  /** Accepts a connection during a blocking call, when the server has no events. */
   read(): void {
     const fd = addon().accept(this.fd)
-    if (fd >= 0) this.#greet(fd)
+    if (fd >= 0) this.#verify(fd)
   }
 
   close(): void {
-    if (!open.delete(this)) return
-    if (open.size === 0) process.off('exit', withdrawAll)
+    if (!openInvitations.delete(this)) return
+    if (openInvitations.size === 0) process.off('exit', closeAll)
     removeSource(this)
-    for (const wire of this.#strangers) wire.close()
+    for (const wire of this.#unverified) wire.close()
     this.#server.close()
     rmSync(this.#directory, { recursive: true, force: true })
   }
 
-  #greet(endpoint: Endpoint): void {
-    let said = Buffer.alloc(0)
-    const onEnd = (): void => void this.#strangers.delete(wire)
+  #verify(endpoint: Endpoint): void {
+    let received = Buffer.alloc(0)
+    const onEnd = (): void => void this.#unverified.delete(wire)
     const onData = (chunk: Buffer): void => {
-      said = Buffer.concat([said, chunk])
-      const end = said.indexOf('\n')
-      if (end < 0 && said.length < LONGEST_GREETING) return
+      received = Buffer.concat([received, chunk])
+      const end = received.indexOf('\n')
+      if (end < 0 && received.length < LONGEST_GREETING) return
       onEnd()
-      const [secret, pid, version] = said.toString('latin1', 0, end).split(' ')
+      const [secret, pid, version] = received.toString('latin1', 0, end).split(' ')
       if (secret === this.secret) {
         this.close()
-        this.#onGuest(wire, Number(pid), said.subarray(end + 1), Number(version))
+        this.#onConnect(wire, Number(pid), received.subarray(end + 1), Number(version))
       } else {
         debug('Turned away a connection that did not know the secret')
         wire.close()
       }
     }
     const wire = new Wire(endpoint, { onData, onEnd })
-    this.#strangers.add(wire)
+    this.#unverified.add(wire)
   }
 }

@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync } from 'node:fs'
 import { hasCode } from '../../debug.js'
 
-/** A way to make one Vim evaluate a knock, without X11. */
+/** A way to make one Vim evaluate an expression without X11. That expression, the knock, opens a channel to us. */
 export interface Door {
-  /** The name that it asks for. */
+  /** The name that its Vim wants to be listed under. */
   readonly name: string
   /** Tells it from every other door, and from an earlier one of that name. */
   readonly id: string
@@ -22,7 +22,7 @@ export const uid = (): number => process.getuid?.() ?? -1
 
 export function isRunning(pid: number): boolean {
   try {
-    // Signal 0 only asks.
+    // Signal 0 is not delivered: it only tests that the process exists.
     return process.kill(pid, 0)
   } catch (error) {
     if (hasCode(error, 'ESRCH', 'EPERM')) return false
@@ -35,7 +35,7 @@ export const isUnusable = (error: unknown): boolean =>
   hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR', 'EACCES', 'ELOOP', 'ENXIO', 'ENAMETOOLONG')
 
 /** Why a directory of doors is refused. Whoever can write to it could pose as a Vim, and would be sent the user's text. */
-export function refusal(directory: string): string | undefined {
+export function whyRefused(directory: string): string | undefined {
   try {
     const stats = lstatSync(directory)
     if (!stats.isDirectory()) return `${directory} is ignored, because it is not a directory`
@@ -51,7 +51,7 @@ export function refusal(directory: string): string | undefined {
 export function entriesOf(directory: string): string[] {
   try {
     const names = readdirSync(directory).sort()
-    return refusal(directory) ? [] : names
+    return whyRefused(directory) ? [] : names
   } catch (error) {
     if (!isUnusable(error)) throw error
     return []

@@ -4,11 +4,14 @@ import { VimError } from '../../errors.js'
 import { after } from '../../timers.js'
 import { matchName, upperCase, withoutScreen } from '../names.js'
 import type { ServerEntry } from '../server.js'
-import { type Door, refusal } from './door.js'
+import { type Door, whyRefused } from './door.js'
 import { pluginDirectory, pluginDoors } from './plugin.js'
 import { socketDirectory, socketDoors } from './socket.js'
 
-/** A socket is in its directory before Vim listens at it, which is no change there. So we look again, ever less often. */
+/**
+ * A socket appears in its directory before Vim listens at it, and no event tells when Vim does. So after each change we
+ * look again, at growing intervals between these two.
+ */
 const [FIRST_LOOK_MS, LAST_LOOK_MS] = [10, 5000]
 /** How often we look where the system will not tell us of changes. */
 const POLL_MS = 250
@@ -17,7 +20,7 @@ const REPORTS_SOCKETS = process.platform === 'linux'
 
 const trusted = new Set<string>()
 
-/** Lets this thread find the Vims in a private directory of doors. Returns the undo. */
+/** Lets this thread find the Vims in a private directory of doors. Returns a function that undoes that. */
 export function trustDoors(directory: string): () => void {
   trusted.add(directory)
   return () => trusted.delete(directory)
@@ -36,7 +39,7 @@ function makeDirectory(directory: string): string | undefined {
 /** The directory in which the user's programs look for the plugin's doors. */
 export function publicDoors(): string {
   const directory = pluginDirectory()
-  const problem = makeDirectory(directory) ?? refusal(directory)
+  const problem = makeDirectory(directory) ?? whyRefused(directory)
   if (problem) throw new VimError(`A Vim cannot be given a name: ${problem}`, 'ERR_VIM_CHANNEL')
   return directory
 }
@@ -48,7 +51,7 @@ export interface Listed extends ServerEntry {
   twin?: string | undefined
 }
 
-/** All the live doors, or those in `only`. A Vim with the plugin and a socket has the plugin's, with the name it chose. */
+/** All the live doors, or those in the directory `only`. Of a Vim with both kinds, only the plugin's door is listed. */
 export function findDoors(only?: string): Door[] {
   if (only) return pluginDoors(only)
   const plugins = [...new Set([pluginDirectory(), ...trusted])].flatMap(pluginDoors)
@@ -60,8 +63,8 @@ export function findDoors(only?: string): Door[] {
 export function nameDoors(doors: Door[], display: string, onDisplay: readonly ServerEntry[]): Listed[] {
   const listed: Listed[] = []
   for (const door of doors) {
-    const here = withoutScreen(door.display ?? '') === display
-    const twin = here ? onDisplay.find((server) => server.name === door.serverName)?.name : undefined
+    const isOnOurDisplay = withoutScreen(door.display ?? '') === display
+    const twin = isOnOurDisplay ? onDisplay.find((server) => server.name === door.serverName)?.name : undefined
     const taken = (name: string): boolean =>
       matchName(onDisplay, name) !== undefined || listed.some((each) => upperCase(each.name) === upperCase(name))
     let { name } = door
@@ -72,7 +75,7 @@ export function nameDoors(doors: Door[], display: string, onDisplay: readonly Se
 }
 
 /** Why directories of doors are passed over. */
-export const refusals = (): string[] => [pluginDirectory(), socketDirectory()].flatMap((each) => refusal(each) ?? [])
+export const refusals = (): string[] => [pluginDirectory(), socketDirectory()].flatMap((each) => whyRefused(each) ?? [])
 
 function watchDirectory(directory: string, onChange: () => void): () => void {
   let stop = (): void => {}

@@ -9,7 +9,7 @@ import { addSource, removeSource, type Source } from '../block.js'
 import { connectNow, fdOf, readNow, writeNow } from '../sockets.js'
 import { type Door, entriesOf, isUnusable, uid } from './door.js'
 
-/** A Vim that finds a connection closed drops its request. */
+/** How long a connection stays open for a busy Vim, which would drop the request if it found the connection closed. */
 const LINGER_MS = 10 * 60_000
 
 /** Where Vim puts its sockets. */
@@ -18,14 +18,15 @@ export function socketDirectory({ XDG_RUNTIME_DIR, TMPDIR } = process.env): stri
 }
 
 /**
- * A Vim of the older format crashes on JSON, whose first bytes it takes for a count of fields. It takes this for a command
- * with none, and reads no further. A newer Vim reads 4096 bytes at a time, and sees nothing of them past a NUL.
+ * Goes before each JSON request. A Vim of the older format would crash on JSON, whose first bytes it takes for a count of
+ * fields; this reads as a command with no fields, after which it stops. A newer Vim reads 4096 bytes at a time and
+ * ignores what follows a NUL in them, so it sees only a space.
  */
-const BLANK = ' '.padEnd(4096, '\0')
+const PREFIX = ' '.padEnd(4096, '\0')
 
 /** From 9.2.0512. */
 export const jsonRequest = (expr: string): Buffer =>
-  Buffer.from(`${BLANK}${JSON.stringify({ version: 1, type: 'expr', str: expr })}\n`)
+  Buffer.from(`${PREFIX}${JSON.stringify({ version: 1, type: 'expr', str: expr })}\n`)
 
 function uint32(value: number): Buffer {
   const bytes = Buffer.alloc(4)

@@ -4,7 +4,7 @@ import { connect, type Socket } from 'node:net'
 import { after } from '../../timers.js'
 import { readCookie, SCHEME, usualAuthority } from './authority.js'
 
-const PATIENCE_MS = 1000
+const TIMEOUT_MS = 1000
 const TCP_PORT = 6000
 const ACTIVE_WINDOW = '_NET_ACTIVE_WINDOW'
 
@@ -43,7 +43,7 @@ export async function activate(display: string, window: number): Promise<void> {
   if (number === undefined) throw new Error(`"${display}" is no display`)
   const cookie = Buffer.from(readCookie(usualAuthority(), display) ?? [])
   const socket = connectTo(host, number)
-  const stopTimer = after(PATIENCE_MS, () => socket.destroy(new Error(`Display ${display} does not answer`)))
+  const stopTimer = after(TIMEOUT_MS, () => socket.destroy(new Error(`Display ${display} does not answer`)))
   const chunks = socket[Symbol.asyncIterator]()
   let unread = Buffer.alloc(0)
   const read = async (size: number): Promise<Buffer> => {

@@ -9,7 +9,7 @@ import { type Link, type Message, Peer, type PeerListener } from './peer.js'
 
 /** Vim reads a serial as a C int. */
 const MAX_SERIAL = 2 ** 31 - 1
-/** After this long without a look at the events, the cached window may be that of a Vim which has ended. */
+/** If no events were read for this long, a Vim may have ended unnoticed, so they are read before the next call. */
 const STALE_AFTER_MS = 2
 /** A Vim that is our client reads its `Comm` with the same limit of 400,000 bytes as a server. */
 const CLIENT_UNREAD_LIMIT = 399_000
@@ -29,7 +29,7 @@ export interface Registration {
   close(): void
 }
 
-interface Arrival {
+interface QueuedEvent {
   type: number
   window: number
   kind: number
@@ -39,7 +39,8 @@ interface Arrival {
   message: Reply
 }
 
-interface Endpoint {
+/** A server that `serve()` has registered. */
+interface OwnServer {
   name: string
   onRequest(request: Incoming): void
   onEnd(): void
@@ -58,9 +59,9 @@ export class Connection implements Link, Source {
   readonly #adopt: AdoptPeer
   readonly #window: number
   readonly #peers = new Map<number, Peer>()
-  readonly #found = new Map<string, Peer>()
-  readonly #endpoints = new Map<number, Endpoint>()
-  #events: Arrival[] = []
+  readonly #peersByName = new Map<string, Peer>()
+  readonly #ownServers = new Map<number, OwnServer>()
+  #events: QueuedEvent[] = []
   #nextEvent = 0
   #lookedAt = now()
   // A random start, so that a reply meant for an earlier process is not taken for ours.
@@ -81,7 +82,7 @@ export class Connection implements Link, Source {
         HOST === 'node',
       )
     } catch (error) {
-      throw translate(error, `Cannot open display ${display}`)
+      throw toVimError(error, `Cannot open display ${display}`)
     }
     this.#window = this.native.window()
     this.clientId = `0x${this.#window.toString(16)}`
@@ -95,7 +96,7 @@ export class Connection implements Link, Source {
   }
 
   servers(): (ServerEntry & { window: number })[] {
-    return this.#guard(() => this.native.servers()).map((entry) => ({
+    return this.#callOrThrow(() => this.native.servers()).map((entry) => ({
       ...entry,
       id: `window ${entry.window}`,
       onDisplay: true,
@@ -104,14 +105,14 @@ export class Connection implements Link, Source {
 
   /** The server that a name stands for. Known names cost no round trip. */
   find(name: string): Peer | undefined {
-    const known = this.#found.get(name)
+    const known = this.#peersByName.get(name)
     if (known) return known
     const entry = matchName(this.servers(), name)
     if (!entry) return undefined
-    const peer = this.#guard(() => this.#peerAt(entry.window))
+    const peer = this.#callOrThrow(() => this.#peerAt(entry.window))
     peer.name = entry.name
     peer.isVim = entry.isVim
-    this.#found.set(name, peer)
+    this.#peersByName.set(name, peer)
     return peer
   }
 
@@ -122,7 +123,7 @@ export class Connection implements Link, Source {
 
   /** Handles all that servers have sent by now. */
   settle(): void {
-    this.#attempt(() => this.native.settle())
+    this.#callOrEnd(() => this.native.settle())
     this.read()
   }
 
@@ -131,32 +132,32 @@ export class Connection implements Link, Source {
   }
 
   read(): void {
-    this.#attempt(() => this.native.collect())
+    this.#callOrEnd(() => this.native.collect())
     this.#dispatch()
   }
 
   /** Registers a server. `onEnd` is called once, when it is closed or the connection ends. */
-  register(name: string, onRequest: Endpoint['onRequest'], onEnd: Endpoint['onEnd']): Registration {
-    const entry = this.#guard(() => this.native.register(name))
-    this.#endpoints.set(entry.window, { name: entry.name, onRequest, onEnd })
-    this.#found.clear()
+  register(name: string, onRequest: OwnServer['onRequest'], onEnd: OwnServer['onEnd']): Registration {
+    const entry = this.#callOrThrow(() => this.native.register(name))
+    this.#ownServers.set(entry.window, { name: entry.name, onRequest, onEnd })
+    this.#peersByName.clear()
     return {
       name: entry.name,
       close: () => {
-        if (!this.#endpoints.delete(entry.window)) return
-        this.#found.clear()
-        this.#attempt(() => this.native.unregister(entry.window))
+        if (!this.#ownServers.delete(entry.window)) return
+        this.#peersByName.clear()
+        this.#callOrEnd(() => this.native.unregister(entry.window))
         onEnd()
       },
     }
   }
 
   fail(error: unknown): void {
-    this.#end(translate(error, `Lost display ${this.#display}`))
+    this.#end(toVimError(error, `Lost display ${this.#display}`))
   }
 
   close(): void {
-    for (const peer of this.#peers.values()) this.#attempt(() => peer.leave())
+    for (const peer of this.#peers.values()) this.#callOrEnd(() => peer.leave())
     this.#end(new VimError('The client is closed', 'ERR_VIM_CLOSED'))
   }
 
@@ -166,26 +167,26 @@ export class Connection implements Link, Source {
     removeSource(this)
     this.native.close()
     const peers = [...this.#peers.values()]
-    const endpoints = [...this.#endpoints.values()]
-    for (const map of [this.#peers, this.#found, this.#endpoints]) map.clear()
+    const ownServers = [...this.#ownServers.values()]
+    for (const map of [this.#peers, this.#peersByName, this.#ownServers]) map.clear()
     for (const peer of peers) peer.end(error)
-    for (const endpoint of endpoints) endpoint.onEnd()
+    for (const server of ownServers) server.onEnd()
     for (const watcher of [...this.watchers]) watcher()
   }
 
-  /** Runs native calls for a caller who wants to know if they fail. */
-  #guard<T>(work: () => T): T {
+  /** Runs native calls. If they fail, it ends the connection and throws. */
+  #callOrThrow<T>(work: () => T): T {
     try {
       return work()
     } catch (cause) {
-      const error = translate(cause, `Lost display ${this.#display}`)
+      const error = toVimError(cause, `Lost display ${this.#display}`)
       this.#end(error)
       throw error
     }
   }
 
-  /** Runs native calls with nobody to tell if they fail. */
-  #attempt<T>(work: () => T): T | undefined {
+  /** Runs native calls for which no caller waits. If they fail, it only ends the connection. */
+  #callOrEnd<T>(work: () => T): T | undefined {
     try {
       return work()
     } catch (error) {
@@ -205,17 +206,17 @@ export class Connection implements Link, Source {
     return peer
   }
 
-  /** A handler may block, and so come back here. The shared position keeps the events in order all the same. */
+  /** A handler may make a blocking call, which runs this again. Both runs share `#nextEvent`, so the order holds. */
   #dispatch(): void {
     this.#lookedAt = now()
     while (this.#nextEvent < this.#events.length && !this.ended) {
-      this.#handle(this.#events[this.#nextEvent++] as Arrival)
+      this.#handle(this.#events[this.#nextEvent++] as QueuedEvent)
     }
     this.#events = []
     this.#nextEvent = 0
   }
 
-  #handle(event: Arrival): void {
+  #handle(event: QueuedEvent): void {
     const { type, window } = event
     switch (type) {
       case EventType.message:
@@ -226,13 +227,13 @@ export class Connection implements Link, Source {
         this.#peers.get(window)?.onDrained()
         break
       case EventType.registryChanged:
-        this.#found.clear()
+        this.#peersByName.clear()
         for (const watcher of [...this.watchers]) watcher()
         break
       case EventType.gone: {
         const peer = this.#peers.get(window)
         this.#peers.delete(window)
-        this.#found.clear()
+        this.#peersByName.clear()
         peer?.end(new ServerGoneError(`The Vim server ${peer.name} has ended`))
         break
       }
@@ -246,27 +247,27 @@ export class Connection implements Link, Source {
     }
   }
 
-  #onMessage({ kind, sender, serial, message }: Arrival): void {
-    if (kind === Kind.notification) this.#attempt(() => this.#peerAt(sender))?.onNotification(message)
+  #onMessage({ kind, sender, serial, message }: QueuedEvent): void {
+    if (kind === Kind.notification) this.#callOrEnd(() => this.#peerAt(sender))?.onNotification(message)
     const request = kind === Kind.reply ? this.awaited.get(serial) : undefined
     request?.peer.onReply(request, message)
   }
 
-  #onRequest({ window, kind, sender, serial, name, message: { body, encoding } }: Arrival): void {
-    const endpoint = this.#endpoints.get(window)
-    if (!endpoint || upperCase(name) !== upperCase(endpoint.name)) return
+  #onRequest({ window, kind, sender, serial, name, message: { body, encoding } }: QueuedEvent): void {
+    const server = this.#ownServers.get(window)
+    if (!server || upperCase(name) !== upperCase(server.name)) return
     const reply = (result: Body, failed: boolean): boolean =>
       sender === 0 ||
-      this.#attempt(() => {
+      this.#callOrEnd(() => {
         this.native.stage(Kind.reply, '', 'utf-8', result, serial, failed)
         return this.native.post(sender, CLIENT_UNREAD_LIMIT)
       }) === true
-    if (kind === Kind.keys) endpoint.onRequest({ body, encoding })
-    else if (kind === Kind.expr) endpoint.onRequest({ body, encoding, reply })
+    if (kind === Kind.keys) server.onRequest({ body, encoding })
+    else if (kind === Kind.expr) server.onRequest({ body, encoding, reply })
   }
 }
 
-function translate(error: unknown, context: string): VimError {
+function toVimError(error: unknown, context: string): VimError {
   const { code, message } = error as NodeJS.ErrnoException
   return code === 'ENOMEM' ? new NoMemoryError(`${context}: ${message}`) : new XIOError(`${context}: ${message}`)
 }

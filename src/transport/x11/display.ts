@@ -5,7 +5,7 @@ import { type AdoptPeer, Connection } from './connection.js'
 const displays = new Map<string, Display>()
 const cookies = new Map<string, Uint8Array[]>()
 
-/** Lets this thread open a display whose cookie is in no authority file that it reads. Returns the undo. */
+/** Lets this thread open a display whose cookie is in no authority file that it reads. Returns a function that undoes that. */
 export function trustDisplay(name: string, cookie: Uint8Array): () => void {
   const key = withoutScreen(name)
   cookies.set(key, [...(cookies.get(key) ?? []), cookie])
@@ -41,7 +41,7 @@ export class Display {
     const key = `${group} ${name}`
     let display = displays.get(key)
     if (!display) {
-      // process.exit() runs no native clean-up hook.
+      // process.exit() skips the addon's clean-up, in which the last messages are flushed.
       if (displays.size === 0) process.on('exit', closeAll)
       display = new Display(name, key, adopt)
       displays.set(key, display)
