@@ -8,7 +8,7 @@ import { defineConfig } from 'vitest/config'
 const ALONE = [
   'test/client/connect.test.ts',
   'test/launch/*.test.ts',
-  'test/timers.test.ts',
+  'test/util/timers.test.ts',
   'test/transport/doors/*.test.ts',
   'test/values/iconv.test.ts',
 ]

@@ -1,8 +1,8 @@
 // Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
 import { readdirSync, readFileSync } from 'node:fs'
-import { hasCode } from '../lib/debug.js'
 import { sourceFor } from '../lib/rpc/calls.js'
 import { coreScript, guarded } from '../lib/rpc/script.js'
+import { hasCode } from '../lib/util/debug.js'
 import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
 import { duration, table } from './report.mjs'
 import { CONFIRMED_KEYS, inScratchBuffer, KEYS } from './scenarios.mjs'

@@ -16,11 +16,14 @@ export class ExprError extends VimError {
   override name = 'ExprError'
   /** Vim's error number, such as `'E117'`. A value from `:throw` may have none. */
   readonly vimCode: string | undefined
+  /** Where Vim's code failed, such as `'function Tidy, line 3'`. It is `''` outside any function or script. */
+  readonly throwpoint: string
   /** After `batch`: the results of the calls before the one that failed. */
   declare results?: unknown[]
 
-  constructor(message: string) {
+  constructor(message: string, throwpoint = '') {
     super(message, 'ERR_VIM_EXPR')
+    this.throwpoint = throwpoint
     this.vimCode = errorNumber(message)
   }
 }

@@ -5,16 +5,22 @@ import { root } from './support/node.js'
 
 const src = join(root, 'src')
 
-/** What each room of src/ may import, beside itself and the files at the top, which all share. */
+/** What the products and the launcher may use of the client: its public side, and the one inner door. */
+const CLIENT = ['client/client.ts', 'client/connect.ts', 'client/internal.ts', 'values']
+
+/** What each room of src/ may import, beside itself, util/ and errors.ts. */
 const MAY_IMPORT = {
+  util: [],
   transport: [],
   values: ['transport/iconv.ts', 'transport/server.ts'],
   rpc: ['transport', 'values'],
   client: ['rpc', 'transport', 'values'],
-  launch: ['client', 'rpc', 'transport', 'values'],
-  whitespaste: ['client', 'rpc', 'values'],
-  vitest: ['client', 'launch', 'rpc', 'values'],
-  cli: ['client', 'launch', 'rpc', 'values', 'whitespaste'],
+  launch: CLIENT,
+  whitespaste: CLIENT,
+  editor: CLIENT,
+  coverage: [...CLIENT, 'launch'],
+  vitest: [...CLIENT, 'launch', 'coverage'],
+  cli: [...CLIENT, 'launch', 'whitespaste'],
 }
 
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ts'))
@@ -30,10 +36,14 @@ test('imports point down the rooms', () => {
   const upward = imports.filter(({ file, target }) => {
     if (file === 'index.ts' || !target.includes('/')) return false
     const [room] = file.split('/')
-    return ![room, ...(MAY_IMPORT[room] ?? [])].some((allowed) => within(target, allowed))
+    return ![room, 'util', ...(MAY_IMPORT[room] ?? [])].some((allowed) => within(target, allowed))
   })
   expect(imports.length).toBeGreaterThan(100)
   expect(upward).toEqual([])
+})
+
+test('the top of src/ has only the entry point, the errors and the rooms', () => {
+  expect(readdirSync(src).sort()).toEqual(['errors.ts', 'index.ts', ...Object.keys(MAY_IMPORT)].sort())
 })
 
 test('outside transport/, only serve() looks behind the seam', () => {

@@ -110,8 +110,8 @@ export async function bundleCode() {
   const { output } = await build.generate({
     format: 'cjs',
     entryFileNames: ({ name }) => (LIBRARIES.includes(name) ? '[name].cjs' : '[name].js'),
-    // The chunks lie directly in dist/, as src/root.ts expects.
-    chunkFileNames: 'chunk-[name].cjs',
+    // The chunks lie two levels down, as src/util/root.ts expects.
+    chunkFileNames: 'chunks/[name].cjs',
     // The client, with all that it imports at once, is one chunk.
     manualChunks: { client: ['lib/index.js'] },
     dynamicImportInCjs: false,

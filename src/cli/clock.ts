@@ -1,6 +1,6 @@
+import type { CallOptions } from '../client/internal.js'
 import { TimeoutError } from '../errors.js'
-import type { CallOptions } from '../rpc/options.js'
-import { after, now } from '../timers.js'
+import { after, now } from '../util/timers.js'
 import { complain } from './output.js'
 
 /** After this long, a command that is held up says by what. */

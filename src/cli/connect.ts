@@ -1,7 +1,5 @@
 import type { ConnectOptions } from '../client/connect.js'
-import { findServer } from '../client/find/find.js'
-import { Caller } from '../rpc/caller.js'
-import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
+import { Caller, DEFAULT_TIMEOUT_MS, findServer } from '../client/internal.js'
 
 /** The Vim to talk to, and whether it was started for this command. */
 export interface Found {

@@ -1,7 +1,4 @@
-import type { Progress } from '../client/files/job.js'
-import { asBytes, pathForVim } from '../client/files/paths.js'
-import { type ShowJob, type Shown, show } from '../client/files/show.js'
-import { keysStep } from '../client/keys/keys.js'
+import { asBytes, keysStep, type Progress, pathForVim, type ShowJob, type Shown, show } from '../client/internal.js'
 import { KeysError } from '../errors.js'
 import { inputText } from '../values/text.js'
 import type { CommandLine } from './arguments.js'

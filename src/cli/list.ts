@@ -1,5 +1,6 @@
-import { callerOf, VimClient } from '../client/client.js'
+import { VimClient } from '../client/client.js'
 import { serverList } from '../client/connect.js'
+import { callerOf } from '../client/internal.js'
 import { ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
 import { asBuffer, decodeText, utf8 } from '../values/charset.js'
 import { print, toJson } from './output.js'

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { connect, createServer, type Socket } from 'node:net'
-import { hasCode, reportFailure } from '../debug.js'
+import { hasCode, reportFailure } from '../util/debug.js'
 
 /**
  * Takes a lock that this user's processes share, and gives its release. It is a socket in Linux's abstract namespace, so

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
 import { TimeoutError } from '../errors.js'
-import { packageRoot } from '../root.js'
+import { packageRoot } from '../util/root.js'
 import { decodeText, utf8 } from '../values/charset.js'
 import { readArguments, UsageError } from './arguments.js'
 import { complain, print } from './output.js'
@@ -23,7 +23,7 @@ async function main(): Promise<number> {
   if (commandLine.help) print((await import('./help.js')).HELP)
   else if (commandLine.version)
     print(`vimbridge ${JSON.parse(readFileSync(new URL('package.json', packageRoot), 'utf8')).version}`)
-  else if (commandLine.printPlugin) print((await import('../client/find/plugin.js')).pluginSource)
+  else if (commandLine.printPlugin) print((await import('../client/internal.js')).pluginSource)
   else return run(commandLine)
   return 0
 }

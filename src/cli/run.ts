@@ -1,7 +1,4 @@
-import type { Shown } from '../client/files/show.js'
-import type { Caller } from '../rpc/caller.js'
-import { exprStep, functionCall, pingStep } from '../rpc/calls.js'
-import type { CallOptions } from '../rpc/options.js'
+import { type Caller, type CallOptions, exprStep, functionCall, pingStep, type Shown } from '../client/internal.js'
 import { inputText } from '../values/text.js'
 import { type CommandLine, opensFiles, readsInput } from './arguments.js'
 import { Clock } from './clock.js'
@@ -16,7 +13,7 @@ async function sendMessages(caller: Caller, { messages, json }: CommandLine, opt
   const { isVim } = caller.session().server
   for (const [index, { kind, text }] of messages.entries()) {
     if (kind === 'keys') {
-      const { keysStep, sendKeysStep } = await import('../client/keys/keys.js')
+      const { keysStep, sendKeysStep } = await import('../client/internal.js')
       const keys = inputText(text, 'keys')
       // An expression would overtake keys that are only sent.
       const overtaken = isVim && messages.slice(index).some((later) => later.kind === 'expr')
@@ -46,7 +43,7 @@ async function untilAwake(caller: Caller, needsAnswer: boolean, clock: Clock): P
 }
 
 async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
-  if (commands.length > 0) await (await import('../client/files/show.js')).runCommands(caller, commands, options)
+  if (commands.length > 0) await (await import('../client/internal.js')).runCommands(caller, commands, options)
 }
 
 /** Does what the command line asks for, and gives the exit status. */

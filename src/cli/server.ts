@@ -1,4 +1,4 @@
-import { AmbiguousServerError } from '../client/find/find.js'
+import { AmbiguousServerError } from '../client/internal.js'
 import { ServerNotFoundError } from '../errors.js'
 import { type CommandLine, opensFiles } from './arguments.js'
 import type { Clock } from './clock.js'

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process'
+import type { Caller, CallOptions } from '../client/internal.js'
 import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
-import type { Caller } from '../rpc/caller.js'
-import type { CallOptions } from '../rpc/options.js'
 import { stringLiteral } from '../values/encode.js'
 import type { CommandLine } from './arguments.js'
 import type { Clock } from './clock.js'

@@ -1,11 +1,9 @@
-import { reportFailure } from '../debug.js'
-import type { Caller } from '../rpc/caller.js'
-import type { CallOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
+import { type Caller, type CallOptions, VimScript } from '../client/internal.js'
+import { reportFailure } from '../util/debug.js'
 import type { Document } from './decode.js'
 import stdinVim from './stdin.vim?raw'
 
-const stdinScript = new VimScript(stdinVim)
+const stdinScript = new VimScript('stdin', stdinVim)
 
 /** Vim takes keys between two parts, and holds only one part twice. */
 const PART_CHARACTERS = 2 * 1024 * 1024

@@ -1,6 +1,5 @@
 import { VimClient } from '../client/client.js'
-import type { Caller } from '../rpc/caller.js'
-import type { CallOptions } from '../rpc/options.js'
+import type { Caller, CallOptions } from '../client/internal.js'
 import { attach, paste } from '../whitespaste/index.js'
 import type { CommandLine } from './arguments.js'
 import type { Inputs } from './input.js'

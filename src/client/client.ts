@@ -1,23 +1,23 @@
 import { inspect } from 'node:util'
 import type { Handle } from '../rpc/attachment.js'
+import { batchStep } from '../rpc/batch.js'
 import { Caller } from '../rpc/caller.js'
-import { batchStep, exprStep, finishText, functionCall, pingStep, type Step } from '../rpc/calls.js'
-import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
+import { type Call, commandCall, exprStep, functionCall, pingStep } from '../rpc/calls.js'
+import { type CallOptions, checkOptions, checkTimeout, DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
 import type { Transport } from '../transport/server.js'
-import { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
+import { checkArray, checkFields, checkString } from '../values/check.js'
 import type { VimValue } from '../values/decode.js'
 import { type EncodedText, inputText } from '../values/text.js'
 import { findBuffer, type VimBuffer } from './buffer/buffer.js'
+import { builtinFunctions, type VimFunctions } from './builtins/builtins.js'
 import { commandLines } from './commands/lines.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events/events.js'
 import { type Opened, type OpenOptions, open } from './files/open.js'
 import { type DefineOptions, define, type VimFunction } from './functions/functions.js'
-import { keysStep, sendKeysStep } from './keys/keys.js'
+import { sendKeys2Step, sendKeysStep, type TypeOptions, type } from './keys/keys.js'
 import { whenClosed } from './messages/closed.js'
 import { peek, read } from './messages/read.js'
-
-const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
-const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' }
+import { type ExprOptions, wantsRaw } from './raw.js'
 
 export interface ClientOptions {
   /** The server to talk to. Letter case does not matter, and `GVIM` also finds `GVIM1`. */
@@ -36,21 +36,6 @@ export const DOORS: unique symbol = Symbol('doors')
 export function checkTransport(transport: unknown): void {
   if (transport === undefined || transport === 'auto' || transport === 'x11') return
   throw new TypeError(`transport must be 'auto' or 'x11', not ${inspect(transport)}`)
-}
-
-export interface ExprOptions extends CallOptions {
-  /** Give the reply's bytes and their encoding, and not a string. */
-  raw?: boolean | undefined
-}
-
-export interface TypeOptions extends CallOptions {
-  /** Apply mappings. Default true. */
-  remap?: boolean | undefined
-  /**
-   * Have Vim count every key as the user's own: `q` records it, it opens folds, and each command is an undo step. Vim
-   * then goes on after a key that fails, so there is no `KeysError`. Default false.
-   */
-  typed?: boolean | undefined
 }
 
 /** A function's name and its arguments. */
@@ -77,19 +62,7 @@ function rejecting<T>(start: () => Promise<T>): Promise<T> {
   }
 }
 
-function wantsRaw(options: ExprOptions | undefined): boolean {
-  checkOptions(options, EXPR_FIELDS)
-  return options?.raw === true
-}
-
-function keys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
-  const job = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
-  const step = keysStep({ ...job, remap: false, typed: false })
-  const raw = wantsRaw(options)
-  return (session, done) => step(session, finishText(raw, done))
-}
-
-function checkedCall(name: unknown, args: unknown = []): ReturnType<typeof functionCall> {
+function checkedCall(name: unknown, args: unknown = []): Call {
   checkString(name, "A function's name")
   checkArray(args, 'args')
   return functionCall(name, args)
@@ -98,6 +71,7 @@ function checkedCall(name: unknown, args: unknown = []): ReturnType<typeof funct
 /** A client of one Vim server. It connects at its first call, and finds a restarted Vim again by its name. */
 export class VimClient implements Disposable, AsyncDisposable {
   readonly #caller: Caller
+  #fn: VimFunctions | undefined
 
   static {
     callerOfClient = (client) => client.#caller
@@ -171,7 +145,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendKeys2(keys: Text, expr: Text | undefined, options: Raw): Promise<EncodedText>
   sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text>
   async sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text> {
-    return this.#caller.start(keys2Step(keys, expr, options), options)
+    return this.#caller.start(sendKeys2Step(keys, expr, options), options)
   }
 
   /** `sendKeys2`, blocking. Null if SIGINT ended the wait. */
@@ -179,7 +153,7 @@ export class VimClient implements Disposable, AsyncDisposable {
   sendKeys2Sync(keys: Text, expr: Text | undefined, options: Raw): EncodedText | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null {
-    return this.#caller.block(keys2Step(keys, expr, options), options)
+    return this.#caller.block(sendKeys2Step(keys, expr, options), options)
   }
 
   /** The exact value of an expression. `T` is what you expect, and is not checked. */
@@ -195,18 +169,21 @@ export class VimClient implements Disposable, AsyncDisposable {
     return rejecting(() => this.#caller.ordered<T>(checkedCall(name, args), options))
   }
 
+  /** Vim's built-in functions, with their types: `vim.fn.getline(1)` is `vim.call('getline', [1])`. */
+  get fn(): VimFunctions {
+    this.#fn ??= builtinFunctions((name, args) => this.call(name, args))
+    return this.#fn
+  }
+
   /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */
   async command(commands: string | readonly string[], options?: CallOptions): Promise<string> {
-    const output = await this.#caller.ordered<string>(functionCall('execute', [commandLines(commands)]), options)
+    const output = await this.#caller.ordered<string>(commandCall(commandLines(commands)), options)
     return output.replace(/^\n/, '')
   }
 
   /** Feeds keys as if typed, and resolves when Vim is done with them. */
   async type(keys: string, options?: TypeOptions): Promise<void> {
-    checkString(keys, 'keys')
-    checkOptions(options, TYPE_FIELDS)
-    const job = { keys: inputText(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
-    await this.#caller.ordered(keysStep(job), options)
+    return type(this.#caller, keys, options)
   }
 
   /** Calls functions with nothing in between. It stops at the first error, whose `results` has those before it. */

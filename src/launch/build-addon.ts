@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import { packageDirectory } from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { packageDirectory } from '../transport/load-addon.js'
 
 /** Builds the native addon where the package is installed, and resolves with its path. Fails with `ERR_VIM_ADDON`. */
 export async function buildAddon(): Promise<string> {

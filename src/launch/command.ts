@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { pluginSource } from '../transport/finder.js'
+import { pluginSource } from '../client/internal.js'
 import gvimrcVim from './gvimrc.vim?raw'
 import { flagsOf, type Settings } from './options.js'
 import { type Command, type Environment, put } from './process.js'

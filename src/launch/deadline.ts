@@ -1,6 +1,6 @@
-import { reportFailure } from '../debug.js'
 import { TimeoutError } from '../errors.js'
-import { after, hold, release } from '../timers.js'
+import { reportFailure } from '../util/debug.js'
+import { after, hold, release } from '../util/timers.js'
 
 /** The time limit and the signal of one launch. It keeps Node alive until `end`. */
 export class Deadline {

@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process'
 import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs'
 import { delimiter, resolve } from 'node:path'
-import { hasCode, reportFailure } from '../debug.js'
 import { VimError } from '../errors.js'
+import { hasCode, reportFailure } from '../util/debug.js'
 import type { Settings } from './options.js'
 import type { Environment } from './process.js'
 

@@ -1,5 +1,5 @@
-import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
-import type { Session } from '../rpc/session.js'
+import { type ClientOptions, VimClient } from '../client/client.js'
+import { callerOf, type Session } from '../client/internal.js'
 import type { Place } from './place.js'
 import type { KeptProcess } from './process.js'
 import type { Started } from './ready.js'

@@ -1,5 +1,5 @@
-import { callerOf, VimClient } from '../client/client.js'
-import type { CallOptions } from '../rpc/options.js'
+import { VimClient } from '../client/client.js'
+import { type CallOptions, callerOf } from '../client/internal.js'
 import type { Instance } from './instance.js'
 import { readScreen, type Screen, type ScreenOptions } from './screen.js'
 

@@ -1,10 +1,8 @@
 import { type Stats, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { checkTransport } from '../client/client.js'
+import { CALL_FIELDS, type CallOptions, checkOptions, checkTransport, MAX_NAME_BYTES } from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
-import { MAX_NAME_BYTES } from '../transport/names.js'
 import { checkArray, checkString, type Fields } from '../values/check.js'
 
 /** How to start a Vim. Relative paths start from Node's working directory. */

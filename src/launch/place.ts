@@ -1,9 +1,9 @@
 // Where a launched Vim can be found: on an X display, or behind a door.
+
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { type ClientOptions, DOORS } from '../client/client.js'
-import { readCookie, usualAuthority } from '../transport/desktop.js'
-import { publicDoors, trustDisplay, trustDoors } from '../transport/finder.js'
+import type { ClientOptions } from '../client/client.js'
+import { DOORS, publicDoors, readCookie, trustDisplay, trustDoors, usualAuthority } from '../client/internal.js'
 import type { Deadline } from './deadline.js'
 import type { Settings } from './options.js'
 import type { Environment } from './process.js'

@@ -1,13 +1,11 @@
 import { basename } from 'node:path'
-import { type ClientOptions, callerOf, VimClient } from '../client/client.js'
-import { reportFailure } from '../debug.js'
+import { type ClientOptions, VimClient } from '../client/client.js'
+import { callerOf, type Finder, upperCase, VimScript } from '../client/internal.js'
 import { ExprError, ServerGoneError, ServerNotFoundError, TimeoutError } from '../errors.js'
-import { VimScript } from '../rpc/script.js'
-import type { Finder } from '../transport/finder.js'
-import { upperCase } from '../transport/names.js'
+import { reportFailure } from '../util/debug.js'
 import readyVim from './ready.vim?raw'
 
-const readyScript = new VimScript(readyVim)
+const readyScript = new VimScript('ready', readyVim)
 
 /** A Vim whose start-up has thrown runs no timer, and so tells of that only when it is asked. */
 const ASK_AGAIN_MS = 250

@@ -1,9 +1,7 @@
-import type { Caller } from '../rpc/caller.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
+import { CALL_FIELDS, type Caller, type CallOptions, checkOptions, VimScript } from '../client/internal.js'
 import screenVim from './screen.vim?raw'
 
-const screenScript = new VimScript(screenVim)
+const screenScript = new VimScript('screen', screenVim)
 
 export interface ScreenOptions extends CallOptions {
   /** Also give how each cell looks. */

@@ -1,6 +1,6 @@
-import { debug } from '../debug.js'
+import { DEFAULT_TIMEOUT_MS } from '../client/internal.js'
 import { TimeoutError, VimError } from '../errors.js'
-import { DEFAULT_TIMEOUT_MS } from '../rpc/options.js'
+import { debug } from '../util/debug.js'
 import { type Plan, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'

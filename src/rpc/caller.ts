@@ -1,39 +1,17 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
-import { Chain } from '../chain.js'
 import { VimError } from '../errors.js'
-import { now, startTimer, type Timer } from '../timers.js'
 import { block } from '../transport/block.js'
 import { Finder, type Scope } from '../transport/finder.js'
-import { type FunctionCall, functionCall, type Step } from './calls.js'
+import { Chain } from '../util/chain.js'
+import { currentAnswer } from './answer.js'
+import { type Call, type Step, scriptStep } from './calls.js'
 import { runUrgent } from './handlers.js'
 import { type CallOptions, checkOptions } from './options.js'
-import { abortAll, PendingCall } from './pending.js'
+import { abortAll, PendingCall, withCallersStack } from './pending.js'
 import { CallQueue } from './queue.js'
 import type { VimScript } from './script.js'
 import { adopt, type Session, sessionOf } from './session.js'
 
 const INTERRUPTED = Symbol('interrupted')
-
-/** Inside a function that Vim waits for: the queues of its calls, which must not queue behind the call that led to it. */
-const waitedFor = new AsyncLocalStorage<{ queues: Map<Caller, CallQueue> | undefined }>()
-let waiting = 0
-
-/** While that storage is on, Node tracks every promise of the process. But turning it on takes longer than a call. */
-const TRACKING_MS = 20
-const untrack: Timer = { due: Infinity, fire: () => waiting === 0 && waitedFor.disable(), place: undefined }
-
-/** Runs a function that Vim waits for. It calls `leave` once Vim has its answer. */
-export function whileVimWaits(run: (leave: () => void) => void): void {
-  const scope: { queues: Map<Caller, CallQueue> | undefined } = { queues: new Map() }
-  waiting++
-  waitedFor.run(scope, run, () => {
-    if (!scope.queues) return
-    scope.queues = undefined
-    waiting--
-    untrack.due = now() + TRACKING_MS
-    startTimer(untrack)
-  })
-}
 
 /** The inside of a `VimClient`: finds its server, and runs its calls. */
 export class Caller {
@@ -50,6 +28,9 @@ export class Caller {
   isClosed = false
   readonly #queue = new CallQueue()
   #finder: Finder | undefined
+  /** The name by which `last` was found. */
+  #askedName: string | undefined
+  #only: Session | undefined
 
   constructor(serverName: string | undefined, timeoutMs: number, scope: Scope) {
     this.serverName = serverName
@@ -65,16 +46,29 @@ export class Caller {
 
   /** The session of the server that `serverName` stands for now. */
   session(): Session {
-    if (!this.serverName)
-      throw new VimError('The client has no serverName: set it, or use connect()', 'ERR_VIM_NO_NAME')
-    this.last = sessionOf(this.finder.find(this.serverName))
+    const { serverName } = this
+    if (this.#only && !this.isClosed) {
+      if (this.#only.server.gone) throw this.#only.server.gone
+      return this.#only
+    }
+    if (!serverName) throw new VimError('The client has no serverName: set it, or use connect()', 'ERR_VIM_NO_NAME')
+    // `GVIM` may find `GVIM1` at first. But once that Vim has ended, calls must not land in another that fits the name.
+    const used = serverName === this.#askedName || serverName === this.last?.server.name ? this.last : undefined
+    this.last = sessionOf(this.finder.find(serverName, used?.server))
+    this.#askedName = serverName
     return this.last
+  }
+
+  /** Keeps to the server that `serverName` stands for now. Once that has ended, calls give `ServerGoneError`. */
+  bind(): Session {
+    this.#only = this.session()
+    return this.#only
   }
 
   /** Starts a step at once. With `bound`, on that Vim. */
   start<T>(step: Step<T>, options: CallOptions | undefined, bound?: Session): Promise<T> {
     return new Promise((resolve, reject) => {
-      const [call, session] = this.#open<T>(options, resolve, reject, bound)
+      const [call, session] = this.#open<T>(options, resolve, rejectFromCaller(resolve, reject), bound)
       call.attach(step(session, call.done))
     })
   }
@@ -105,13 +99,13 @@ export class Caller {
     const result = outcome as NonNullable<typeof outcome>
     if ('value' in result) return result.value
     if (result.error === INTERRUPTED) return null
-    throw result.error
+    throw withCallersStack(result.error)
   }
 
   /** Runs work after the ordered calls made before it. With `session`, only on that Vim. */
-  ordered<T>(work: FunctionCall | Step<T>, options: CallOptions | undefined, session?: Session): Promise<T> {
+  ordered<T>(work: Call | Step<T>, options: CallOptions | undefined, session?: Session): Promise<T> {
     return new Promise((resolve, reject) => {
-      const [call, target] = this.#open<T>(options, resolve, reject, session)
+      const [call, target] = this.#open<T>(options, resolve, rejectFromCaller(resolve, reject), session)
       if (target.server.isVim) this.#currentQueue().add(call, target, work)
       else call.settle(notVim(target))
     })
@@ -125,7 +119,7 @@ export class Caller {
     options?: CallOptions,
     session?: Session,
   ): Promise<T> {
-    return this.ordered(functionCall(script.global(name), args, script), options, session)
+    return this.ordered(scriptStep(script, name, args), options, session)
   }
 
   close(): void {
@@ -150,14 +144,28 @@ export class Caller {
   }
 
   #currentQueue(): CallQueue {
-    const queues = waiting > 0 ? waitedFor.getStore()?.queues : undefined
+    const queues = currentAnswer()?.queues
     if (!queues) return this.#queue
     if (!queues.has(this)) queues.set(this, new CallQueue())
     return queues.get(this) as CallQueue
   }
 }
 
-const closedError = (): VimError => new VimError('The client is closed', 'ERR_VIM_CLOSED')
+/**
+ * Rejects with a stack that names the line which awaits the call. To note the stack at each call would double its cost.
+ * But V8 follows a chain of promises to the functions that await it, so the error is thrown from the head of one.
+ */
+function rejectFromCaller(resolve: (value: Promise<never>) => void, reject: (error: unknown) => void) {
+  const fail = async (error: unknown): Promise<never> => {
+    // `resolve` joins the two promises one microtask later.
+    await undefined
+    await undefined
+    throw withCallersStack(error)
+  }
+  return (error: unknown): void => (error instanceof VimError ? resolve(fail(error)) : reject(error))
+}
+
+export const closedError = (): VimError => new VimError('The client is closed', 'ERR_VIM_CLOSED')
 
 export const notVim = ({ server }: Session): VimError =>
   new VimError(`${server.name} is a Node server, which takes only sendExpr and sendKeys`, 'ERR_VIM_UNSUPPORTED')

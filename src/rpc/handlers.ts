@@ -1,5 +1,5 @@
 // Users' handlers never run in the middle of our own work, and what they throw never reaches it.
-import { reportFailure } from '../debug.js'
+import { reportFailure } from '../util/debug.js'
 
 const resolved = Promise.resolve()
 

@@ -1,7 +1,7 @@
-import { Chain, type Place } from '../chain.js'
-import { TimeoutError } from '../errors.js'
-import { hold, now, release, startTimer, stopTimer, type Timer } from '../timers.js'
+import { TimeoutError, VimError } from '../errors.js'
 import type { Done } from '../transport/server.js'
+import { Chain, type Place } from '../util/chain.js'
+import { hold, now, release, startTimer, stopTimer, type Timer } from '../util/timers.js'
 
 export interface Cancellable {
   cancel(): void
@@ -22,6 +22,12 @@ function callsOf(signal: AbortSignal): Chain<PendingCall<never>> {
 /** Aborts the newest first, so that no call's end lets a later one through to Vim. */
 export function abortAll(calls: Chain<PendingCall<never>>, reason: unknown): void {
   for (const call of calls.items().reverse()) call.abort(reason)
+}
+
+/** Gives one of our errors the stack of the running code. It was made when a reply came, far from the user's call. */
+export function withCallersStack(error: unknown): unknown {
+  if (error instanceof VimError) Error.captureStackTrace(error, withCallersStack)
+  return error
 }
 
 /** One wait of a user's: it ends once, by its work, its deadline or its signal, and keeps Node alive until then. */

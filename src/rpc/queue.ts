@@ -1,68 +1,74 @@
 import type { VimError } from '../errors.js'
-import { now } from '../timers.js'
-import { type FunctionCall, type Outcome, type Step, sendCalls } from './calls.js'
+import type { Outgoing } from '../transport/server.js'
+import { now } from '../util/timers.js'
+import { type CallResult, sendBatch } from './batch.js'
+import { type Call, runsAtTopLevel, type Step, sendCall } from './calls.js'
+import { fitsMessage } from './loader.js'
 import type { Cancellable, PendingCall } from './pending.js'
-import { Request } from './request.js'
 import type { Session } from './session.js'
 
 const MAX_BATCH_SIZE = 2000
-/** Room in a message for what goes around the calls. */
-const WRAPPING_BYTES = 4000
+/** Each is a step of one long Ex command, which Vim reads in quadratic time. */
+const MAX_COMMANDS = 100
+/** The brackets and commas around a call, and its share of its group's. */
+const CALL_OVERHEAD = 10
 /** With fewer calls waiting, those that may take long go one by one: gathering them would save little. */
 const LONG_QUEUE = 32
 
 interface Queued extends Cancellable {
-  call: PendingCall<never>
+  pending: PendingCall<never>
   session: Session
   /** Dropped when the call is given up, for it may be large. */
-  work: FunctionCall | Step<never> | undefined
+  work: Call | Step<never> | undefined
 }
 
 /** Calls that go to Vim in one request. */
-interface Batch {
+interface Turn {
   calls: Queued[]
-  work?: Cancellable | undefined
+  /** A request, or else the work of a step. */
+  work?: Outgoing | (Cancellable & { sent?: undefined }) | undefined
 }
 
 /**
- * Keeps calls in order. Vim starts on a later request whenever an earlier one sleeps, so only one is under way at a time;
- * the calls that queue up meanwhile go together in the next.
+ * Keeps calls in order. Vim starts on a later request whenever an earlier one waits, so only one is under way at a time.
+ * The calls that queue up meanwhile go together in the next.
  */
 export class CallQueue {
   #queue: Queued[] = []
   #next = 0
-  #batch: Batch | undefined
+  #turn: Turn | undefined
   #batchSize = MAX_BATCH_SIZE
   #advancing = false
+  /** The functions that have started a request since the queue grew long. */
+  readonly #seen = new Set<string>()
 
-  add<T>(call: PendingCall<T>, session: Session, work: FunctionCall | Step<T>): void {
-    const queued: Queued = { call, session, work: work as Queued['work'], cancel: () => this.#giveUp(queued) }
-    call.attach(queued)
+  add<T>(pending: PendingCall<T>, session: Session, work: Call | Step<T>): void {
+    const queued: Queued = { pending, session, work: work as Queued['work'], cancel: () => this.#giveUp(queued) }
+    pending.attach(queued)
     this.#queue.push(queued)
     this.#advance()
   }
 
   #giveUp(queued: Queued): void {
     queued.work = undefined
-    const batch = this.#batch
-    if (!batch?.calls.includes(queued)) return
-    const unsent = batch.work instanceof Request && !batch.work.sent
-    if (!unsent && batch.calls.some((each) => !each.call.settled)) return
-    batch.work?.cancel()
-    this.#finish(batch)
+    const turn = this.#turn
+    if (!turn?.calls.includes(queued)) return
+    if (turn.work?.sent !== false && turn.calls.some(({ pending }) => !pending.settled)) return
+    turn.work?.cancel()
+    this.#finish(turn)
   }
 
   /** Calls stay at the head of the queue until they settle, so those that did not run simply go again. */
-  #finish(batch: Batch): void {
-    if (this.#batch !== batch) return
-    this.#batch = undefined
+  #finish(turn: Turn): void {
+    if (this.#turn !== turn) return
+    this.#turn = undefined
     this.#advance()
   }
 
   #advance(): void {
-    if (this.#advancing) return
+    if (this.#advancing || this.#turn) return
     this.#advancing = true
-    while (!this.#batch) {
+    while (!this.#turn) {
       const calls = this.#gather()
       if (calls.length === 0) break
       this.#send({ calls })
@@ -73,19 +79,28 @@ export class CallQueue {
   #gather(): Queued[] {
     const time = now()
     const calls: Queued[] = []
-    let size = 0
+    const isLong = this.#queue.length - this.#next >= LONG_QUEUE
+    let [size, commands] = [0, 0]
+    if (!isLong && this.#seen.size > 0) this.#seen.clear()
     for (let at = this.#next; at < this.#queue.length && calls.length < this.#batchSize; at++) {
       const queued = this.#queue[at] as Queued
       // Its timer may not have had its turn yet.
-      if (queued.call.due < time) queued.call.fire()
-      if (queued.call.settled) {
+      if (queued.pending.due < time) queued.pending.fire()
+      if (queued.pending.settled) {
         if (at === this.#next) this.#next++
         continue
       }
-      size += typeof queued.work === 'object' ? queued.work.name.length + queued.work.args.length + 8 : Infinity
-      const room = queued.session.server.maxMessageBytes - WRAPPING_BYTES
+      const { work, session } = queued
       const previous = calls.at(-1)
-      if (previous && (size > room || !this.#mayFollow(previous, queued))) break
+      if (typeof work !== 'object') {
+        if (!previous) calls.push(queued)
+        break
+      }
+      size += work.name.length + work.args.length + CALL_OVERHEAD
+      if (runsAtTopLevel(work)) [size, commands] = [size + 3 * CALL_OVERHEAD, commands + 1]
+      const fits = commands <= MAX_COMMANDS && fitsMessage(size, session.server)
+      if (previous && !(fits && this.#mayFollow(previous, queued))) break
+      if (!previous && isLong) this.#seen.add(work.name)
       calls.push(queued)
     }
     if (this.#next * 2 >= this.#queue.length) {
@@ -95,47 +110,52 @@ export class CallQueue {
     return calls
   }
 
+  /**
+   * Calls in one request get their results together, unless one waits. So a call that may keep Vim busy goes behind others
+   * only as part of a long run, in which its function has already had a turn.
+   */
   #mayFollow(previous: Queued, queued: Queued): boolean {
-    const { slow, shielded, kind } = queued.work as FunctionCall
+    const { kind, name } = queued.work as Call
     if (queued.session !== previous.session) return false
-    const before = previous.work as FunctionCall
-    // The shield of one call would take back the search or the `.` that the other has set.
-    if (shielded && !before.shielded && before.slow) return false
-    if (!slow) return true
-    const alike =
-      kind === before.kind && shielded === before.shielded && queued.call.timeoutMs === previous.call.timeoutMs
-    return alike && this.#queue.length - this.#next >= LONG_QUEUE
+    return kind === 'quick' || (this.#seen.has(name) && queued.pending.timeoutMs === previous.pending.timeoutMs)
   }
 
-  #send(batch: Batch): void {
-    const { calls } = batch
-    const { call, session, work } = calls[0] as Queued
-    this.#batch = batch
-    if (typeof work === 'function') {
-      batch.work = work(session, (error, value) => {
-        call.settle(error, value)
-        this.#finish(batch)
-      })
+  #send(turn: Turn): void {
+    const { calls } = turn
+    const { pending, session, work } = calls[0] as Queued
+    this.#turn = turn
+    if (typeof work === 'object' && (calls.length > 1 || runsAtTopLevel(work))) {
+      turn.work = this.#sendBatch(turn, session)
       return
     }
-    const functionCalls = calls.map((queued) => queued.work as FunctionCall)
-    batch.work = sendCalls(session, functionCalls, (error, results) => {
-      if (results) this.#settle(calls, results)
-      // Nothing has run. Smaller groups will single out the call whose text the server cannot hold.
-      else if ((error as VimError).code === 'ERR_VIM_ENCODING' && calls.length > 1) this.#batchSize = calls.length >> 1
-      else for (const queued of calls) queued.call.settle(error)
-      this.#finish(batch)
-    })
+    const done = (error: Error | undefined, value?: unknown): void => {
+      pending.settle(error, value as never)
+      this.#finish(turn)
+    }
+    turn.work = typeof work === 'function' ? work(session, done) : sendCall(session, work as Call, done)
   }
 
-  #settle(calls: Queued[], results: Outcome[]): void {
-    for (const [index, result] of results.entries()) {
-      const call = calls[index]?.call
-      if (result instanceof Error) call?.settle(result)
-      else call?.settle(undefined, result as never)
+  #sendBatch(turn: Turn, session: Session): Outgoing {
+    const { calls } = turn
+    let ran = 0
+    const onResults = (results: CallResult[], finished: boolean): void => {
+      for (const result of results) {
+        const pending = calls[ran++]?.pending
+        if (result instanceof Error) pending?.settle(result)
+        else pending?.settle(undefined, result as never)
+      }
+      if (!finished) return
+      // What did not run is sent again, so send about as much as does run.
+      this.#batchSize = Math.min(2 * (ran < calls.length ? Math.max(ran, 1) : this.#batchSize), MAX_BATCH_SIZE)
+      this.#finish(turn)
     }
-    // What did not run is sent again, so send about as much as does run.
-    const ran = results.length < calls.length ? results.length : this.#batchSize
-    this.#batchSize = Math.min(ran * 2, MAX_BATCH_SIZE)
+    const onError = (error: Error): void => {
+      // Nothing has run. Smaller batches will single out the call whose text the server cannot hold.
+      if ((error as VimError).code === 'ERR_VIM_ENCODING' && calls.length > 1) this.#batchSize = calls.length >> 1
+      else for (const { pending } of calls) pending.settle(error)
+      this.#finish(turn)
+    }
+    const work = calls.map((queued) => queued.work as Call)
+    return sendBatch(session, work, false, { onResults, onError })
   }
 }

@@ -1,71 +1,55 @@
-import { debug, reportFailure } from '../debug.js'
-import { VimError } from '../errors.js'
-import type { Done, Outgoing, Payload, Reply } from '../transport/server.js'
+import type { VimError } from '../errors.js'
+import type { Done, Outgoing, Payload } from '../transport/server.js'
+import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { quote, spell, stringLiteral } from '../values/encode.js'
+import { spell, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
-import { splitText } from '../values/split.js'
 import { Tag, tagOf, textOf } from './envelope.js'
-import { coreScript, guarded, IN_LEGACY, type VimScript } from './script.js'
+import { fitsMessage, splitLiteral } from './loader.js'
+import { coreScript, numberOf, type VimScript } from './script.js'
 import { newToken, type Session } from './session.js'
 
-/** How often a request is turned back before we give up: for the scope, the scripts and the encoding, and once more. */
-const MAX_REFUSALS = 4
-/** Room in a message for the guard around a request, and for the call around a piece. */
-const WRAPPING_BYTES = 2000
-
-/** What a request has Vim evaluate. */
-export interface Code {
-  /** An expression whose value is packed by core.vim. Only its literals may hold anything but ASCII. */
-  source: string
-  /** The scripts that it calls. */
-  scripts: readonly VimScript[]
-  /**
-   * Whether it may open a window. It then goes through a function, during which Vim does not draw: gvim handles GTK's
-   * events half way through a `:split`, and crashes if one of them makes it draw the window that has no buffer yet.
-   */
-  shielded?: boolean
-  /** Whether it means the same in any scope and dialect, and so may run inside whatever waits. */
-  anyScope?: boolean
-}
-
+/** How often a request is turned back before we give up: for the scripts, for the encoding, and once more. */
+const MAX_REFUSALS = 3
 const REFUSAL = `"${String.fromCharCode(Tag.refused)}" .. &encoding`
 
-const ifReady = (guard: string, source: string): string => guarded(guard, source, REFUSAL)
+/** What a request has Vim do: call a function of a script, whose value core.vim has packed. */
+export interface Code {
+  script: VimScript
+  name: string
+  /** The literals of the arguments, with commas between them. */
+  args: string
+  /** Another script that must be loaded first. */
+  needs?: VimScript | undefined
+  /** With this, the function gives an Ex command to run at the top level, and this second call gives the value. */
+  collect?: { name: string; args: string }
+}
 
-const throughFunction = (expr: string): string =>
-  ifReady(coreScript.loaded, `${coreScript.global('AtTopLevel')}(${quote(expr)})`)
-
-/** A name under which `Put()` in core.vim collects pieces. */
-export const uploadKey = ({ server }: Session): string => `${server.address} ${newToken()}`
-
-/** Has Vim forget the pieces of an upload that was given up. */
-export function dropUpload(session: Session, key: string): void {
-  const expr = ifReady(coreScript.loaded, `len(${coreScript.global('Uploaded')}("${key}", 0))`)
-  session.send(expr, reportFailure('drop an upload'))
+/** Has Vim take down what it keeps under a token, such as the pieces of an upload that was given up. */
+export function sendDetach(session: Session, token: number): void {
+  const expr = session.scripts.call(coreScript, 'Detach', `"${session.server.address}", ${token}`)
+  if (session.scripts.wasSent(coreScript)) session.send(expr, reportFailure('detach'))
 }
 
 /**
- * One evaluation of code in Vim, of any size, and its result.
+ * One call in Vim, of any size, and its result.
  *
- * A guard in front of it checks what it relies on: the scripts, legacy syntax with global scope, and the server's
- * encoding. A request that the guard turns back has not run, and is the only kind that is ever sent again.
+ * If it relies on a script that Vim has not yet confirmed, or on the server's encoding, a guard in front of it checks
+ * that. A request that the guard turns back has not run, and is the only kind that is ever sent again.
  */
 export class Request implements Outgoing {
   readonly #session: Session
   readonly #code: Code
   readonly #done: Done<Payload>
-  #throughFunction: boolean
   #refusals = 0
   #message: Outgoing | undefined
-  #upload: { key: string; messages: Outgoing[] } | undefined
+  #upload: { token: number; messages: Outgoing[] } | undefined
 
   constructor(session: Session, code: Code, done: Done<Payload>) {
     this.#session = session
     this.#code = code
     this.#done = done
-    this.#throughFunction = code.shielded === true
-    this.#try()
+    this.#send()
   }
 
   get sent(): boolean {
@@ -76,105 +60,92 @@ export class Request implements Outgoing {
     this.#message?.cancel()
     if (!this.#upload) return
     for (const message of this.#upload.messages) message.cancel()
-    dropUpload(this.#session, this.#upload.key)
+    sendDetach(this.#session, this.#upload.token)
     this.#upload = undefined
   }
 
-  #try(): void {
+  #send(): void {
     const session = this.#session
-    const { scripts, anyScope } = this.#code
-    let { source } = this.#code
-    let guard = anyScope ? '1' : IN_LEGACY
-    for (const script of scripts) guard += ` && ${anyScope ? script.loaded : script.guard}`
-    let size = Buffer.byteLength(source)
+    const { scripts, server } = session
+    const { script, name, needs, collect } = this.#code
+    let { args } = this.#code
+    let guard = this.#load(script) + (needs ? this.#load(needs) : '')
+    let size = Buffer.byteLength(args)
     this.#message = undefined
     try {
-      if (size !== source.length) {
+      if (size !== args.length) {
         guard += ` && &encoding ==# ${stringLiteral(session.encoding)}`
         const charset = declaredCharset(session.encoding)
-        if (charset !== utf8) source = spell(source, charset)
-        size = Buffer.byteLength(source)
+        if (charset !== utf8) args = spell(args, charset)
+        size = Buffer.byteLength(args)
       }
       if (size > MAX_BYTES) throw tooLarge('The request')
     } catch (error) {
-      if ((error as VimError).code === 'ERR_VIM_ENCODING') this.#failUnlessChanged(error as VimError)
+      if ((error as VimError).code === 'ERR_VIM_ENCODING') this.#failUnlessEncodingChanged(error as VimError)
       else this.#done(error as Error)
       return
     }
-    for (const script of scripts) session.load(script)
-    const room = session.server.maxMessageBytes - WRAPPING_BYTES
-    // Quotes are doubled on the way through the function.
-    if (this.#throughFunction && size <= room && size > room / 2) size += source.split("'").length
-    if (size <= room) this.#run(guard, source)
-    else this.#sendPieces(guard, splitText(source, room))
+    const call = fitsMessage(size, server)
+      ? scripts.call(script, name, args)
+      : scripts.callWithList(script, name, this.#sendPieces(`[${args}]`))
+    const guarded = (expr: string, otherwise: string): string => (guard ? `1${guard} ? ${expr} : ${otherwise}` : expr)
+    const expr = guarded(collect ? scripts.call(script, collect.name, collect.args) : call, REFUSAL)
+    this.#message = session.send(expr, this.#onReply, collect && guarded(call, '""'))
+  }
+
+  /** Sends the script if need be, and gives the test that the guard needs for it. */
+  #load(script: VimScript): string {
+    const { scripts } = this.#session
+    if (scripts.isLoaded(script)) return ''
+    scripts.load(script)
+    return ` && ${numberOf(script)} > 0`
+  }
+
+  /** Gives an expression for the List. */
+  #sendPieces(list: string): string {
+    const session = this.#session
+    const token = newToken()
+    const key = `"${session.server.address}", ${token}`
+    const pieces = splitLiteral(list, session.server)
+    const messages = pieces.map((piece, index) =>
+      session.send(session.scripts.call(coreScript, 'Put', `${key}, ${index}, ${piece}`), () => {}),
+    )
+    this.#upload = { token, messages }
+    return session.scripts.call(coreScript, 'TakeArguments', `${key}, ${pieces.length}`)
+  }
+
+  readonly #onReply: Done<Payload> = (error, reply) => {
+    const session = this.#session
+    if (reply && tagOf(reply.body) === Tag.refused) return this.#onRefused(textOf(reply).slice(1))
+    const result = reply ? session.unpacker.unpack(reply) : (error as Error)
+    if (result instanceof Error) {
+      if (this.#upload) this.cancel()
+      return this.#done(result)
+    }
+    this.#upload = undefined
+    session.encoding = result.encoding || session.encoding
+    this.#done(undefined, result)
+  }
+
+  #onRefused(encoding: string): void {
+    const session = this.#session
+    debug('%s turned a request back', session.server.name)
+    this.cancel()
+    session.encoding = encoding
+    session.scripts.forgetUnconfirmed()
+    if (++this.#refusals === MAX_REFUSALS) this.#done(session.scripts.unsupported())
+    else this.#send()
   }
 
   /** The encoding that lacks a character is the one that we last heard of. Vim may have another by now. */
-  #failUnlessChanged(failure: VimError): void {
+  #failUnlessEncodingChanged(failure: VimError): void {
     const session = this.#session
     const { encoding } = session
     this.#message = session.send('&encoding', (error, reply) => {
       if (!reply || reply.failed) return this.#done(error ?? failure)
       session.encoding = textOf(reply)
       if (session.encoding === encoding) this.#done(failure)
-      else this.#try()
+      else this.#send()
     })
   }
-
-  #sendPieces(guard: string, pieces: string[]): void {
-    const key = uploadKey(this.#session)
-    const upload = { key, messages: [] as Outgoing[] }
-    this.#upload = upload
-    let left = pieces.length
-    const onStored: Done<Reply> = (error) => {
-      if (this.#upload !== upload) return
-      if (error) {
-        this.cancel()
-        this.#done(error)
-      } else if (--left === 0) {
-        this.#run(guard, `eval(${coreScript.global('Take')}("${key}", ${pieces.length}))`)
-      }
-    }
-    for (const [index, piece] of pieces.entries()) {
-      const put = `${coreScript.global('Put')}("${key}", ${index}, ${quote(piece)})`
-      upload.messages.push(this.#session.send(ifReady(coreScript.loaded, put), onStored))
-    }
-  }
-
-  #run(guard: string, source: string): void {
-    const session = this.#session
-    const { generation, encoding } = session
-    const expr = ifReady(guard, source)
-    this.#message = session.send(this.#throughFunction ? throughFunction(expr) : expr, (error, reply) => {
-      if (!reply) return this.#done(error)
-      if (tagOf(reply.body) === Tag.refused) return this.#onRefused(textOf(reply).slice(1), encoding, generation)
-      const result = session.unpacker.unpack(reply)
-      if (result instanceof Error) return this.#done(result)
-      session.encoding = result.encoding || session.encoding
-      this.#done(undefined, result)
-    })
-  }
-
-  /** The guard does not say what it missed, so this mends one cause after another, the cheapest first. */
-  #onRefused(encoding: string, assumedEncoding: string, generation: number): void {
-    const session = this.#session
-    debug('%s turned a request back', session.server.name)
-    this.cancel()
-    session.encoding = encoding
-    if (++this.#refusals === MAX_REFUSALS) {
-      this.#done(unsupported(session))
-      return
-    }
-    if (this.#throughFunction && encoding === assumedEncoding) session.forgetScripts(generation)
-    this.#throughFunction = true
-    this.#try()
-  }
-}
-
-function unsupported({ server, loadFailure }: Session): VimError {
-  const reason = loadFailure ? `: ${loadFailure}` : ''
-  return new VimError(
-    `The server ${server.name} did not load vimbridge's Vim script. It may be too old (8.2.3995 is the oldest that was tried), or at the debug prompt${reason}`,
-    'ERR_VIM_UNSUPPORTED',
-  )
 }

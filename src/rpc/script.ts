@@ -2,26 +2,9 @@ import { transportSource } from '../transport/finder.js'
 import { RECOVER } from '../transport/server.js'
 import { quote } from '../values/encode.js'
 import coreVim from './core.vim?raw'
-
-/** Vim9 script has no octal numbers of this form. No other test of it is as cheap. */
-export const IN_LEGACY = '010 == 8'
-
-const THROUGH_FILE = [
-  'legacy let g:vimbridge_file = tempname()',
-  // Under `:vim9cmd`, Vim would read the file as Vim9 script too.
-  'legacy call writefile(["legacy scriptversion 1"] + remove(g:, "vimbridge_lines"), g:vimbridge_file)',
-  'legacy noautocmd execute "source" fnameescape(g:vimbridge_file)',
-  'legacy call delete(remove(g:, "vimbridge_file"))',
-]
-
-/**
- * Runs `g:vimbridge_lines`. If Vim9 code is waiting just then, functions would take on its stricter syntax, so the lines
- * go through a file.
- */
-const LOAD = `${IN_LEGACY} ? remove(g:, "vimbridge_lines") : [${THROUGH_FILE.map(quote).join(', ')}]`
-
-/** A request that tests `guard`. */
-export const guarded = (guard: string, yes: string, no: string): string => `!${RECOVER} && ${guard} ? ${yes} : ${no}`
+import loadVim from './load.vim?raw'
+import runVim from './run.vim?raw'
+import valuesVim from './values.vim?raw'
 
 /** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
 function hash(text: string): string {
@@ -32,82 +15,64 @@ function hash(text: string): string {
   return (state >>> 0).toString(36)
 }
 
-let core: VimScript | undefined
+type Imports = Readonly<Record<string, VimScript>>
+
+/** The scripts that any other may import without naming them here. */
+const shared: Record<string, VimScript> = {}
 
 /**
- * A `.vim` file that is sent to a server when first needed.
+ * A `.vim` file that is sent to a Vim when it is first needed. Vim writes it to a temporary file, unchanged, and sources
+ * that. So it also reaches a Vim that cannot read our files.
  *
- * Lines from the wire have no script scope. So `s:name` in the file, in its strings too, becomes a global name that
- * holds a hash of the file: two versions of this package can share a Vim. A capital marks a function. `core#Name` is
- * `s:Name` of the used script `core.vim`. Every such global starts with `vimbridge_` or `Vimbridge_`.
+ * A script gets at another with `let s:other = g:vimbridge_imports.other`, which is a Dict of that script's functions.
  */
 export class VimScript {
-  /** The scripts that must be loaded before it. */
-  readonly uses: readonly VimScript[]
-  readonly #text: string
-  readonly #named: Readonly<Record<string, VimScript>>
-  readonly #globals = new Map<string, string>()
-  #guard: string | undefined
-  #compiled: { id: string; source: string } | undefined
+  readonly text: string
+  /** The scripts that must be loaded before it, by the names that it gives them. */
+  readonly imports: Imports
+  readonly #name: string
+  #id: string | undefined
 
-  /** `uses` has the scripts that it calls, by the name that it gives them. Each script has `core` without asking. */
-  constructor(text: string, uses: Readonly<Record<string, VimScript>> = {}) {
-    // The first script of all is the core.
-    core ??= this
-    this.#text = text
-    this.#named = core === this ? uses : { core, ...uses }
-    this.uses = Object.values(this.#named)
+  /** `name` is the file's name without `.vim`. `transport`, `values`, `core` and `run` need not be in `imports`. */
+  constructor(name: string, text: string, imports: Imports = {}) {
+    this.#name = name
+    this.text = text
+    this.imports = { ...shared, ...imports }
   }
 
-  /** The global name of the script's `s:name`. */
-  global(name: string): string {
-    let global = this.#globals.get(name)
-    if (!global) {
-      global = `g:${name < '[' ? 'V' : 'v'}imbridge_${this.#compile().id}_${name}`
-      this.#globals.set(name, global)
-    }
-    return global
-  }
-
-  /** An expression that is true once the script is loaded. */
-  get loaded(): string {
-    return `exists("${this.global('loaded')}")`
-  }
-
-  /** `loaded` for all that it uses too. Without `g:` it is also false where a function or a Vim9 script waits. */
-  get guard(): string {
-    this.#guard ??= [
-      ...new Set([...this.uses.flatMap((used) => used.guard.split(' && ')), this.loaded.replace('g:', '')]),
-    ].join(' && ')
-    return this.#guard
-  }
-
-  /** An expression that loads the script, unless it is loaded. */
-  get loader(): string {
-    const source = this.#compile()
-      .source.replace(/(?<![\w\\])s:(?=[A-Z])/g, this.global('F').slice(0, -1))
-      .replace(/(?<![\w\\])s:(?=\w)/g, this.global('v').slice(0, -1))
-      .replace(/^(function|def) /gm, '$1! ')
-    const lines = `{"vimbridge_lines": split(${quote(source)}, "\\n")}`
-    return guarded(this.loaded, '""', `execute([extend(g:, ${lines}), ${LOAD}][1])`)
-  }
-
-  #compile(): { id: string; source: string } {
-    if (!this.#compiled) {
-      // Without comments and indentation, and with continuation lines joined, which execute() does not take.
-      const source = `\n${this.#text}\nlet s:loaded = 1`
-        .replace(/\n(?:\s*".*\n)*\s*/g, '\n')
-        .replaceAll('\n\\', '')
-        .replace(/\b([a-z]+)#(\w+)/g, (whole, script, name) => {
-          const used = this.#named[script]
-          if (!used) throw new Error(`A Vim script has ${whole}, but does not use a script named ${script}`)
-          return used.global(name)
-        })
-      this.#compiled = { id: hash(source), source }
-    }
-    return this.#compiled
+  /** Its name and a hash, so that two versions of this package can share a Vim. The file is `N-vimbridge-<id>.vim`. */
+  get id(): string {
+    const imported = (): string[] => Object.values(this.imports).map(({ id }) => id)
+    this.#id ??= `${this.#name}-${hash(`${this.text}${imported()}${this === loadScript ? '' : loadScript.id}`)}`
+    return this.#id
   }
 }
 
-/** What every request needs. */
-export const coreScript: VimScript = new VimScript(`${transportSource}\n${coreVim}`)
+function share(name: string, text: string): VimScript {
+  const script = new VimScript(name, text)
+  shared[name] = script
+  return script
+}
+
+export const loadScript: VimScript = new VimScript('load', loadVim)
+export const transportScript: VimScript = share('transport', transportSource)
+export const valuesScript: VimScript = share('values', valuesVim)
+export const coreScript: VimScript = share('core', coreVim)
+export const runScript: VimScript = share('run', runVim)
+
+/** An expression for the number that Vim gave a script, or 0. */
+export const numberOf = (script: VimScript): string => `get(get(g:, "vimbridge_scripts", {}), "${script.id}", 0)`
+
+/** The oldest Vim that runs our scripts. */
+export const OLDEST_PATCH = '8.2.2632'
+
+/**
+ * Sources load.vim, which loads all the others, and gives its number. It reads alike as legacy and as Vim9 script, for
+ * Vim evaluates a request by the rules of whatever is waiting just then.
+ */
+export function bootstrapExpr(): string {
+  const file = `[tempname() .. "-vimbridge-${loadScript.id}.vim", split(${quote(loadScript.text)}, "\\n")]`
+  const source = '"noautocmd source " .. fnameescape(v:val[0])'
+  const load = `execute(mapnew([${file}], ${quote(`writefile(v:val[1], v:val[0], "S") == 0 ? ${source} : "echon"`)}))`
+  return `[${RECOVER}, ${numberOf(loadScript)} == 0 && has("patch-${OLDEST_PATCH}") ? ${load} : "", ${numberOf(loadScript)}][2]`
+}

@@ -1,29 +1,29 @@
-import { debug } from '../debug.js'
 import type { VimError } from '../errors.js'
 import type { Adopt, Done, Outgoing, Payload, Reply, Server, ServerListener } from '../transport/server.js'
+import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
 import { readHeader, Tag, tagOf, textOf, Unpacker } from './envelope.js'
 import { warn } from './handlers.js'
 import { Inbox } from './inbox.js'
-import type { VimScript } from './script.js'
+import { Loader } from './loader.js'
+import { coreScript, transportScript } from './script.js'
 
 /** Takes what a script sends with one token. */
-export type Route = (message: Payload | VimError) => void
+export type OnMessage = (message: Payload | VimError) => void
+
+/** What listens to a script. The script sends to it with `Deliver(client, token, text)` of core.vim. */
+export interface Listener {
+  readonly token: number
+  /** Whether it was still listening. */
+  stop(): boolean
+}
 
 const LONGEST_LOGGED = 600
 
-/** A request for the debug log, without the prefixes of our scripts' names. */
-const abridge = (expr: string): string =>
-  JSON.stringify(
-    expr
-      .slice(0, 2 * LONGEST_LOGGED)
-      .replace(/(?:g:)?vimbridge_\w+?_/gi, 's:')
-      .slice(0, LONGEST_LOGGED),
-  )
+// A new client may draw the address of a killed one, and must not get what Vim still sends to that.
+let lastToken = Math.floor(Math.random() * 2 ** 30)
 
-let lastToken = 0
-
-/** A number that no other route or upload of this thread has. With the address it is unique in a Vim. */
+/** A number that no other listener or upload of this thread has. With the address it is unique in a Vim. */
 export const newToken = (): number => ++lastToken
 
 /** Each server that this thread finds gets a session. */
@@ -36,45 +36,46 @@ export class Session implements ServerListener {
   readonly server: Server
   readonly inbox: Inbox = new Inbox()
   readonly unpacker: Unpacker = new Unpacker()
-  readonly routes: Map<number, Route> = new Map()
-  /** Called when the server is gone. */
-  readonly goneListeners: Set<(error: VimError) => void> = new Set()
+  readonly scripts: Loader = new Loader(this)
   /** Its 'encoding', as of the last reply that told. A request that depends on it checks. */
   encoding = 'utf-8'
-  /** Why a script did not load, if one did not. */
-  loadFailure = ''
-  /** Counts the times that its scripts turned out to be missing. */
-  generation = 0
-  readonly #loaded = new Set<VimScript>()
+  readonly #listeners = new Map<number, { onMessage: OnMessage; onGone: ((error: VimError) => void) | undefined }>()
 
   constructor(server: Server) {
     this.server = server
   }
 
-  /** Sends an expression of our own. */
-  send(expr: string, done: Done<Reply>): Outgoing {
-    if (debug.enabled) debug('%s, over %s: %s', this.server.name, this.server.transport, abridge(expr))
+  /** Sends an expression of our own. `command` is as in `Expr` of transport/server.ts. */
+  send(expr: string, done: Done<Reply>, command?: string): Outgoing {
+    if (debug.enabled) {
+      const shown = JSON.stringify((command ?? expr).slice(0, LONGEST_LOGGED))
+      debug('%s, over %s: %s', this.server.name, this.server.transport, shown)
+    }
     // For a server that is not Unicode it is ASCII, which a conversion can only damage.
-    const encoding = declaredCharset(this.encoding) === utf8 ? 'utf-8' : ''
-    return this.server.sendExpr({ body: expr, encoding }, done)
+    const encoding = this.encoding === 'utf-8' || declaredCharset(this.encoding) === utf8 ? 'utf-8' : ''
+    return this.server.sendExpr({ body: expr, encoding, command }, done)
   }
 
-  /** Sends the script unless that was done. Requests follow in order, so nothing has to wait for it. */
-  load(script: VimScript): void {
-    if (this.#loaded.has(script)) return
-    for (const used of script.uses) this.load(used)
-    this.#loaded.add(script)
-    this.send(script.loader, (_, reply) => {
-      if (reply?.body.length && !reply.failed) this.loadFailure = textOf(reply).trim()
-    })
+  /** Listens until it is stopped or the server is gone, which `onGone` then hears. */
+  listen(onMessage: OnMessage, onGone?: (error: VimError) => void): Listener {
+    const token = newToken()
+    this.#listeners.set(token, { onMessage, onGone })
+    return { token, stop: () => this.#listeners.delete(token) }
   }
 
-  /** Notes that a request of that generation found a script missing. */
-  forgetScripts(generation: number): void {
-    if (generation !== this.generation) return
-    this.generation++
-    this.#loaded.clear()
-    this.server.introduce()
+  /** Listens only for the end of the server. */
+  whenGone(onGone: (error: VimError) => void): Listener {
+    return this.listen(() => {}, onGone)
+  }
+
+  transportCall(name: string, args: string): string | undefined {
+    return this.scripts.wasSent(transportScript) ? this.scripts.call(transportScript, name, args) : undefined
+  }
+
+  onChannelClosed(): void {
+    // Vim counted on the channel to tell it of our end.
+    if (!this.scripts.isLoaded(coreScript)) return
+    this.send(this.scripts.call(coreScript, 'DetachEndedClients', ''), reportFailure('tell Vim of a closed channel'))
   }
 
   onNotification(payload: Payload): void {
@@ -86,7 +87,7 @@ export class Session implements ServerListener {
       else this.unpacker.addPiece({ body: header.rest, encoding: payload.encoding })
     } else {
       const message = this.unpacker.unpack({ body: header.rest, encoding: payload.encoding })
-      this.routes.get(header.token)?.(message)
+      this.#listeners.get(header.token)?.onMessage(message)
     }
   }
 
@@ -96,8 +97,7 @@ export class Session implements ServerListener {
   }
 
   onGone(error: VimError): void {
-    for (const listener of [...this.goneListeners]) listener(error)
-    this.goneListeners.clear()
-    this.routes.clear()
+    for (const { onGone } of [...this.#listeners.values()]) onGone?.(error)
+    this.#listeners.clear()
   }
 }

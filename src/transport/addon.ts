@@ -1,4 +1,4 @@
-import { debug, hasCode } from '../debug.js'
+import { debug, hasCode } from '../util/debug.js'
 import { loadAddon } from './load-addon.js'
 import type { Body } from './server.js'
 

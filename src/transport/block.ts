@@ -1,5 +1,5 @@
 // A blocking call stands in for Node's event loop: it waits on all the descriptors of this thread, and runs its timers.
-import { awaitNextPoll, runTimers, untilNextTimer } from '../timers.js'
+import { awaitNextPoll, runTimers, untilNextTimer } from '../util/timers.js'
 import { addon, Poll } from './addon.js'
 
 /** A worker cannot be terminated while it is in native code, so a wait returns to JavaScript this often. */

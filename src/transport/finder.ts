@@ -1,12 +1,12 @@
 // The choice of transport: the one file that knows all the ways to a Vim.
 
-import { reportFailure } from '../debug.js'
 import { ServerNotFoundError, VimError, XIOError } from '../errors.js'
+import { reportFailure } from '../util/debug.js'
 import { findDoors, type Listed, nameDoors, refusals, watchDoors } from './doors/list.js'
 import pluginVim from './doors/plugin.vim?raw'
 import { DoorServer } from './doors/server.js'
 import { socketDoorsAt } from './doors/socket.js'
-import { matchName } from './names.js'
+import { matchName, upperCase } from './names.js'
 import type { Adopt, Server, ServerEntry } from './server.js'
 import { SwitchingServer } from './switch.js'
 import transportVim from './transport.vim?raw'
@@ -83,8 +83,16 @@ export class Finder {
     return servers
   }
 
-  /** The server that a name stands for now. */
-  find(name: string): Server {
+  /** The server that a name stands for now. After `used`, another counts only if it has that very name, or `used`'s. */
+  find(name: string, used?: Server): Server {
+    const server = this.#findLoosely(name)
+    if (!used || server === used || upperCase(server.name) === upperCase(name)) return server
+    const successor = this.#findLoosely(used.name)
+    if (successor === used || upperCase(successor.name) === upperCase(used.name)) return successor
+    throw this.notFound(`No Vim server is named ${used.name}`)
+  }
+
+  #findLoosely(name: string): Server {
     const known = this.#behindDoors.get(name)
     known?.catchUp()
     if (known && !known.gone) return known

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { VimError } from '../errors.js'
-import { packageRoot } from '../root.js'
+import { packageRoot } from '../util/root.js'
 
 const NAME = 'vimbridge.node'
 

@@ -2,8 +2,8 @@
 import type { VimError } from '../errors.js'
 
 /**
- * What every request starts with: a command that does nothing. After an exception that nothing caught, Vim fails every
- * function call until it has run one. An empty command would be an error under `:vim9cmd`.
+ * A command that does nothing. After an exception that nothing caught, Vim fails every function call until it has run
+ * a command, so an expression starts with this unless it calls a legacy function first. An empty command would be an error under `:vim9cmd`.
  */
 export const RECOVER = 'execute("echon")'
 
@@ -14,6 +14,14 @@ export type Body = string | Uint8Array
 export interface Payload {
   body: Body
   encoding: string
+}
+
+export interface Expr extends Payload {
+  /**
+   * An expression to evaluate first. Unless its value is empty, Vim runs that as an Ex command, outside any function and
+   * outside `execute()`. If the command waits, the body may be evaluated meanwhile.
+   */
+  command?: string | undefined
 }
 
 /** Keys for the typeahead, in both the forms that a transport may need. */
@@ -42,8 +50,16 @@ export interface ServerListener {
   onGone(error: VimError): void
 }
 
+/** What a server needs of the layer above it. */
+export interface SessionListener extends ServerListener {
+  /** An expression that calls a function of transport.vim, or undefined if Vim was not sent that script. */
+  transportCall(name: string, args: string): string | undefined
+  /** The channel has ended and the server lives on, so Vim can no longer tell by it when we end. */
+  onChannelClosed(): void
+}
+
 /** Gives a server its listener, when it is first found or first speaks. */
-export type Adopt = (server: Server) => ServerListener
+export type Adopt = (server: Server) => SessionListener
 
 export type Transport = 'x11' | 'channel'
 
@@ -51,7 +67,7 @@ export type Transport = 'x11' | 'channel'
 export interface Lane {
   /** Done when the keys are on their way. */
   sendKeys(keys: Keys, done: Done<void>): Outgoing
-  sendExpr(expr: Payload, done: Done<Reply>): Outgoing
+  sendExpr(expr: Expr, done: Done<Reply>): Outgoing
 }
 
 /** One running server, from when it is found until it ends. */
@@ -67,7 +83,7 @@ export interface Server extends Lane {
   readonly maxMessageBytes: number
   /** Why the server is gone, once it is. */
   readonly gone: VimError | undefined
-  listener: ServerListener | undefined
+  listener: SessionListener | undefined
   /**
    * Calls a function with a List of arguments in JSON, which Vim reads in half the time of an expression. Undefined, with
    * nothing sent, if the transport cannot do that just now.
@@ -77,8 +93,8 @@ export interface Server extends Lane {
   expectTraffic(): void
   /** Ends `Pause()` of transport.vim, once the messages sent so far have run. */
   wake(): void
-  /** Gives Vim again what `Send()` needs, after somebody has removed our variables. */
-  introduce(): void
+  /** Says that transport.vim was sent. It is then told of the channel, if there is one. */
+  link(): void
 }
 
 /** A live server, as a finder lists it. */

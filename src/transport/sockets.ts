@@ -3,7 +3,7 @@
 import { readSync, writeSync } from 'node:fs'
 import { connect, Socket, type SocketConnectOpts, type SocketConstructorOpts } from 'node:net'
 import { getSystemErrorName } from 'node:util'
-import { hasCode } from '../debug.js'
+import { hasCode } from '../util/debug.js'
 import { optionalAddon } from './addon.js'
 import { HOST } from './host.js'
 

@@ -1,9 +1,8 @@
-import { debug, reportFailure } from '../debug.js'
 import type { VimError } from '../errors.js'
-import { after } from '../timers.js'
+import { debug, reportFailure } from '../util/debug.js'
+import { after } from '../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from './channel/channel.js'
-import { hangUpExpr } from './channel/knock.js'
-import type { Adopt, Done, Keys, Outgoing, Payload, Reply, Server, ServerListener, Transport } from './server.js'
+import type { Adopt, Done, Expr, Keys, Outgoing, Payload, Reply, Server, SessionListener, Transport } from './server.js'
 import type { Peer, PeerListener } from './x11/peer.js'
 
 /** Opening a channel takes about as long as so many calls gain from it. */
@@ -24,7 +23,7 @@ const DOUBTFUL_ENCODING = /^(?:macroman|8bit-|2byte-)/
  * message there: the later ones wait for the knock's reply, which also comes after all that Vim has sent over X11.
  */
 export class SwitchingServer implements Server, PeerListener {
-  listener: ServerListener | undefined
+  listener: SessionListener | undefined
   readonly #peer: Peer
   /** Takes the new messages, from the start of a move. */
   #channel: Channel | undefined
@@ -64,8 +63,8 @@ export class SwitchingServer implements Server, PeerListener {
     return keepsToX11 ? this.#peer.maxMessageBytes : MAX_REQUEST_BYTES
   }
 
-  sendExpr(expr: Payload, done: Done<Reply>): Outgoing {
-    this.#check(expr.body as string)
+  sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
+    this.#check(expr.command ?? (expr.body as string))
     if (!this.#channel && --this.#untilMove <= 0) this.#move()
     return (this.#channel ?? this.#peer).sendExpr(expr, done)
   }
@@ -93,8 +92,8 @@ export class SwitchingServer implements Server, PeerListener {
     this.#channel?.wake()
   }
 
-  introduce(): void {
-    this.#channel?.introduce()
+  link(): void {
+    this.#channel?.link()
   }
 
   onNotification(payload: Payload): void {
@@ -142,6 +141,7 @@ export class SwitchingServer implements Server, PeerListener {
           if (payload.encoding !== 'utf-8' && DOUBTFUL_ENCODING.test(payload.encoding)) this.#mustLeave = true
           this.onNotification(payload)
         },
+        transportCall: (name, args) => this.listener?.transportCall(name, args),
         onEnd: () => this.#onEnd(channel),
       })
     } catch (error) {
@@ -195,8 +195,8 @@ export class SwitchingServer implements Server, PeerListener {
   /** Has Vim close a channel that it holds, or soon may. We read it to its end. */
   #leave(channel: Channel, reason: string): void {
     if (this.#channel !== channel) return
-    this.#peer.sendExpr({ body: hangUpExpr(this.address), encoding: '' }, reportFailure('close a channel'))
     this.#release(channel, reason)
+    channel.hangUp()
   }
 
   #onEnd(channel: Channel): void {
@@ -204,5 +204,6 @@ export class SwitchingServer implements Server, PeerListener {
     // Whether Vim has ended or only closed the channel, X11 can tell.
     this.#peer.sendExpr(PING, (error) => channel.failPending((error as VimError) ?? closedError(this.name)))
     this.#drop(channel, 'the channel was closed')
+    this.listener?.onChannelClosed()
   }
 }

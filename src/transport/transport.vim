@@ -1,22 +1,53 @@
-" Vim's side of the seam. It is loaded as the first part of core.vim.
-"
-" A client that has a channel has a link, `g:vimbridge_link_<address>`: the channel, how many bytes of notifications
-" were sent on it, and how many of those the client has read. See channel/knock.ts. Any other client is on X11.
+" Vim's side of the seam: all that differs between a client on X11 and one that has a channel.
+
+" By the client's address: its channel, how many bytes of notifications were sent on it, how many of those the client
+" has read, and how many do not count. A client that is not here is on X11.
+let s:links = {}
+let s:close_listeners = []
+
+" Called for a channel that channel/knock.ts has opened, once this script is loaded.
+function s:Link(client, channel) abort
+  if !has_key(s:links, a:client) || s:links[a:client].channel != a:channel
+    let s:links[a:client] = {'channel': a:channel, 'sent': 0, 'read': 0, 'exempt': 0}
+    call ch_setoptions(a:channel, {'close_cb': function('s:Unlink', [a:client])})
+  endif
+endfunction
+
+function s:Unlink(client, channel) abort
+  if has_key(s:links, a:client) && s:links[a:client].channel == a:channel
+    unlet s:links[a:client]
+  endif
+  " Vim notes an error if it could not write a last reply.
+  if v:errmsg =~# '^E63[01]: \%(expr\|call\)()'
+    let v:errmsg = ''
+  endif
+  for Listener in s:close_listeners
+    call Listener()
+  endfor
+endfunction
+
+function s:OnChannelClosed(Listener) abort
+  call add(s:close_listeners, a:Listener)
+endfunction
+
+def s:HasChannel(client: string): bool
+  return has_key(s:links, client) && ch_status(s:links[client].channel) == 'open'
+enddef
 
 " Sends text to the client at that address. Returns whether the client is still there.
 def s:Send(client: string, text: string): number
-  var link = get(g:, 'vimbridge_link_' .. client, {})
-  if !empty(link)
+  if s:HasChannel(client)
+    var link = s:links[client]
     try
-      if ch_status(link.channel) == 'open'
-        ch_sendraw(link.channel, '#' .. strlen(text) .. ' ' .. &encoding .. "\n" .. text)
-        link.sent += strlen(text)
-        return 1
-      endif
+      ch_sendraw(link.channel, '#' .. strlen(text) .. ' ' .. &encoding .. "\n" .. text)
+      link.sent = link.sent + strlen(text)
+      return 1
     catch /:E63[01]:/
       # The client has closed its end.
     endtry
-    remove(g:, 'vimbridge_link_' .. client)
+  endif
+  if has_key(s:links, client)
+    remove(s:links, client)
   endif
   return s:SendOverX11(client, text)
 enddef
@@ -32,85 +63,41 @@ endfunction
 
 " How many bytes wait in Vim for the client to read them, at most.
 def s:Backlog(client: string): number
-  var link = get(g:, 'vimbridge_link_' .. client, {sent: 0, read: 0})
-  return link.sent - max([link.read, get(link, 'excused', 0)])
+  if !has_key(s:links, client)
+    return 0
+  endif
+  var link = s:links[client]
+  return link.sent - max([link.read, link.exempt])
 enddef
 
 " Takes what was sent so far out of the backlog.
-function s:Excuse(client) abort
-  let link = get(g:, 'vimbridge_link_' . a:client, {'sent': 0})
-  let link.excused = link.sent
+function s:ResetBacklog(client) abort
+  if has_key(s:links, a:client)
+    let s:links[a:client].exempt = s:links[a:client].sent
+  endif
+endfunction
+
+" The client says how many bytes of notifications it has read.
+function s:NoteRead(client, size) abort
+  if has_key(s:links, a:client)
+    let s:links[a:client].read = a:size
+  endif
 endfunction
 
 " Whether text arrives unchanged as a request's value. On a channel that is JSON, which holds valid UTF-8 only, and
 " takes Vim longer to write than Send() does.
 def s:FitsReply(client: string, text: string): bool
-  return !has_key(g:, 'vimbridge_link_' .. client)
-        \ || strlen(text) < 2000 && &encoding == 'utf-8' && json_decode(json_encode(text)) == text
+  return !has_key(s:links, client) || strlen(text) < 2000 && &encoding == 'utf-8' && json_decode(json_encode(text)) == text
 enddef
 
 " Serves the client's requests for a moment, or until it wakes us. Only a channel can do that.
 function s:Pause(client) abort
-  let channel = get(g:, 'vimbridge_link_' . a:client, {'channel': 0}).channel
+  if !s:HasChannel(a:client)
+    return
+  endif
+  let channel = s:links[a:client].channel
   " The second read runs the requests that came just before the wake, which the first has only queued.
-  if type(channel) && ch_status(channel) ==# 'open' && type(ch_read(channel, {'id': 1, 'timeout': 3})) == v:t_list
+  if type(ch_read(channel, {'id': 1, 'timeout': 3})) == v:t_list
     call ch_read(channel, {'id': 1, 'timeout': 0})
-  endif
-endfunction
-
-" Evaluates a request at the top level, as legacy script. Vim also serves requests while a function or a Vim9 script
-" waits, and would read them in its scope. A request to ourselves does not go through X.
-function s:AtTopLevel(request)
-  if has('clientserver') && v:servername =~# '^[^/:]\+$'
-    try
-      return remote_expr(v:servername, a:request)
-    catch /:E240:/
-      " Vim has lost its display.
-    endtry
-  endif
-  return s:InScript(a:request)
-endfunction
-
-" For messages.
-function s:ServerName() abort
-  return v:servername ==# '' ? 'Vim' : v:servername
-endfunction
-
-let s:script = ''
-let s:source_events = 'SourcePre,SourceCmd,SourcePost,OptionSet'
-
-" The only other way out of a function's scope is a script.
-function s:InScript(request)
-  if !filereadable(s:script)
-    let s:script = tempname() . '-vimbridge.vim'
-    call writefile(['let s:outcome = [eval(s:Begin()), s:Hush()][0]'], s:script, 'S')
-  endif
-  let s:request = a:request
-  call s:Hush()
-  try
-    execute 'source' fnameescape(s:script)
-  finally
-    call s:Unhush()
-  endtry
-  return remove(g:, 's:outcome'[2:])
-endfunction
-
-function s:Begin() abort
-  call s:Unhush()
-  return remove(g:, 's:request'[2:])
-endfunction
-
-" The user's autocommands must not take our script for one of theirs. But they must see those that a request sources.
-function s:Hush() abort
-  if exists('#SourcePre') || exists('#SourceCmd') || exists('#SourcePost')
-    let s:eventignore = &eventignore
-    let &eventignore = s:source_events
-  endif
-endfunction
-
-function s:Unhush() abort
-  if &eventignore ==# s:source_events
-    " An error in the user's OptionSet autocommand must not fail the request.
-    silent! let &eventignore = s:eventignore
   endif
 endfunction

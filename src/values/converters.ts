@@ -1,8 +1,8 @@
 // The two sources of conversion tables. Vim uses the C library's iconv, so that comes first.
 import { createRequire } from 'node:module'
 import type Iconv from 'iconv-lite'
-import { packageRoot } from '../root.js'
 import { systemIconv } from '../transport/iconv.js'
+import { packageRoot } from '../util/root.js'
 import { characterWidth } from './encodings.js'
 
 /** Either conversion may fail, or put a stand-in for what it cannot convert. */

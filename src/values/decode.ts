@@ -7,16 +7,38 @@ export type VimValue = null | boolean | number | bigint | string | Uint8Array | 
 
 const FLOAT_NAMES: Record<string, number> = { inf: Infinity, '-inf': -Infinity }
 
-/** The error for a `v:exception`. Our own scripts throw `vimbridge(CODE): message`. */
-export function errorFrom(exception: string): VimError {
+/** The error for a `v:exception`, which a `\x1f` and its throwpoint may follow. Ours are `vimbridge(CODE): message`. */
+export function errorFrom(text: string): VimError {
+  const end = text.lastIndexOf('\x1f')
+  const [exception, throwpoint] = end < 0 ? [text, ''] : [text.slice(0, end), text.slice(end + 1)]
   const [, code, message] = /^vimbridge\((\w+)\): (.*)/s.exec(exception) ?? []
-  if (message === undefined) return new ExprError(exception.replace(/^Vim(?:\(\w*\))?:/, ''))
+  if (message === undefined) return new ExprError(exception.replace(/^Vim(?:\(\w*\))?:/, ''), throwpoint)
   return code === 'TOO_LARGE' ? new TooLargeError(message) : new VimError(message, `ERR_VIM_${code}`)
 }
 
+/** A string, with its colon if it is a key; or a whole number that may be past 2^53. */
+const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*":?|(?<![\d.])-?\d{16,}(?![\d.e])/g
+
+/** `JSON.parse` would round a long Number. So those become strings, and a first letter tells them from the others. */
+function parseExactly(json: string): VimValue {
+  if (!/\d{16}/.test(json)) return JSON.parse(json)
+  const marked = json.replace(STRING_OR_LONG_NUMBER, (token) =>
+    token.endsWith(':') ? token : token[0] === '"' ? `"s${token.slice(1)}` : `"n${token}"`,
+  )
+  return JSON.parse(marked, (_, value) => {
+    if (typeof value !== 'string') return value
+    return value[0] === 's' ? value.slice(1) : toInteger(value.slice(1))
+  })
+}
+
+function toInteger(digits: string): number | bigint {
+  const number = Number(digits)
+  return Number.isSafeInteger(number) ? number : BigInt(digits)
+}
+
 /**
- * Reads what `Encode()` in core.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
- * After a leading `*`, a List stands for its items. An exception that took a value's place comes as an error.
+ * Reads what `Encode()` in rpc/values.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
+ * After a `*`, a List stands for its items. An exception that took a value's place comes as an error.
  */
 export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)[] {
   const bytes = typeof body === 'string' ? undefined : asBuffer(body)
@@ -28,9 +50,8 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
   const malformed = (): VimError => new VimError(`The server sent a malformed value, at byte ${at}`, 'ERR_VIM_PROTOCOL')
 
   function integer(digits: string): number | bigint {
-    const number = Number(digits)
-    if (Number.isNaN(number)) throw malformed()
-    return Number.isSafeInteger(number) ? number : BigInt(digits)
+    if (Number.isNaN(Number(digits))) throw malformed()
+    return toInteger(digits)
   }
 
   function string(length: number): string {
@@ -60,6 +81,8 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
         return head.split(',').map(integer)
       case 'j':
         return JSON.parse(string(Number(head)))
+      case 'J':
+        return parseExactly(string(Number(head)))
       case 's':
       case 'e':
         return string(Number(head))
@@ -83,8 +106,13 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
     }
   }
 
-  if (text[0] === '*') at++
-  const values: (VimValue | VimError)[] = at > 0 ? (value() as VimValue[]) : []
-  while (at < text.length) values.push(text[at] === 'e' ? errorFrom(value() as string) : value())
+  const values: (VimValue | VimError)[] = []
+  while (at < text.length) {
+    const tag = text[at]
+    if (tag === '*') at++
+    const next = value()
+    if (tag === '*') values.push(...(next as VimValue[]))
+    else values.push(tag === 'e' ? errorFrom(next as string) : next)
+  }
   return values
 }

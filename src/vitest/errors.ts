@@ -1,10 +1,9 @@
-import { callerOf, type VimClient } from '../client/client.js'
+import type { VimClient } from '../client/client.js'
+import { type CallOptions, callerOf, VimScript } from '../client/internal.js'
 import { KeysError } from '../errors.js'
-import type { CallOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
 import errorsVim from './errors.vim?raw'
 
-const errorsScript = new VimScript(errorsVim)
+const errorsScript = new VimScript('errors', errorsVim)
 
 /** An error, and what Vim said about where it came from. */
 export interface Reported {

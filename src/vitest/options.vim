@@ -1,5 +1,7 @@
 " Notes the values of options, and puts them back.
 
+let s:state = g:vimbridge_imports.state
+
 " In runs, each read by one expression: a loop over all the options would take most of a reset's time.
 " `prefix` is &g: or &l:.
 function s:Note(prefix) abort
@@ -27,5 +29,5 @@ function s:Restore(runs) abort
       endfor
     endfor
   endfor
-  call state#GiveUp(name . ' does not take its old value')
+  call s:state.GiveUp(name . ' does not take its old value')
 endfunction

@@ -1,4 +1,4 @@
-import { callerOf } from '../client/client.js'
+import { callerOf } from '../client/internal.js'
 import { ServerGoneError, TimeoutError, VimError } from '../errors.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'

@@ -1,30 +1,24 @@
-import { callerOf, type VimClient } from '../client/client.js'
+import type { VimClient } from '../client/client.js'
+import { callerOf, VimScript } from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { batchStep, functionCall } from '../rpc/calls.js'
-import { VimScript } from '../rpc/script.js'
 import optionsVim from './options.vim?raw'
 import resetVim from './reset.vim?raw'
 import scriptsVim from './scripts.vim?raw'
 import stateVim from './state.vim?raw'
 import variablesVim from './variables.vim?raw'
 
-const state = new VimScript(stateVim)
-const options = new VimScript(optionsVim, { state })
-const variables = new VimScript(variablesVim, { state })
-const scripts = new VimScript(scriptsVim, { state, variables })
-const resetScript = new VimScript(resetVim, { state, options, variables, scripts })
+const state = new VimScript('state', stateVim)
+const options = new VimScript('options', optionsVim, { state })
+const variables = new VimScript('variables', variablesVim, { state })
+const scripts = new VimScript('scripts', scriptsVim, { state, variables })
+const resetScript = new VimScript('reset', resetVim, { state, options, variables, scripts })
 
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 8
 
-/** Calls a function of reset.vim, and then runs the lines that it leaves. Unshielded, they run outside any function. */
-async function run(vim: VimClient, name: 'Begin' | 'Reset', directory: string): Promise<unknown> {
-  const lines = functionCall('eval', [`execute(${resetScript.global('last_lines')})`], resetScript)
-  const step = batchStep([
-    functionCall(resetScript.global(name), [directory], resetScript),
-    { ...lines, shielded: false },
-  ])
-  return (await callerOf(vim).ordered(step, undefined))[0]
+/** The part of a reset that must run outside any function. */
+async function forgetRepeats(vim: VimClient): Promise<void> {
+  await vim.command(await callerOf(vim).callScript<string>(resetScript, 'ForgetCommand', []))
 }
 
 /** Lets Vim go round its main loop, so that what plugins put off until it is idle comes before the test. */
@@ -45,20 +39,24 @@ export async function remember(
 ): Promise<string | undefined> {
   const obstacle = await callerOf(vim).callScript<string>(resetScript, 'Remember', [privateDirectory])
   if (obstacle) return obstacle
-  await run(vim, 'Begin', directory)
+  await callerOf(vim).callScript(resetScript, 'Begin', [directory])
+  await forgetRepeats(vim)
   await settle(vim)
   return undefined
 }
 
 /** Puts Vim back as it was, in `directory`. Rejects if that cannot be done, and then the Vim is of no more use. */
 export async function reset(vim: VimClient, directory: string): Promise<void> {
+  const noteFree = callerOf(vim).session().scripts.nameOf(resetScript, 'NoteFree')
   // Vim answers requests in the middle of a :sleep or a getchar(), so only a typed command shows that it is free.
-  const proof = `<Cmd>redir END<CR><Cmd>let ${resetScript.global('free')} = 1<CR>`
+  const proof = `<Cmd>redir END<CR><Cmd>call ${noteFree.replace('<', '<lt>')}()<CR>`
   let keys = '<C-Bslash><C-N>'
   for (let escapes = 0; escapes < MAX_ESCAPES; escapes++) {
     await vim.type(keys + proof, { remap: false, typed: true })
-    keys = String(await run(vim, 'Reset', directory))
-    if (keys === '') return settle(vim)
+    keys = await callerOf(vim).callScript<string>(resetScript, 'Reset', [directory])
+    if (keys !== '') continue
+    await forgetRepeats(vim)
+    return settle(vim)
   }
   throw new VimError('Vim does not return to Normal mode', 'ERR_VIM_RESET')
 }

@@ -1,13 +1,20 @@
 " Puts Vim back as it was when it had started. Whatever cannot be put back throws, and the next test gets a new Vim.
 
+let s:options = g:vimbridge_imports.options
+let s:scripts = g:vimbridge_imports.scripts
+let s:state = g:vimbridge_imports.state
+let s:variables = g:vimbridge_imports.variables
+
 " The kinds of state.vim, in the order in which they are put back. $HOME decides how a listing names a script.
 let s:kinds = [
       \ 'Environment', 'Autocmds', 'Groups', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Signs',
       \ 'Properties', 'Registers', 'VimVariables', 'Settings']
 " Set by a typed command. See reset.ts.
 let s:free = 0
-" What reset.ts runs after Reset().
-let s:last_lines = []
+
+function s:NoteFree() abort
+  let s:free = 1
+endfunction
 
 " Notes the state of a new Vim, whose private directory is `directory`. Gives the reason if it cannot be reset.
 function s:Remember(directory) abort
@@ -17,19 +24,19 @@ function s:Remember(directory) abort
     return 'Vim starts with more than an empty window'
   endif
   try
-    call scripts#Remember(a:directory)
-    let s:variables = variables#Note(g:)
+    call s:scripts.Remember(a:directory)
+    let s:noted_variables = s:variables.Note(g:)
   catch /^vimbridge(RESET): /
     return matchstr(v:exception, ': \zs.*')
   endtry
-  let [s:globals, s:locals] = [options#Note('&g:'), options#Note('&l:')]
+  let [s:globals, s:locals] = [s:options.Note('&g:'), s:options.Note('&l:')]
   let s:encoding = &encoding
   let s:timers = s:Timers()
   let s:jobs = filter(job_info(), 'job_status(v:val) ==# "run"')
   let s:groups = len(hlget())
   let s:start = {}
   for kind in s:kinds
-    let s:start[kind] = copy(state#Read(kind))
+    let s:start[kind] = copy(s:state.Read(kind))
   endfor
   " Only a viminfo file can take the pattern of :substitute away, which `n` falls back on.
   let s:viminfo = a:directory . '/no-patterns'
@@ -39,9 +46,9 @@ endfunction
 
 " Unless Vim is waiting for a new Normal mode command, it does nothing, and gives the keys that lead towards that.
 function s:Reset(directory) abort
-  let [free, s:free, s:last_lines] = [s:free, 0, []]
+  let [free, s:free] = [s:free, 0]
   if &encoding !=# s:encoding
-    call state#GiveUp('a test changed the encoding')
+    call s:state.GiveUp('a test changed the encoding')
   elseif mode(1) !~# '^nt\=$' || state('o') !=# '' || !free
     return mode(1) =~# '^c[ve]' ? '<C-U>visual<CR>' : '<Esc><C-Bslash><C-N>'
   elseif getcmdwintype() !=# ''
@@ -55,7 +62,7 @@ function s:Reset(directory) abort
   endif
   call s:StopWork()
   " First these, for they decide what happens when a buffer goes.
-  call options#Restore(s:globals)
+  call s:options.Restore(s:globals)
   noautocmd call s:StartAfresh()
   call s:Restore()
   call s:Begin(a:directory)
@@ -63,15 +70,15 @@ function s:Reset(directory) abort
 endfunction
 
 function s:Restore() abort
-  call scripts#Restore()
+  call s:scripts.Restore()
   " Vim cannot remove a highlight group, only clear it.
-  if len(hlget()) > s:groups && scripts#AsksForGroups() !=# ''
-    call state#GiveUp('a test added highlight groups, and ' . scripts#AsksForGroups() . ' asks which exist')
+  if len(hlget()) > s:groups && s:scripts.AsksForGroups() !=# ''
+    call s:state.GiveUp('a test added highlight groups, and ' . s:scripts.AsksForGroups() . ' asks which exist')
   endif
-  call options#Restore(s:globals + s:locals)
-  call variables#Restore(s:variables)
+  call s:options.Restore(s:globals + s:locals)
+  call s:variables.Restore(s:noted_variables)
   for kind in s:kinds
-    call state#Restore(kind, s:start[kind])
+    call s:state.Restore(kind, s:start[kind])
   endfor
   if v:shell_error
     call system('exit 0')
@@ -86,31 +93,30 @@ function s:Begin(directory) abort
   let [v:errmsg, v:warningmsg, v:statusmsg, v:errors] = ['', '', '', []]
   messages clear
   unsilent echo ''
-  let s:last_lines = s:forget_lines
 endfunction
 
 " Those that are not ours: whether each is paused, by its id.
 function s:Timers() abort
   let timers = {}
-  for timer in filter(timer_info(), '!state#IsOurs(get(v:val.callback, "name"))')
+  for timer in filter(timer_info(), '!s:state.IsOurs(get(v:val.callback, "name"))')
     let timers[timer.id] = timer.paused
   endfor
   return timers
 endfunction
 
 function s:StopWork() abort
-  for id in state#Differing(s:timers, s:Timers())
+  for id in s:state.Differing(s:timers, s:Timers())
     if has_key(s:timers, id)
-      call state#GiveUp('a timer that Vim started with has stopped')
+      call s:state.GiveUp('a timer that Vim started with has stopped')
     endif
     call timer_stop(str2nr(id))
   endfor
   " A job's callbacks would run in the next test. That of a plain terminal ends with its buffer.
   let terminals = filter(map(term_list(), 'term_getjob(v:val)'), 'empty(job_info(v:val).exit_cb)')
   if !empty(filter(job_info(), 'index(s:jobs + terminals, v:val) < 0 && s:IsAtWork(v:val)'))
-    call state#GiveUp('a job is still running')
+    call s:state.GiveUp('a job is still running')
   elseif !empty(filter(copy(s:jobs), 'job_status(v:val) !=# "run"'))
-    call state#GiveUp('a job that Vim started with has ended')
+    call s:state.GiveUp('a job that Vim started with has ended')
   endif
 endfunction
 
@@ -128,27 +134,23 @@ function s:StartAfresh() abort
     execute 'silent! bwipeout!' buffer.bufnr
   endfor
   if len(getbufinfo()) > 1 || len(getwininfo()) > 1
-    call state#GiveUp('a buffer or window does not close')
+    call s:state.GiveUp('a buffer or window does not close')
   endif
   argglobal
   %argdelete
 endfunction
 
 " Vim cannot forget what `.` repeats or what `~` stands for, so they get something that does nothing. The end of a
-" function would undo that, and bring the patterns back, so these are lines.
-let s:forget_lines = [
-      \ 'if &modifiable',
-      \ 'silent noautocmd execute "normal! i\<Esc>"',
-      \ 'silent noautocmd substitute/\%2l//e',
-      \ 'endif',
-      \ 'let s:viminfofile = &viminfofile',
-      \ 'noautocmd set viminfofile=',
-      \ 'execute "rviminfo!" fnameescape(s:viminfo)',
-      \ 'noautocmd let &viminfofile = s:viminfofile',
-      \ 'let @/ = join(s:start.Registers["/"][0])',
-      \ 'call s:Forget()']
+" function would undo that, and bring the patterns back, so this gives a command for reset.ts to run.
+function s:ForgetCommand() abort
+  let edits = &modifiable ? ['execute "normal! i\<Esc>"', 'execute "substitute/\\%2l//e"'] : []
+  let reread = ['noautocmd set viminfofile=', 'execute "rviminfo!" fnameescape(' . string(s:viminfo) . ')',
+        \ 'noautocmd let &viminfofile = ' . string(&viminfofile)]
+  return join(map(edits, '"noautocmd " . v:val') + reread + ['call ' . expand('<SID>') . 'Forget()'], '|')
+endfunction
 
 function s:Forget() abort
+  let @/ = join(s:start.Registers["/"][0])
   call visualmode(1)
   call setcharsearch({'char': ''})
   call map(['cmd', 'search', 'expr', 'input'], 'histdel(v:val)')

@@ -3,7 +3,11 @@
 " All that is left of a legacy script is its variables and its functions, and without them its guards let it run again.
 " But Vim never loads an autoload script twice, and deletes nothing of a Vim9 script.
 
+let s:state = g:vimbridge_imports.state
+let s:variables = g:vimbridge_imports.variables
+
 let s:vim9 = 999999
+let s:own_scripts = s:state.OwnScripts()
 
 " Where vimbridge writes scripts of its own.
 let s:own_directories = []
@@ -28,36 +32,36 @@ function s:Remember(directory) abort
       endif
     endfor
   endif
-  let s:notes = map(s:Scopes(s:NewScripts()), 'variables#Note(v:val)')
+  let s:notes = map(s:Scopes(s:NewScripts()), 's:variables.Note(v:val)')
   let s:vim9_start = s:Vim9Scripts()
   for variables in values(s:vim9_start)
     " Only to give up on what a copy cannot show.
-    call variables#Note(variables)
+    call s:variables.Note(variables)
   endfor
 endfunction
 
 function s:Restore() abort
   let new = s:NewScripts()
   for script in filter(copy(new), 'v:val.name =~# "/autoload/"')
-    call state#GiveUp('a test loaded the autoload script ' . script.name)
+    call s:state.GiveUp('a test loaded the autoload script ' . script.name)
   endfor
-  for name in state#Differing(s:vim9_start, s:Vim9Scripts())
+  for name in s:state.Differing(s:vim9_start, s:Vim9Scripts())
     let deed = has_key(s:vim9_start, name) ? 'changed a variable of' : 'loaded'
-    call state#GiveUp(printf('a test %s the Vim9 script %s', deed, name))
+    call s:state.GiveUp(printf('a test %s the Vim9 script %s', deed, name))
   endfor
   let s:later_scopes += s:Scopes(new)
   call map(copy(s:later_scopes), 'filter(v:val, 0)')
-  call map(copy(s:notes), 'variables#Restore(v:val)')
+  call map(copy(s:notes), 's:variables.Restore(v:val)')
 endfunction
 
 " Without those that are imported and not yet loaded, and without second names.
 function s:Loaded() abort
-  return filter(getscriptinfo(), '!v:val.autoload && !v:val.sourced && !has_key(state#own_scripts, v:val.sid)')
+  return filter(getscriptinfo(), '!v:val.autoload && !v:val.sourced && !has_key(s:own_scripts, v:val.sid)')
 endfunction
 
 " A plugin may source a temporary file too, but that bears our name neither itself nor in a function.
 function s:IsOurs(script) abort
-  return index(s:own_directories, fnamemodify(a:script.name, ':h')) >= 0 && (a:script.name =~# '-vimbridge\.vim$'
+  return index(s:own_directories, fnamemodify(a:script.name, ':h')) >= 0 && (a:script.name =~# '/\d\+-vimbridge-[^/]*$'
         \ || match(getscriptinfo({'sid': a:script.sid})[0].functions, '\CVimbridge_') >= 0)
 endfunction
 
@@ -67,7 +71,7 @@ function s:NewScripts() abort
   for script in filter(s:Loaded(), '!has_key(s:seen, v:val.sid)')
     let s:seen[script.sid] = 1
     if s:IsOurs(script)
-      let state#own_scripts[script.sid] = 1
+      let s:own_scripts[script.sid] = 1
     else
       call add(new, script)
       call add(s:unread, script.name)
@@ -89,12 +93,11 @@ endfunction
 
 " getscriptinfo() gives only a copy. <ScriptCmd> runs in the script that its mapping names.
 function s:Scope(sid) abort
-  nnoremap <Plug>(vimbridge-scope) <ScriptCmd>let s:scope = s:<CR>
+  nnoremap <Plug>(vimbridge-scope) <ScriptCmd>let g:vimbridge_scope = s:<CR>
   call mapset(extend(maparg('<Plug>(vimbridge-scope)', 'n', 0, 1), {'sid': a:sid, 'scriptversion': 1}))
-  unlet! s:scope
   execute "noautocmd normal \<Plug>(vimbridge-scope)"
   nunmap <Plug>(vimbridge-scope)
-  return s:scope
+  return remove(g:, 'vimbridge_scope')
 endfunction
 
 " A copy of the variables of each, by its path. Compiled code points at them, so they can only be watched.

@@ -18,7 +18,7 @@ function s:Restore(kind, old) abort
 endfunction
 
 function s:FunctionFor(name) abort
-  return substitute('s:Name', 'Name$', a:name, '')
+  return expand('<SID>') . a:name
 endfunction
 
 function s:Differing(old, new) abort
@@ -35,6 +35,10 @@ endfunction
 
 " The ids of vimbridge's own scripts, as keys. scripts.vim finds them.
 let s:own_scripts = {}
+
+function s:OwnScripts() abort
+  return s:own_scripts
+endfunction
 
 function s:IsOurs(function) abort
   return a:function =~# '^\%(g:\)\=Vimbridge_' || has_key(s:own_scripts, matchstr(a:function, '\%(<SNR>\|^\W\+R\)\zs\d\+'))
@@ -81,7 +85,7 @@ endfunction
 
 function s:ParseCommands(listing) abort
   " Those of a buffer have a `b` among their flags, and go with it.
-  return filter(s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', '')), 'v:val !~# "^[!\"|]*b"')
+  return filter(s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', '')), 'v:val !~# "^[!\"|]*b" && v:key !~# "^Vimbridge\\d"')
 endfunction
 
 function s:RestoreCommands(names, old, new) abort
@@ -92,7 +96,7 @@ endfunction
 
 function s:ReadMappings() abort
   let mappings = {}
-  for mapping in filter(maplist() + maplist(1), '!v:val.buffer && v:val.rhs !~# "Vimbridge_\\w*_Seen"')
+  for mapping in filter(maplist() + maplist(1), '!v:val.buffer && v:val.rhs !~# "^<SID>Seen()"')
     let mappings[mapping.abbr . mapping.mode . ':' . mapping.lhs] = mapping
   endfor
   return mappings

@@ -1,5 +1,7 @@
 " Notes the variables of a scope, such as g: or a script's s:, and puts them back.
 
+let s:state = g:vimbridge_imports.state
+
 " Deeper than this, a value most likely holds itself.
 let s:max_depth = 50
 let s:containers = [v:t_list, v:t_dict, v:t_blob]
@@ -18,9 +20,9 @@ endfunction
 " Each container in a value, as [container, its items].
 function s:Contents(name, value, depth) abort
   if a:depth > s:max_depth
-    call state#GiveUp(printf('the variable %s holds itself, or nests deeper than %d levels', a:name, s:max_depth))
+    call s:state.GiveUp(printf('the variable %s holds itself, or nests deeper than %d levels', a:name, s:max_depth))
   elseif type(a:value) > v:t_blob
-    call state#GiveUp(printf('the variable %s holds a Vim9 class or object', a:name))
+    call s:state.GiveUp(printf('the variable %s holds a Vim9 class or object', a:name))
   elseif index(s:containers, type(a:value)) < 0
     return []
   endif
@@ -34,7 +36,7 @@ endfunction
 function s:Restore(note) abort
   let [scope, values] = [a:note.scope, a:note.values]
   let replaced = keys(filter(copy(values), 'get(scope, v:key) isnot# v:val'))
-  for name in state#Differing(a:note.copies, s:Of(scope)) + replaced
+  for name in s:state.Differing(a:note.copies, s:Of(scope)) + replaced
     if !has_key(values, name)
       call remove(scope, name)
       continue
@@ -47,7 +49,7 @@ function s:Restore(note) abort
       let scope[name] = values[name]
     endif
     if [scope[name]] !=# [a:note.copies[name]]
-      call state#GiveUp('the variable ' . name . ' does not take its old value')
+      call s:state.GiveUp('the variable ' . name . ' does not take its old value')
     endif
   endfor
 endfunction

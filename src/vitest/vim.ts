@@ -1,18 +1,16 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
-import { callerOf } from '../client/client.js'
+import { CALL_FIELDS, type CallOptions, callerOf, checkOptions, VimScript } from '../client/internal.js'
 import { plainPath } from '../launch/command.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
 import { existingPath } from '../launch/options.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
-import { VimScript } from '../rpc/script.js'
 import { checkString, type Fields } from '../values/check.js'
 import { ErrorLedger } from './errors.js'
 import helpersVim from './helpers.vim?raw'
 import { checkMarker, contentOf, takeCursor } from './text.js'
 
-const helpersScript = new VimScript(helpersVim)
+const helpersScript = new VimScript('helpers', helpersVim)
 
 const TEXT_FIELDS: Fields = { ...CALL_FIELDS, cursor: 'string' }
 

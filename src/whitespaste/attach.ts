@@ -1,10 +1,18 @@
 import { inspect } from 'node:util'
-import { callerOf, type VimClient } from '../client/client.js'
-import { reportFailure } from '../debug.js'
-import { attachScript, type Handle, handle } from '../rpc/attachment.js'
-import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
+import type { VimClient } from '../client/client.js'
+import {
+  attachScript,
+  CALL_FIELDS,
+  type CallOptions,
+  callerOf,
+  checkOptions,
+  type Handle,
+  handle,
+  handleOf,
+} from '../client/internal.js'
+import { reportFailure } from '../util/debug.js'
 import { checkFields, type Fields } from '../values/check.js'
-import { createAdviser, newFunctionName, threadId } from './adviser.js'
+import { createAdviser, newFunctionName } from './adviser.js'
 import type { Rules } from './rules.js'
 import { attachmentScript } from './scripts.js'
 
@@ -77,11 +85,10 @@ export async function attach(vim: VimClient, options: AttachOptions = {}): Promi
     await Promise.all(parts.toReversed().map((part) => part.close(closeOptions)))
   }
   try {
-    await caller.callScript(attachmentScript, 'Sweep', [caller.session().server.address, threadId], options)
     parts.push(await vim.define(names.patient, answer, { ...options, vimTimeoutMs: PATIENCE_MS }))
     parts.push(await vim.define(names.impatient, answer, { ...options, vimTimeoutMs: SHORT_PATIENCE_MS }))
-    const settings = { ...briefing, ...names, keys, commands, thread: threadId }
-    parts.push(await attachScript(caller, attachmentScript, [settings], () => () => {}, options))
+    const settings = { ...briefing, ...names, keys, commands }
+    parts.push(handleOf(await attachScript(caller, attachmentScript, [settings], {}, options)))
   } catch (error) {
     close().catch(reportFailure('undo a failed attach'))
     throw error

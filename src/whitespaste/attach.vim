@@ -1,5 +1,13 @@
 " The user's own keys. Whatever becomes of Node, they paste.
 
+let s:adjust = g:vimbridge_imports.adjust
+let s:core = g:vimbridge_imports.core
+let s:mappings = g:vimbridge_imports.mappings
+let s:pasta = g:vimbridge_imports.pasta
+let s:put = g:vimbridge_imports.put
+let s:repeat = g:vimbridge_imports.repeat
+
+let s:sid = expand('<SID>')
 " By number. Each is also the adviser of its pastes: see adjust.vim.
 let s:attachments = {}
 let s:last_number = 0
@@ -8,18 +16,9 @@ let s:visual_modes = ['v', 'V', "\<C-V>"]
 let s:teaching = 0
 let s:idle_register = ''
 
-" Takes down what ended processes have left, so that close() does not bring their mappings back.
-function s:Sweep(client, thread) abort
-  for attachment in values(s:attachments)
-    if attachment.client ==# a:client ? attachment.thread !=# a:thread : !core#Alive(attachment.client)
-      call s:Detach(attachment.client, attachment.token)
-    endif
-  endfor
-endfunction
-
 function s:Attach(client, token, settings) abort
   let attachment = extend({'client': a:client, 'token': a:token, 'name': a:settings.patient}, a:settings)
-  call adjust#Rules(attachment)
+  call s:adjust.Rules(attachment)
   let attachment.claimed = []
   let s:last_number += 1
   let s:attachments[s:last_number] = attachment
@@ -31,8 +30,8 @@ function s:Attach(client, token, settings) abort
     let wanted += [['n', keys, key], ['x', keys, key]]
     let attachment.claimed += [['n', keys], ['x', keys]]
   endfor
-  call map(wanted, '[v:val[0], v:val[1], printf("s:Keys(%d, ''%s'')", s:last_number, v:val[2])]')
-  call mappings#Claim(string(s:last_number), wanted)
+  call map(wanted, '[v:val[0], v:val[1], printf("%sKeys(%d, ''%s'')", s:sid, s:last_number, v:val[2])]')
+  call s:mappings.Claim(string(s:last_number), wanted)
   call s:DisplacePasta()
   call s:WatchRegister()
 endfunction
@@ -40,14 +39,14 @@ endfunction
 function s:Detach(client, token) abort
   for number in keys(filter(copy(s:attachments), 'v:val.client ==# a:client && v:val.token == a:token'))
     unlet s:attachments[number]
-    call mappings#Release(number)
+    call s:mappings.Release(number)
     call s:DisplacePasta()
     call s:WatchRegister()
   endfor
 endfunction
 
 function s:DisplacePasta() abort
-  call pasta#Displace(flatten(map(values(s:attachments), 'v:val.claimed'), 1))
+  call s:pasta.Displace(flatten(map(values(s:attachments), 'v:val.claimed'), 1))
 endfunction
 
 function s:Disabled() abort
@@ -64,7 +63,7 @@ endfunction
 " 'clipboard', it still holds the old default, as it did when Vim was last idle.
 function s:WatchRegister() abort
   if empty(s:attachments)
-    return core#Unhook('vimbridge_whitespaste')
+    return s:core.RemoveGroup('vimbridge_whitespaste')
   elseif !exists('#vimbridge_whitespaste#SafeState')
     let s:idle_register = v:register
     augroup vimbridge_whitespaste
@@ -75,28 +74,28 @@ endfunction
 
 function s:Register() abort
   " A register that was typed counts as a pending operator.
-  return v:register ==# s:idle_register && state('o') ==# '' ? put#DefaultRegister() : v:register
+  return v:register ==# s:idle_register && state('o') ==# '' ? s:put.DefaultRegister() : v:register
 endfunction
 
 " What a key stands for. A paste that is not ours stays Vim's own command, with the register and count typed before it.
 function s:Keys(number, key) abort
   " In case CTRL-C came between the two halves of s:PasteSelected().
   let s:teaching = 0
-  call put#HoldLangmap()
+  call s:put.HoldLangmap()
   let register = s:Register()
   " The expression of "= would not see the user's variables from inside a function.
-  if !&modifiable || register =~# '[=_]' || put#executing
+  if !&modifiable || register =~# '[=_]' || s:put.IsExecuting()
     return a:key
   elseif s:Command(a:number, a:key, mode() !=# 'n') ==# ''
-        \ && (s:Disabled() || getregtype(register) !=# 'V' && !(pasta#IsOn() && getreg(register) !=# ''))
+        \ && (s:Disabled() || getregtype(register) !=# 'V' && !(s:pasta.IsOn() && getreg(register) !=# ''))
     return a:key
   endif
   let prefix = register ==# v:register ? '' : '"' . register
   if mode() ==# 'n'
-    return prefix . repeat#Keys('s:Paste', [a:number, a:key, []])
+    return prefix . s:repeat.Keys(s:sid . 'Paste', [a:number, a:key, []])
   endif
   " Vim forgets what a function did for `.`, so the operator runs outside one.
-  return prefix . printf("\<Cmd>execute s:PasteSelected(%d, '%s')\<CR>", a:number, a:key)
+  return prefix . printf("\<Cmd>execute %sPasteSelected(%d, '%s')\<CR>", s:sid, a:number, a:key)
 endfunction
 
 " Pastes, and returns a command that only teaches `.` to do so over as much text again.
@@ -107,7 +106,7 @@ function s:PasteSelected(number, key) abort
   let columns = mode == 0 && lines > 0 ? virtcol(end) : abs(virtcol(end) - virtcol(start))
   call s:Run(a:number, {'key': a:key, 'visual': 1, 'register': register, 'count': times})
   let s:teaching = 1
-  return 'lockmarks normal! "' . register . times . repeat#Keys('s:Paste', [a:number, a:key, [mode, lines, columns]])
+  return 'lockmarks normal! "' . register . times . s:repeat.Keys(s:sid . 'Paste', [a:number, a:key, [mode, lines, columns]])
 endfunction
 
 function s:Paste(number, key, selection, register, count) abort
@@ -115,7 +114,7 @@ function s:Paste(number, key, selection, register, count) abort
     let s:teaching = 0
     return
   endif
-  call put#HoldLangmap()
+  call s:put.HoldLangmap()
   if !empty(a:selection)
     call call('s:Select', a:selection)
   endif
@@ -134,12 +133,12 @@ function s:Run(number, job) abort
   let command = s:Command(a:number, a:job.key, a:job.visual)
   " `.` still gets here after close(), and in a disabled buffer.
   if !has_key(s:attachments, a:number) || s:Disabled()
-    return command ==# '' ? put#PutRegister(a:job, a:job.register, '') : put#PutByCommand(a:job, command)
+    return command ==# '' ? s:put.PutRegister(a:job, a:job.register, '') : s:put.PutByCommand(a:job, command)
   endif
   let attachment = s:attachments[a:number]
-  let range = command ==# '' ? put#Put(a:job) : put#PutByCommand(a:job, command)
+  let range = command ==# '' ? s:put.Put(a:job) : s:put.PutByCommand(a:job, command)
   try
-    if !empty(range) && adjust#Adjust(attachment, adjust#Rules(attachment), range)
+    if !empty(range) && s:adjust.Adjust(attachment, s:adjust.Rules(attachment), range)
       let attachment.name = attachment.patient
     endif
   catch /^vimbridge(RULE): /

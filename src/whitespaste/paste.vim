@@ -1,42 +1,47 @@
 " One whole paste for Node: the checks, the paste and its adjustment, as one undo step.
 
+let s:adjust = g:vimbridge_imports.adjust
+let s:core = g:vimbridge_imports.core
+let s:put = g:vimbridge_imports.put
+let s:user = g:vimbridge_imports.user
+
 function s:Paste(job, adviser) abort
-  let rules = adjust#Rules(a:adviser)
+  let rules = s:adjust.Rules(a:adviser)
   call s:Check(a:job)
   let buffer = bufnr('%')
-  let tick = user#BeginChange(buffer)
-  let point = user#IsTyping(buffer) ? s:HoldInsertionPoint() : {}
-  call put#HoldLangmap()
+  let tick = s:user.BeginChange(buffer)
+  let point = s:user.IsTyping(buffer) ? s:HoldInsertionPoint() : {}
+  call s:put.HoldLangmap()
   try
-    return adjust#Adjust(a:adviser, rules, s:Put(a:job, empty(point)))
+    return s:adjust.Adjust(a:adviser, rules, s:Put(a:job, empty(point)))
   finally
-    call put#ReleaseLangmap()
-    call user#AfterNormal()
+    call s:put.ReleaseLangmap()
+    call s:user.AfterNormal()
     if !empty(point)
       call s:RestoreInsertionPoint(point)
     endif
     " A command may have wiped it out.
     if bufloaded(buffer)
-      call user#EndChange(buffer, tick)
+      call s:user.EndChange(buffer, tick)
     endif
   endtry
 endfunction
 
 function s:Check(job) abort
-  let busy = user#Busy(bufnr('%'))
+  let busy = s:user.Busy(bufnr('%'))
   if !&modifiable
     throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
-          \ bufnr('%'), core#ServerName())
+          \ bufnr('%'), s:core.ServerName())
   elseif !empty(busy)
     " A paste moves the cursor, so it disturbs whatever is guarded.
-    throw 'vimbridge(BUSY): Cannot paste while ' . core#ServerName() . ' ' . busy.reason
+    throw 'vimbridge(BUSY): Cannot paste while ' . s:core.ServerName() . ' ' . busy.reason
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
-          \ bufnr('%'), core#ServerName())
+          \ bufnr('%'), s:core.ServerName())
   elseif has_key(a:job, 'lines') || has_key(a:job, 'command') && a:job.register ==# ''
     return
   endif
-  let register = a:job.register ==# '' ? put#DefaultRegister() : a:job.register
+  let register = a:job.register ==# '' ? s:put.DefaultRegister() : a:job.register
   if getreg(register, 1) ==# ''
     throw s:NothingIn(register)
   elseif has_key(a:job, 'command') && register !~# '[[:alnum:]"*+-]'
@@ -45,14 +50,14 @@ function s:Check(job) abort
 endfunction
 
 function s:NothingIn(register) abort
-  return 'vimbridge(NOTHING_TO_PASTE): Nothing in register ' . a:register . ' of ' . core#ServerName() . ': it is empty'
+  return 'vimbridge(NOTHING_TO_PASTE): Nothing in register ' . a:register . ' of ' . s:core.ServerName() . ': it is empty'
 endfunction
 
 " A command may fail halfway: over a selection, Vim deletes before it finds that the register is empty.
 function s:Put(job, own_step) abort
   let [buffer, tick, view, failed] = [bufnr('%'), b:changedtick, winsaveview(), 1]
   try
-    let range = put#Put(a:job)
+    let range = s:put.Put(a:job)
     let failed = 0
     return range
   catch /^Vim\%((\a*)\)\=:E353:/

@@ -3,6 +3,8 @@
 " A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines`, their
 " register `type`, and `command`.
 
+let s:pasta = g:vimbridge_imports.pasta
+
 let s:scratch_register = 'z'
 
 let s:langmap_held = 0
@@ -41,7 +43,7 @@ function s:Put(job) abort
   elseif has_key(a:job, 'command')
     return a:job.register ==# '' ? s:RunCommand(a:job) : s:RunCommandOn(a:job, a:job.register)
   endif
-  return s:PutRegister(a:job, a:job.register, pasta#Plug(a:job))
+  return s:PutRegister(a:job, a:job.register, s:pasta.Plug(a:job))
 endfunction
 
 function s:PutLines(job) abort
@@ -53,7 +55,7 @@ function s:PutLines(job) abort
     elseif a:job.visual
       return s:PutOverSelection(a:job)
     endif
-    return s:PutRegister(a:job, s:scratch_register, pasta#Plug(a:job))
+    return s:PutRegister(a:job, s:scratch_register, s:pasta.Plug(a:job))
   finally
     call setreg(s:scratch_register, saved)
   endtry
@@ -139,10 +141,14 @@ function s:Reselect(job) abort
   endif
 endfunction
 
+function s:Prefix() abort
+  return s:prefix
+endfunction
+
 " A <Plug> needs mappings to be on. The register and the count go in one of ours, for the user may map " or a digit.
 function s:RunPlug(job, prefix, plug) abort
   let s:prefix = a:prefix
-  noremap <special> <expr> <Plug>(vimbridge-prefix) s:prefix
+  noremap <special> <expr> <Plug>(vimbridge-prefix) <SID>Prefix()
   try
     return s:RunCommand({'visual': a:job.visual, 'command': "normal \<Plug>(vimbridge-prefix)" . a:plug})
   finally
@@ -190,6 +196,10 @@ endfunction
 
 " How many commands are running. One may well press the key that led to it.
 let s:executing = 0
+
+function s:IsExecuting() abort
+  return s:executing > 0
+endfunction
 
 function s:Execute(command) abort
   let s:executing += 1

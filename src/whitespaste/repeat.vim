@@ -5,7 +5,7 @@
 
 " Keys that call the function with [register, count] after `args`. Its name and `args` must be plain text.
 function s:Keys(function, args) abort
-  return printf("g@\<Cmd>call s:Motion('%s', %s)\<CR>", a:function, string(a:args))
+  return printf("g@\<Cmd>call %sMotion('%s', %s)\<CR>", expand('<SID>'), a:function, string(a:args))
 endfunction
 
 function s:Motion(function, args) abort
@@ -19,7 +19,7 @@ function s:Motion(function, args) abort
     " E700, if it is gone already.
     silent! let s:pending.lambda = funcref(lambda)
   endif
-  noautocmd let &operatorfunc = 's:Operator'
+  noautocmd let &operatorfunc = expand('<SID>') . 'Operator'
 endfunction
 
 function s:Operator(type) abort

@@ -109,8 +109,8 @@ test("it does not replace the user's function, or a living process's", async ({ 
 
 test('when Node is killed, a call under way and later ones fail clearly, and the name is free', async ({ vim }) => {
   await definer(vim, 'Dies', '() => process.kill(process.pid, "SIGKILL")')
-  for (const _ of ['under way', 'later'])
-    expect(await caught(vim, 'Dies()')).toMatch(/Dies\(\) is gone: the Node process/)
+  expect(await caught(vim, 'Dies()')).toMatch(/Dies\(\) is gone: the Node process/)
+  await expect.poll(() => caught(vim, 'Dies()')).toMatch(/E117/)
   await vim.define('Dies', () => 'back')
   expect(await vim.eval('Dies()')).toBe('back')
 })

@@ -1,5 +1,9 @@
 " Finds, loads and reads a buffer, whether or not a window shows it.
 
+let s:core = g:vimbridge_imports.core
+let s:transport = g:vimbridge_imports.transport
+let s:values = g:vimbridge_imports.values
+
 let s:chunk_bytes = 100 * 1024
 
 function s:Describe(which) abort
@@ -100,13 +104,13 @@ function s:Stream(client, token, buffer, first, last, about) abort
   let [first, step, total] = [a:first, 100, 0]
   while first + step <= last
     let lines = getbufline(a:buffer, first, first + step - 1)
-    let text = core#EncodeStrings(lines)
+    let text = s:values.EncodeStrings(lines)
     let total += strlen(text)
     " However many lines there are, they were asked for.
-    call core#Excuse(a:client)
-    if total > core#max_bytes
-      throw core#TooLarge()
-    elseif !core#Deliver(a:client, a:token, text)
+    call s:transport.ResetBacklog(a:client)
+    if total > s:values.MaxBytes()
+      throw s:values.TooLarge()
+    elseif !s:core.Deliver(a:client, a:token, text)
       return [-1, [], a:about]
     endif
     let [first, step] = [first + step, min([4 * step, step * s:chunk_bytes / strlen(text) + 1])]

@@ -2,7 +2,7 @@
 // - the tick, and for each range its first line, how many lines it replaces, and its lines;
 // - or null: the buffer must be read again;
 // - or nothing: a reminder, which repeats the last number until that is acknowledged.
-import { debug } from '../../debug.js'
+import { debug } from '../../util/debug.js'
 import type { VimValue } from '../../values/decode.js'
 import { isEmpty, trim, whole } from './diff.js'
 

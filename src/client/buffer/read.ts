@@ -1,10 +1,10 @@
 // Lines travel in chunks, so that neither side builds one huge string, and both work at the same time.
+
 import { VimError } from '../../errors.js'
 import type { Step } from '../../rpc/calls.js'
+import { scriptStep } from '../../rpc/calls.js'
 import type { VimScript } from '../../rpc/script.js'
-import { newToken } from '../../rpc/session.js'
 import { decodeValues } from '../../values/decode.js'
-import { callStep } from './steps.js'
 
 export interface Range {
   buffer: number
@@ -22,10 +22,9 @@ export interface Reading<About> {
 /** Calls a script's `Read(client, token, ...args)`, which answers through `Stream()` in buffer.vim. */
 export function readStep<About>(script: VimScript, args: readonly unknown[]): Step<Reading<About>> {
   return (session, done) => {
-    const token = newToken()
     const lines: string[] = []
     let failure: Error | undefined
-    session.routes.set(token, (message) => {
+    const { token, stop } = session.listen((message) => {
       try {
         if (message instanceof Error) throw message
         for (const line of decodeValues(message)[0] as string[]) lines.push(line)
@@ -33,9 +32,9 @@ export function readStep<About>(script: VimScript, args: readonly unknown[]): St
         failure ??= error as Error
       }
     })
-    const call = callStep<[number, string[], About]>(script, 'Read', [session.server.address, token, ...args])
+    const call = scriptStep<[number, string[], About]>(script, 'Read', [session.server.address, token, ...args])
     const work = call(session, (error, reply) => {
-      session.routes.delete(token)
+      stop()
       if (!reply || failure) return done(error ?? failure)
       const [sent, rest, about] = reply
       if (sent !== lines.length) return done(new VimError('Some lines were lost on the way', 'ERR_VIM_PROTOCOL'))
@@ -44,7 +43,7 @@ export function readStep<About>(script: VimScript, args: readonly unknown[]): St
     })
     return {
       cancel() {
-        session.routes.delete(token)
+        stop()
         work?.cancel()
       },
     }

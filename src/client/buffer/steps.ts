@@ -1,10 +1,9 @@
 // Work of several requests that is one call to its user: with one deadline, and one place in the client's order.
 import { VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
-import { functionCall, type Step, sendCalls } from '../../rpc/calls.js'
-import type { VimScript } from '../../rpc/script.js'
+import type { Step } from '../../rpc/calls.js'
 import type { Session } from '../../rpc/session.js'
-import { after } from '../../timers.js'
+import { after } from '../../util/timers.js'
 
 /** Runs one step of a sequence. It rejects once the sequence is given up. */
 export type Run = <T>(step: Step<T>) => Promise<T>
@@ -39,15 +38,6 @@ export function sequence<T>(work: (run: Run, session: Session) => Promise<T>): S
       },
     }
   }
-}
-
-/** Calls `s:name` of a script. */
-export function callStep<T>(script: VimScript, name: string, args: readonly unknown[]): Step<T> {
-  const call = [functionCall(script.global(name), args, script)]
-  return (session, done) =>
-    sendCalls(session, call, (error, [outcome] = []) =>
-      outcome instanceof Error ? done(outcome) : done(error, outcome as T),
-    )
 }
 
 export function pause(ms: number): Step<void> {

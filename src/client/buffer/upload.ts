@@ -1,7 +1,7 @@
 // Edits travel in chunks, so that neither side builds one huge string, and both work at the same time.
 import type { Step } from '../../rpc/calls.js'
 import type { Cancellable } from '../../rpc/pending.js'
-import { putPiece } from '../../rpc/put.js'
+import { putPiece } from '../../rpc/upload.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import type { Edit } from './plan.js'
 
@@ -58,7 +58,7 @@ export function intoChunks(edits: readonly Edit[], maxMessageBytes: number): Edi
 }
 
 /** Leaves the chunks with `Put()` in core.vim. */
-export function uploadStep(key: string, chunks: readonly Edit[][]): Step<void> {
+export function uploadStep(token: number, chunks: readonly Edit[][]): Step<void> {
   return (session, done) => {
     const underWay = new Set<Cancellable | undefined>()
     let [next, stored, ended] = [0, 0, false]
@@ -74,7 +74,7 @@ export function uploadStep(key: string, chunks: readonly Edit[][]): Step<void> {
     }
     const put = (index: number): void => {
       let request: Cancellable | undefined
-      request = putPiece(session, key, index, chunks[index] as Edit[], (error) => {
+      request = putPiece(session, token, index, chunks[index] as Edit[], (error) => {
         underWay.delete(request)
         stored++
         if (error) end(error)

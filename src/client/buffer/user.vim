@@ -93,7 +93,7 @@ function s:ResumeTyping() abort
   keepjumps call append('.', '')
   keepjumps call deletebufline('%', line('.') + 1)
   " With <script>, :mksession leaves it out.
-  execute 'inoremap <script> <special> <silent>' s:marker_name '<C-G>u<Cmd>call s:Resumed()<CR>'
+  execute 'inoremap <script> <special> <silent>' s:marker_name '<C-G>u<Cmd>call <SID>Resumed()<CR>'
   call timer_stop(s:marker_timer)
   let s:marker_timer = timer_start(s:marker_wait, function('s:SendMarker'), {'repeat': -1})
   call s:SendMarker(0)

@@ -1,17 +1,17 @@
-import { reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
-import { attachScript, type Handle } from '../../rpc/attachment.js'
+import { type Attachment, attachScript, type Handle } from '../../rpc/attachment.js'
 import type { Caller } from '../../rpc/caller.js'
 import type { Step } from '../../rpc/calls.js'
+import { scriptStep } from '../../rpc/calls.js'
 import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
-import { newToken, type Route, type Session } from '../../rpc/session.js'
-import { after, now } from '../../timers.js'
+import { newToken, type OnMessage, type Session } from '../../rpc/session.js'
+import { reportFailure } from '../../util/debug.js'
+import { after, now } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 import { type BufferChange, Copy } from './copy.js'
 import { type Reading, readStep } from './read.js'
 import { watchScript } from './scripts.js'
-import { callStep } from './steps.js'
 
 export interface WatchOptions extends CallOptions {
   /** Takes what the handler throws. By default that is a process warning. */
@@ -44,9 +44,9 @@ class Watch {
   /** Names it in our calls to watch.vim. */
   readonly #id = newToken()
   readonly #onError: (error: unknown) => void
-  #attachment: Handle | undefined
+  #attachment: Attachment | undefined
   #copy: Copy | undefined
-  #messages: Parameters<Route>[0][] = []
+  #messages: Parameters<OnMessage>[0][] = []
   /** Whether messages must wait: for the caller to have the mirror, or for the text. */
   #waiting = true
   #ended = false
@@ -64,13 +64,13 @@ class Watch {
 
   async open(onChange: (change: BufferChange) => void, { timeoutMs, signal }: CallOptions): Promise<Copy> {
     const due = now() + (timeoutMs ?? this.#caller.timeoutMs)
-    const route: Route = (message) => {
+    const route: OnMessage = (message) => {
       if (this.#messages.push(message) === 1) inMicrotask(() => this.#deliver())
     }
     const args = [this.#buffer, this.#id]
-    this.#attachment = await attachScript(this.#caller, watchScript, args, () => route, { timeoutMs, signal })
-    this.#session.goneListeners.add(this.#onGone)
-    this.#caller.closeListeners.add(this.#onClientClosed)
+    const onEnd = (): void => (this.#caller.isClosed ? this.#onClientClosed() : this.#onGone())
+    const listener = { onMessage: route, onEnd }
+    this.#attachment = await attachScript(this.#caller, watchScript, args, listener, { timeoutMs, signal })
     try {
       const { lines, about } = await this.#start(this.#readStep(), { timeoutMs: Math.max(due - now(), 0), signal })
       if (!about) throw new VimError(`Buffer ${this.#buffer} was unloaded`, 'ERR_VIM_NO_BUFFER')
@@ -86,8 +86,6 @@ class Watch {
 
   async end(reason: WatchEnd, options?: CallOptions): Promise<void> {
     this.#ended = true
-    this.#session.goneListeners.delete(this.#onGone)
-    this.#caller.closeListeners.delete(this.#onClientClosed)
     this.#resolveClosed(reason)
     await this.#attachment?.close(options)
   }
@@ -125,7 +123,7 @@ class Watch {
       const demand = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
       if (demand === 'acknowledge') {
         const args = [this.#session.server.address, this.#id, copy.number]
-        this.#start(callStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
+        this.#start(scriptStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
       } else if (demand === 'read') {
         this.#messages = [...messages.slice(index + 1), ...this.#messages]
         void this.#readAgain(copy)

@@ -3,6 +3,10 @@
 " Vim calls a listener in the middle of a command, when the text does not match the changes reported so far. So the
 " listener only collects them, and they are sent once Vim waits. copy.ts describes the messages.
 
+let s:buffer = g:vimbridge_imports.buffer
+let s:core = g:vimbridge_imports.core
+let s:values = g:vimbridge_imports.values
+
 " By autocommand group: one for each watch.
 let s:watches = {}
 
@@ -21,19 +25,13 @@ function s:Find(client, id) abort
 endfunction
 
 function s:Attach(client, token, buffer, id) abort
-  call buffer#KeepLoaded(a:buffer)
-  for old in values(s:watches)
-    if !core#Alive(old.client)
-      call s:Detach(old.client, old.token)
-    endif
-  endfor
+  call s:buffer.KeepLoaded(a:buffer)
   let group = s:Group(a:client, a:token)
   " While it is `stale`, the client has yet to call Read().
   let s:watches[group] = {'client': a:client, 'token': a:token, 'id': a:id, 'buffer': a:buffer, 'number': 0, 'stale': 1,
         \ 'changes': [], 'reloaded': 0, 'tick': 0, 'size': 0, 'listener': 0, 'timer': -1, 'reminder': -1}
   execute 'augroup' group
   augroup END
-  " The user may have removed our variables. Then there is nobody to tell.
   let command = printf('if exists("s:watches.%s") | call %%s(s:watches.%s) | endif', group, group)
   " Vim calls listeners only when it redraws.
   execute 'autocmd' group 'SafeState,SafeStateAgain *' printf(command, 's:Check')
@@ -50,7 +48,7 @@ function s:Detach(client, token) abort
     call timer_stop(watch.timer)
     call timer_stop(watch.reminder)
   endif
-  call core#Unhook(group)
+  call s:core.RemoveGroup(group)
 endfunction
 
 " The whole text, from which the messages after `number` go on. v:null in place of that if the watch has ended.
@@ -64,8 +62,8 @@ function s:Read(client, route, id) abort
   let watch.listener = listener_add(function('s:Collect', [watch]), watch.buffer)
   call listener_flush(watch.buffer)
   call extend(watch, {'changes': [], 'stale': 0, 'reloaded': 0,
-        \ 'tick': buffer#Tick(watch.buffer), 'size': buffer#Size(watch.buffer)})
-  return buffer#Stream(a:client, a:route, watch.buffer, 1, v:null, [watch.number, watch.tick])
+        \ 'tick': s:buffer.Tick(watch.buffer), 'size': s:buffer.Size(watch.buffer)})
+  return s:buffer.Stream(a:client, a:route, watch.buffer, 1, v:null, [watch.number, watch.tick])
 endfunction
 
 " Noticing
@@ -114,7 +112,7 @@ function s:Flush(watch, timer) abort
   endif
   call listener_flush(buffer)
   call timer_stop(watch.timer)
-  let [changes, watch.changes, tick] = [watch.changes, [], buffer#Tick(buffer)]
+  let [changes, watch.changes, tick] = [watch.changes, [], s:buffer.Tick(buffer)]
   if watch.stale
     return
   elseif watch.reloaded || empty(changes)
@@ -132,7 +130,7 @@ function s:Flush(watch, timer) abort
   endif
   let [watch.tick, text] = [tick, 'n' . tick . ':']
   for [first, end, added] in ranges
-    let text .= printf('n%d:n%d:', first, end - first - added) . core#EncodeStrings(getbufline(buffer, first, end - 1))
+    let text .= printf('n%d:n%d:', first, end - first - added) . s:values.EncodeStrings(getbufline(buffer, first, end - 1))
   endfor
   call s:Tell(watch, text)
 endfunction
@@ -192,7 +190,7 @@ function s:Acknowledge(client, id, number) abort
 endfunction
 
 function s:Send(watch, text) abort
-  if !core#Deliver(a:watch.client, a:watch.token, 'n' . a:watch.number . ':' . a:text)
+  if !s:core.Deliver(a:watch.client, a:watch.token, 'n' . a:watch.number . ':' . a:text)
     call s:Detach(a:watch.client, a:watch.token)
   endif
 endfunction

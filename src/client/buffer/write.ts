@@ -1,15 +1,17 @@
 // A write reads the lines, works out the edits, and has Vim make them if nothing has changed since. Otherwise it starts
 // again from whatever did change. So the check and the edits are one step in Vim, however long the rest takes.
-import { reportFailure } from '../../debug.js'
+
 import { VimError } from '../../errors.js'
 import type { Step } from '../../rpc/calls.js'
-import { dropUpload, uploadKey } from '../../rpc/request.js'
-import type { Session } from '../../rpc/session.js'
+import { scriptStep } from '../../rpc/calls.js'
+import { sendDetach } from '../../rpc/request.js'
+import { newToken, type Session } from '../../rpc/session.js'
+import { reportFailure } from '../../util/debug.js'
 import { loadDiff } from './diff.js'
 import { Plan, type Situation } from './plan.js'
 import { type Range, type Reading, readStep } from './read.js'
 import { writeScript } from './scripts.js'
-import { callStep, pause, type Run, sequence } from './steps.js'
+import { pause, type Run, sequence } from './steps.js'
 import { intoChunks, uploadStep } from './upload.js'
 
 const FIRST_WAIT_MS = 2
@@ -34,12 +36,12 @@ export type Outcome = 'changed' | 'same' | 'outdated'
 
 /** `start` has Vim leave typed keys for later, until `release` is called. */
 function keyHold(session: Session): { start: Step<void>; release(): void } {
-  const key = uploadKey(session)
+  const key = `${session.server.address} ${newToken()}`
   let released = false
   return {
-    start: callStep(writeScript, 'Hold', [session.server.address, key, LONGEST_HOLD_SECONDS]),
+    start: scriptStep(writeScript, 'Hold', [session.server.address, key, LONGEST_HOLD_SECONDS]),
     release() {
-      if (!released) callStep(writeScript, 'Release', [key])(session, reportFailure("release the user's keys"))
+      if (!released) scriptStep(writeScript, 'Release', [key])(session, reportFailure("release the user's keys"))
       released = true
     },
   }
@@ -50,7 +52,7 @@ function checkRange({ buffer, first, last }: Range, size: number): void {
   throw new VimError(`Buffer ${buffer} has ${size} lines, so not lines ${first} to ${last ?? size}`, 'ERR_VIM_RANGE')
 }
 
-const situationStep = (buffer: number): Step<Situation> => callStep(writeScript, 'Situation', [buffer])
+const situationStep = (buffer: number): Step<Situation> => scriptStep(writeScript, 'Situation', [buffer])
 
 /** One try, from one reading of the text. */
 async function tryWrite(run: Run, session: Session, write: Write): Promise<Outcome> {
@@ -66,9 +68,9 @@ async function tryWrite(run: Run, session: Session, write: Write): Promise<Outco
   // The last chunk goes with the request that makes the edits.
   const chunks = intoChunks(plan.edits(), session.server.maxMessageBytes)
   const rest = chunks.pop()
-  let key: string | undefined
+  let key: number | undefined
   const forgetUpload = (): void => {
-    if (key && chunks.length > 0) dropUpload(session, key)
+    if (key && chunks.length > 0) sendDetach(session, key)
     key = undefined
   }
   try {
@@ -84,11 +86,11 @@ async function tryWrite(run: Run, session: Session, write: Write): Promise<Outco
         continue
       }
       if (!key) {
-        key = uploadKey(session)
+        key = newToken()
         await run(uploadStep(key, chunks))
       }
-      const args = [range.buffer, situation, plan.places(situation), key, chunks.length, rest]
-      const instead: Situation | null = await run(callStep(writeScript, 'Write', args))
+      const args = [range.buffer, situation, plan.places(situation), [session.server.address, key], chunks.length, rest]
+      const instead: Situation | null = await run(scriptStep(writeScript, 'Write', args))
       if (!instead) {
         key = undefined
         return 'changed'

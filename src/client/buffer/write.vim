@@ -1,5 +1,9 @@
 " Makes the edits that Node has worked out, if all that it went by is still so.
 
+let s:buffer = g:vimbridge_imports.buffer
+let s:core = g:vimbridge_imports.core
+let s:user = g:vimbridge_imports.user
+
 " A column counts the characters before it, which is the same in every encoding.
 function s:Place(buffer, line, byte) abort
   return {'line': a:line, 'column': strchars(strpart(get(getbufline(a:buffer, a:line), 0, ''), 0, a:byte - 1))}
@@ -20,14 +24,14 @@ endfunction
 
 " See Situation in plan.ts.
 function s:Situation(buffer) abort
-  call buffer#KeepLoaded(a:buffer)
-  let situation = {'tick': buffer#Tick(a:buffer), 'size': buffer#Size(a:buffer),
+  call s:buffer.KeepLoaded(a:buffer)
+  let situation = {'tick': s:buffer.Tick(a:buffer), 'size': s:buffer.Size(a:buffer),
         \ 'windows': map(win_findbuf(a:buffer), 's:Window(a:buffer, v:val)')}
-  let busy = user#Busy(a:buffer)
+  let busy = s:user.Busy(a:buffer)
   if !empty(busy)
     let situation.busy = busy
   endif
-  if user#IsTyping(a:buffer)
+  if s:user.IsTyping(a:buffer)
     let situation.typing = win_getid()
   elseif a:buffer == bufnr('%') && s:IsSelecting()
     let situation.selection = {'window': win_getid(), 'start': s:Place(a:buffer, line('v'), col('v'))}
@@ -36,7 +40,7 @@ function s:Situation(buffer) abort
 endfunction
 
 function s:Read(client, token, buffer, first, last) abort
-  return buffer#Stream(a:client, a:token, a:buffer, a:first, a:last, s:Situation(a:buffer))
+  return s:buffer.Stream(a:client, a:token, a:buffer, a:first, a:last, s:Situation(a:buffer))
 endfunction
 
 let s:functions = {'set': 'setbufline', 'append': 'appendbufline', 'delete': 'deletebufline'}
@@ -48,7 +52,7 @@ function s:Write(buffer, expected, places, key, count, rest) abort
   if situation !=# a:expected
     return situation
   endif
-  let chunks = core#Uploaded(a:key, a:count)
+  let chunks = s:core.Uploaded(a:key[0], a:key[1], a:count)
   if len(chunks) < a:count
     throw 'vimbridge(PROTOCOL): Some lines were lost on the way, so the buffer is unchanged'
   endif
@@ -60,7 +64,7 @@ function s:Write(buffer, expected, places, key, count, rest) abort
     noautocmd call win_execute(id, 'let views[id] = winsaveview()')
   endfor
   let start = s:IsSelecting() ? getpos('v') : []
-  let tick = user#BeginChange(a:buffer)
+  let tick = s:user.BeginChange(a:buffer)
   try
     while !empty(chunks)
       keepjumps call map(remove(chunks, 0), 'call(s:functions[v:val[0]], [a:buffer, v:val[1], v:val[2]])')
@@ -78,7 +82,7 @@ function s:Write(buffer, expected, places, key, count, rest) abort
       call winrestview(views[win_getid()])
     endif
   finally
-    call user#EndChange(a:buffer, tick)
+    call s:user.EndChange(a:buffer, tick)
   endtry
   return v:null
 endfunction
@@ -101,7 +105,7 @@ function s:MoveSelectionStart(position) abort
   try
     call setpos('.', a:position)
     execute 'noautocmd normal!' toggle . 'o' . toggle
-    call user#AfterNormal()
+    call s:user.AfterNormal()
   finally
     noautocmd let &langremap = langremap
   endtry
@@ -123,7 +127,7 @@ function s:SleepWhileHeld(client, key, seconds, timer) abort
     while has_key(s:holds, a:key) && checked < a:seconds
       sleep 1m
       if reltimefloat(reltime(start)) > checked + 0.1
-        let checked = core#Alive(a:client) ? reltimefloat(reltime(start)) : a:seconds
+        let checked = s:core.Alive(a:client) ? reltimefloat(reltime(start)) : a:seconds
       endif
     endwhile
   finally

@@ -1,11 +1,11 @@
-import { reportFailure } from '../../debug.js'
 import type { VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
-import { functionCall, sendCalls } from '../../rpc/calls.js'
+import { scriptStep } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
 import type { VimScript } from '../../rpc/script.js'
-import { newToken, type Session } from '../../rpc/session.js'
+import type { Listener, Session } from '../../rpc/session.js'
 import type { Done } from '../../transport/server.js'
+import { reportFailure } from '../../util/debug.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 
 /**
@@ -20,21 +20,20 @@ export abstract class Errand<T> {
   protected readonly caller: Caller
   protected readonly session: Session
   readonly #script: VimScript
+  readonly #listener: Listener
   #done: Done<T> | undefined
 
   constructor(caller: Caller, session: Session, script: VimScript) {
     this.caller = caller
     this.session = session
     this.#script = script
-    // A new client may draw the address of a killed one, and its tokens start from the same number.
-    this.key = { client: session.server.address, token: newToken(), id: Math.random().toString(36).slice(2) }
-    session.routes.set(this.key.token, (message) => {
+    this.#listener = session.listen((message) => {
       if (message instanceof Error) return this.end(message)
       const [values, exception] = decodeValues(message)
       const [id, ...news] = Array.isArray(values) ? values : []
       if (id === this.key.id) this.receive(news, exception as VimError | undefined)
-    })
-    session.goneListeners.add(this.#onGone)
+    }, this.#onGone)
+    this.key = { client: session.server.address, token: this.#listener.token, id: Math.random().toString(36).slice(2) }
   }
 
   protected abstract receive(news: VimValue[], exception: VimError | undefined): void
@@ -57,8 +56,7 @@ export abstract class Errand<T> {
   /** Gives it up, here and in Vim, unless it has ended. */
   close(): void {
     if (!this.#forget()) return
-    const detach = functionCall(this.#script.global('Detach'), [this.key.id], this.#script)
-    sendCalls(this.session, [detach], reportFailure('give up an errand'))
+    scriptStep(this.#script, 'Detach', [this.key.id])(this.session, reportFailure('give up an errand'))
   }
 
   protected end(outcome: T | Error): void {
@@ -71,7 +69,6 @@ export abstract class Errand<T> {
   readonly #onGone = (error: Error): void => this.end(error)
 
   #forget(): boolean {
-    this.session.goneListeners.delete(this.#onGone)
-    return this.session.routes.delete(this.key.token)
+    return this.#listener.stop()
   }
 }

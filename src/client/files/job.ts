@@ -1,11 +1,11 @@
 import { KeysError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
-import { batchStep, functionCall, type Step } from '../../rpc/calls.js'
+import { type Step, scriptStep } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
 import type { Cancellable } from '../../rpc/pending.js'
 import type { Session } from '../../rpc/session.js'
-import { now } from '../../timers.js'
 import type { Done } from '../../transport/server.js'
+import { now } from '../../util/timers.js'
 import type { VimValue } from '../../values/decode.js'
 import { inputText } from '../../values/text.js'
 import { keysStep } from '../keys/keys.js'
@@ -98,7 +98,7 @@ export class Job extends Errand<JobResult> {
   }
 
   #call(name: string, args: unknown[], next?: () => void): void {
-    const step = batchStep([functionCall(jobScript.global(name), args, jobScript)])
+    const step = scriptStep(jobScript, name, args)
     this.#work = step(this.session, (error) => (error ? this.end(error) : next?.()))
   }
 

@@ -4,6 +4,15 @@
 " bytes: a paste or a change of focus becomes part of the answer. Typed keys would not do either, for a popup's filter
 " or a getchar() may take them.
 
+let s:core = g:vimbridge_imports.core
+let s:errand = g:vimbridge_imports.errand
+let s:jump = g:vimbridge_imports.jump
+let s:mode = g:vimbridge_imports.mode
+let s:open = g:vimbridge_imports.open
+let s:persist = g:vimbridge_imports.persist
+let s:run = g:vimbridge_imports.run
+let s:wait = g:vimbridge_imports.wait
+
 " A job is an errand. show.ts describes its other fields.
 let s:queue = []
 let s:current = {}
@@ -36,10 +45,10 @@ function s:Next(timer) abort
   endif
   let s:current = remove(s:queue, 0)
   try
-    let keys = core#Alive(s:current.client) ? mode#WayOut(s:current.strict) : ''
+    let keys = s:core.Alive(s:current.client) ? s:mode.WayOut(s:current.strict) : ''
     if keys !=# ''
-      call errand#Tell(s:current, ['mode', keys])
-    elseif errand#Tell(s:current, ['started', s:TerminalWindow()])
+      call s:errand.Tell(s:current, ['mode', keys])
+    elseif s:errand.Tell(s:current, ['started', s:TerminalWindow()])
       call s:Do(s:current)
     endif
   finally
@@ -56,22 +65,22 @@ function s:TerminalWindow() abort
 endfunction
 
 function s:Do(job) abort
-  let [persist#warnings, errmsg, opened, exception] = [[], v:errmsg, {}, '']
+  let [warnings, errmsg, opened, exception] = [s:persist.NewWarnings(), v:errmsg, {}, '']
   let lookout = timer_start(s:look_ms, function('s:LookForPrompt'), {'repeat': -1})
   try
     call foreground()
     call map(copy(a:job.before), 's:Command(v:val)')
     if a:job.previous
-      call persist#Run('wincmd p')
+      call s:persist.Run('wincmd p')
     endif
-    let opened = open#Open(a:job)
+    let opened = s:open.Open(a:job)
     if !empty(a:job.watch)
-      call wait#Attach(a:job.watch, a:job.wait ? opened.files : [], opened.origins)
+      call s:wait.Attach(a:job.watch, a:job.wait ? opened.files : [], opened.origins)
     endif
     for lines in a:job.places
-      let start = jump#Where()
+      let start = s:jump.Where()
       call s:Command(lines)
-      call jump#Arrived(start)
+      call s:jump.Arrived(start)
     endfor
     call map(copy(a:job.after), 's:Command(v:val)')
   catch
@@ -80,9 +89,9 @@ function s:Do(job) abort
     call timer_stop(lookout)
     let v:errmsg = errmsg
   endtry
-  call mode#Wake(get(persist#warnings, 0, ''))
-  let result = {'buffers': map(copy(get(opened, 'files', [])), 'v:val.buffer'), 'warnings': persist#warnings}
-  call errand#Tell(a:job, [empty(opened) ? 'failed' : 'done', result], exception)
+  call s:mode.Wake(get(warnings, 0, ''))
+  let result = {'buffers': map(copy(get(opened, 'files', [])), 'v:val.buffer'), 'warnings': warnings}
+  call s:errand.Tell(a:job, [empty(opened) ? 'failed' : 'done', result], exception)
 endfunction
 
 " This runs only when the job waits for something. A question is for the user, and holds up the jobs behind it too. A
@@ -91,22 +100,24 @@ function s:LookForPrompt(timer) abort
   if mode(1) ==# 'r?' || mode() ==# 'c'
     for job in filter([s:current] + s:queue, '!has_key(v:val, "knows_of_question")')
       let job.knows_of_question = 1
-      call errand#Tell(job, ['asking'])
+      call s:errand.Tell(job, ['asking'])
     endfor
   elseif mode(1) ==# 'rm'
     call feedkeys('G', 'L')
   elseif mode(1) ==# 'r' && state('m') ==# ''
-    call mode#HitEnter()
+    call s:mode.HitEnter()
   endif
 endfunction
 
-let s:command_lines = ['try', 'call execute(s:command, "")', 'catch', 'let s:exception = v:exception', 'endtry',
-      \ 'let s:search_after = [@/, v:hlsearch]']
-
 " Runs a user's lines with the global scope, and not silently, for they may ask something too.
 function s:Command(lines) abort
-  let [s:command, s:exception, search] = [a:lines, '', [@/, v:hlsearch]]
-  call core#AtTopLevel('execute(s:command_lines, "")')
+  let [s:exception, search] = ['', [@/, v:hlsearch]]
+  try
+    call s:run.InGlobalScope('execute', [a:lines, ''])
+  catch
+    let s:exception = v:exception
+  endtry
+  let s:search_after = [@/, v:hlsearch]
   " The end of a function takes back a search, but not this assignment. It also takes back the highlighting, so that is
   " set by a callback which is no function of ours.
   if s:search_after !=# search

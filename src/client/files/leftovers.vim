@@ -1,5 +1,7 @@
 " Keeps what one wait leaves from misleading the next. Programs such as git use one name for ever new text.
 
+let s:persist = g:vimbridge_imports.persist
+
 " By buffer: the command that undoes a wait's loading it.
 let s:undo = {}
 " By buffer: its b:changedtick when the last wait for it ended.
@@ -26,7 +28,7 @@ function s:Clear(buffer) abort
   if has_key(s:undo, a:buffer) && bufexists(a:buffer) && empty(win_findbuf(a:buffer)) && !getbufvar(a:buffer, '&modified')
     " The command fails in the command-line window (E11). The swap file must go all the same.
     noautocmd call setbufvar(a:buffer, '&swapfile', 0)
-    call persist#Quietly(remove(s:undo, a:buffer) . ' ' . a:buffer)
+    call s:persist.Quietly(remove(s:undo, a:buffer) . ' ' . a:buffer)
     if bufexists(a:buffer)
       noautocmd call setbufvar(a:buffer, '&swapfile', &g:swapfile)
     endif
@@ -58,7 +60,7 @@ function s:Rescue(buffer) abort
   for name in ['&fileencoding', '&fileformat']
     noautocmd call setbufvar(copy, name, getbufvar(a:buffer, name))
   endfor
-  call persist#Run(printf('call setbufvar(%d, "&buflisted", 1)', copy))
+  call s:persist.Run(printf('call setbufvar(%d, "&buflisted", 1)', copy))
   call remove(s:ticks, a:buffer)
-  call persist#Warn(printf('The unsaved text of the last %s is now in buffer %d', fnamemodify(bufname(a:buffer), ':t'), copy))
+  call s:persist.Warn(printf('The unsaved text of the last %s is now in buffer %d', fnamemodify(bufname(a:buffer), ':t'), copy))
 endfunction

@@ -2,7 +2,7 @@ import { inspect } from 'node:util'
 import { TimeoutError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
-import { now } from '../../timers.js'
+import { now } from '../../util/timers.js'
 import { pathForVim } from './paths.js'
 import { show } from './show.js'
 

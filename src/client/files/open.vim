@@ -2,7 +2,14 @@
 "
 " :drop itself takes patterns, obeys 'wildignore' and can stop at a dialog. So this does what it does, by buffer number.
 
-let s:group = 's:group'[2:]
+let s:core = g:vimbridge_imports.core
+let s:jump = g:vimbridge_imports.jump
+let s:leftovers = g:vimbridge_imports.leftovers
+let s:persist = g:vimbridge_imports.persist
+let s:wait = g:vimbridge_imports.wait
+let s:windows = g:vimbridge_imports.windows
+
+let s:group = 'vimbridge_open_' . matchstr(expand('<SID>'), '\d\+')
 let s:waits = 0
 " Whether OnChange() has met text that a wait left, and that the disk has since overtaken.
 let s:outdated = 0
@@ -10,8 +17,8 @@ let s:outdated = 0
 " Gives `files`, each with its `buffer`, and `origins`: the buffer that each window had before.
 function s:Open(job) abort
   " A file that the user has just left must not count as theirs again.
-  call wait#Check(0)
-  call jump#Begin()
+  call s:wait.Check(0)
+  call s:jump.Begin()
   let s:waits = a:job.wait
   let files = map(copy(a:job.files), 'extend({"others": []}, v:val)')
   let origins = {}
@@ -32,7 +39,7 @@ function s:Open(job) abort
       let files += s:Tag(a:job.tag)
     endif
   finally
-    call core#Unhook(s:group)
+    call s:core.RemoveGroup(s:group)
   endtry
   return {'files': files, 'origins': origins}
 endfunction
@@ -43,22 +50,22 @@ function s:Arrange(files, layout, fresh) abort
     if has_key(file, 'path')
       let file.buffer = s:BufferFor(file.path)
     endif
-    call persist#Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
+    call s:persist.Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
   endfor
   if a:layout ==# 'current'
     call s:Drop(a:files[0])
     for file in filter(a:files[1:], 'v:val.line')
-      execute printf('autocmd BufWinEnter <buffer=%d> ++once call jump#Place(%d, %d)', file.buffer, file.line, file.column)
+      execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:jump.Place(%d, %d)', file.buffer, file.line, file.column)
     endfor
     call s:SetArguments(a:files)
   elseif a:layout ==# 'tab'
     for file in a:files
-      if !windows#Visit(file.buffer) && !windows#Blank()
-        call persist#Run('tab split')
+      if !s:windows.Visit(file.buffer) && !s:windows.Blank()
+        call s:persist.Run('tab split')
       endif
       call s:Show(file)
     endfor
-    call windows#Visit(a:files[0].buffer)
+    call s:windows.Visit(a:files[0].buffer)
     call s:SetArguments(a:files)
   else
     call s:Split(a:files, a:layout, a:fresh)
@@ -68,12 +75,12 @@ endfunction
 function s:BufferFor(path) abort
   let last = bufnr('$')
   let buffer = bufadd(s:Short(a:path))
-  if s:waits && leftovers#Abandoned(buffer) && !wait#Awaited(buffer)
-    call leftovers#Rescue(buffer)
-    call persist#Quietly('bwipeout! ' . buffer)
+  if s:waits && s:leftovers.Abandoned(buffer) && !s:wait.Awaited(buffer)
+    call s:leftovers.Rescue(buffer)
+    call s:persist.Quietly('bwipeout! ' . buffer)
     let buffer = bufadd(s:Short(a:path))
   endif
-  call leftovers#Claim(buffer, buffer > last, s:waits)
+  call s:leftovers.Claim(buffer, buffer > last, s:waits)
   return buffer
 endfunction
 
@@ -84,8 +91,8 @@ function s:Short(path) abort
 endfunction
 
 function s:Drop(file) abort
-  if !windows#Visit(a:file.buffer)
-    call windows#Vacate()
+  if !s:windows.Visit(a:file.buffer)
+    call s:windows.Vacate()
   endif
   call s:Show(a:file)
 endfunction
@@ -97,15 +104,15 @@ function s:Split(files, layout, fresh) abort
     let file.others = win_findbuf(file.buffer)
   endfor
   if !diff
-    call windows#ToEditing()
+    call s:windows.ToEditing()
   endif
   let windows = []
   for file in a:files
     if !empty(windows)
       " Half a diff in another tab page would be of no use.
-      call windows#New('rightbelow ' . split, !diff)
-    elseif !(a:fresh && windows#Blank())
-      call windows#New(diff ? 'tab split' : split)
+      call s:windows.New('rightbelow ' . split, !diff)
+    elseif !(a:fresh && s:windows.Blank())
+      call s:windows.New(diff ? 'tab split' : split)
     endif
     call s:Show(file)
     call add(windows, win_getid())
@@ -131,7 +138,7 @@ function s:Show(file) abort
   if s:waits && !was_shown && &filetype =~# 'commit\|gitrebase'
     call cursor(1, 1)
   endif
-  call jump#To(a:file.line, a:file.column)
+  call s:jump.To(a:file.line, a:file.column)
 endfunction
 
 function s:Enter(buffer) abort
@@ -139,22 +146,22 @@ function s:Enter(buffer) abort
         \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
   " The dialog for a file that has appeared since its buffer was made has no autocommand to answer it.
   if stale && empty(win_findbuf(a:buffer))
-    call persist#Run('noautocmd bunload ' . a:buffer)
+    call s:persist.Run('noautocmd bunload ' . a:buffer)
   elseif stale
-    call persist#Run(printf('call win_execute(%d, "edit", "")', win_findbuf(a:buffer)[0]))
+    call s:persist.Run(printf('call win_execute(%d, "edit", "")', win_findbuf(a:buffer)[0]))
   endif
   let s:outdated = 0
   execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
   if a:buffer != bufnr()
-    call persist#Run('buffer ' . a:buffer)
-    call jump#Marked()
+    call s:persist.Run('buffer ' . a:buffer)
+    call s:jump.Marked()
   endif
   if a:buffer == bufnr()
-    call persist#Run('checktime ' . a:buffer)
+    call s:persist.Run('checktime ' . a:buffer)
   endif
   if s:outdated && a:buffer == bufnr()
-    call leftovers#Rescue(a:buffer)
-    call persist#Run('edit!')
+    call s:leftovers.Rescue(a:buffer)
+    call s:persist.Run('edit!')
     call cursor(1, 1)
   endif
 endfunction
@@ -173,13 +180,13 @@ function s:SetArguments(files) abort
     if argc()
       %argdelete
     endif
-    call persist#Run('argadd `=s:names`')
+    call s:persist.Run('argadd `=' . expand('<SID>') . 'Names()`')
   finally
     noautocmd let [&wildignore, &suffixes, &wildignorecase] = saved
   endtry
   " Vim counts a file as seen (E173), and knows which is next, only after a command of the argument list.
   if bufname() ==# s:names[0] && argidx() != 0
-    call persist#Quietly('noautocmd keepalt keepjumps hide argument 1')
+    call s:persist.Quietly('noautocmd keepalt keepjumps hide argument 1')
   endif
 endfunction
 
@@ -187,7 +194,7 @@ endfunction
 function s:OnSwap() abort
   if v:swapchoice ==# ''
     let v:swapchoice = 'o'
-    call persist#Warn(printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
+    call s:persist.Warn(printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
   endif
 endfunction
 
@@ -196,10 +203,10 @@ function s:OnChange() abort
   let v:fcs_choice = v:fcs_reason ==# 'conflict' ? '' : 'reload'
   if v:fcs_reason !=# 'conflict'
     return
-  elseif (s:waits ? leftovers#WasAwaited(buffer) : leftovers#Untouched(buffer)) && !wait#Awaited(buffer)
+  elseif (s:waits ? s:leftovers.WasAwaited(buffer) : s:leftovers.Untouched(buffer)) && !s:wait.Awaited(buffer)
     let s:outdated = 1
   else
-    call persist#Warn(printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
+    call s:persist.Warn(printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
   endif
 endfunction
 
@@ -213,22 +220,26 @@ function s:Errors(errors) abort
   endtry
   let first = get(filter(getqflist(), 'v:val.valid && v:val.bufnr'), 0, {})
   if empty(first)
-    call persist#Warn(a:errors.title . " has no line that 'errorformat' takes for an error")
+    call s:persist.Warn(a:errors.title . " has no line that 'errorformat' takes for an error")
     return []
   endif
   let file = {'buffer': first.bufnr, 'line': 0, 'column': 0, 'others': []}
   call s:Drop(file)
-  call jump#Mark()
+  call s:jump.Mark()
   keepjumps cc
-  call jump#Unfold()
+  call s:jump.Unfold()
   return [file]
 endfunction
 
 " No function jumps to a tag. The name has no control character, so with these two escaped it cannot end the command.
 function s:Tag(name) abort
-  call windows#ToEditing()
-  execute windows#Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
-  call jump#Marked()
-  call jump#Unfold()
+  call s:windows.ToEditing()
+  execute s:windows.Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
+  call s:jump.Marked()
+  call s:jump.Unfold()
   return [{'buffer': bufnr(), 'others': []}]
+endfunction
+
+function s:Names() abort
+  return s:names
 endfunction

@@ -3,6 +3,11 @@
 " What the user should be told about the job under way.
 let s:warnings = []
 
+function s:NewWarnings() abort
+  let s:warnings = []
+  return s:warnings
+endfunction
+
 " Under :silent! an error does not stop the command half way, but a :throw does. With :unsilent, a question that it
 " asks is still shown.
 function s:Run(command) abort

@@ -1,5 +1,5 @@
-import { reportFailure } from '../../debug.js'
 import { withoutScreen } from '../../transport/names.js'
+import { reportFailure } from '../../util/debug.js'
 
 /** The X window of the terminal that a Vim runs in, as that Vim knows it. The id is 0 if there is none. */
 export type TerminalWindow = { display: string; id: number }

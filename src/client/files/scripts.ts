@@ -9,15 +9,22 @@ import persistVim from './persist.vim?raw'
 import waitVim from './wait.vim?raw'
 import windowsVim from './windows.vim?raw'
 
-const errand = new VimScript(errandVim)
-const jump = new VimScript(jumpVim)
-const mode = new VimScript(modeVim)
-const persist = new VimScript(persistVim)
-const leftovers = new VimScript(leftoversVim, { persist })
+const errand = new VimScript('errand', errandVim)
+const jump = new VimScript('jump', jumpVim)
+const mode = new VimScript('mode', modeVim)
+const persist = new VimScript('persist', persistVim)
+const leftovers = new VimScript('leftovers', leftoversVim, { persist })
 
-export const waitScript: VimScript = new VimScript(waitVim, { errand, leftovers, persist })
+export const waitScript: VimScript = new VimScript('wait', waitVim, { errand, leftovers, persist })
 
-const windows = new VimScript(windowsVim, { persist, wait: waitScript })
-const open = new VimScript(openVim, { jump, leftovers, persist, wait: waitScript, windows })
+const windows = new VimScript('windows', windowsVim, { persist, wait: waitScript })
+const open = new VimScript('open', openVim, { jump, leftovers, persist, wait: waitScript, windows })
 
-export const jobScript: VimScript = new VimScript(jobVim, { errand, jump, mode, open, persist, wait: waitScript })
+export const jobScript: VimScript = new VimScript('job', jobVim, {
+  errand,
+  jump,
+  mode,
+  open,
+  persist,
+  wait: waitScript,
+})

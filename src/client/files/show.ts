@@ -1,6 +1,7 @@
 import { ServerGoneError, TooLargeError } from '../../errors.js'
+import { batchStep } from '../../rpc/batch.js'
 import type { Caller } from '../../rpc/caller.js'
-import { batchStep, functionCall } from '../../rpc/calls.js'
+import { commandCall } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
 import { commandLines } from '../commands/lines.js'
@@ -83,10 +84,10 @@ export async function show(caller: Caller, job: ShowJob, options: JobOptions): P
 export async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
   const session = caller.session()
   // Each on its own, where it has the global scope.
-  const calls = commands.map((command) => functionCall('execute', [commandLines(command)]))
+  const calls = commands.map((command) => commandCall(commandLines(command)))
   await watching(caller, session, false, async ({ key }) => {
-    const attach = functionCall(waitScript.global('Attach'), [key, [], {}], waitScript)
-    await caller.ordered(batchStep([attach, ...calls]), options, session)
+    await caller.callScript(waitScript, 'Attach', [key, [], {}], options, session)
+    await caller.ordered(batchStep(calls), options, session)
     return { buffers: [], warnings: [] }
   })
 }

@@ -4,10 +4,15 @@
 " 'hidden', :quit unloads nothing, and BufHidden also fires for a look at another buffer. So events only take notes, and
 " a timer, which runs when the command is over, has the last word.
 
+let s:core = g:vimbridge_imports.core
+let s:errand = g:vimbridge_imports.errand
+let s:leftovers = g:vimbridge_imports.leftovers
+let s:persist = g:vimbridge_imports.persist
+
 " By id. A wait is an errand.
 let s:waits = {}
 " A name that no other version of this script has.
-let s:group = 's:waits'[2:]
+let s:group = 'vimbridge_wait_' . matchstr(expand('<SID>'), '\d\+')
 let s:timer = -1
 let s:sweeper = -1
 let s:sweep_ms = 1000
@@ -44,11 +49,11 @@ function s:Detach(id) abort
     return
   endif
   for file in remove(s:waits, a:id).all
-    call leftovers#NoteEnd(file.buffer)
+    call s:leftovers.NoteEnd(file.buffer)
   endfor
   if empty(s:waits)
     call timer_stop(s:sweeper)
-    call core#Unhook(s:group)
+    call s:core.RemoveGroup(s:group)
     if exists(':VimbridgeAbort') == 2
       delcommand VimbridgeAbort
     endif
@@ -107,7 +112,7 @@ function s:Check(timer) abort
 endfunction
 
 function s:Sweep(timer) abort
-  for wait in filter(values(s:waits), '!core#Alive(v:val.client)')
+  for wait in filter(values(s:waits), '!s:core.Alive(v:val.client)')
     call s:Detach(wait.id)
   endfor
   call s:Check(0)
@@ -121,7 +126,7 @@ function s:Exit() abort
       noautocmd call setbufvar(file.buffer, '&swapfile', 0)
     endfor
     call s:Detach(wait.id)
-    call errand#Tell(wait, [v:exiting])
+    call s:errand.Tell(wait, [v:exiting])
   endfor
 endfunction
 
@@ -129,10 +134,10 @@ function s:End(wait, code) abort
   call s:Detach(a:wait.id)
   try
     for file in filter(copy(a:wait.all), '!s:Awaited(v:val.buffer)')
-      call leftovers#Clear(file.buffer)
+      call s:leftovers.Clear(file.buffer)
     endfor
   finally
-    call errand#Tell(a:wait, [a:code])
+    call s:errand.Tell(a:wait, [a:code])
   endtry
 endfunction
 
@@ -145,7 +150,7 @@ function s:Abort(discard) abort
     return
   endif
   if a:discard
-    call persist#Quietly('edit!')
+    call s:persist.Quietly('edit!')
   endif
   " First, or the windows that close would end them with 0.
   for wait in waits
@@ -170,11 +175,11 @@ function s:GiveBack(window, origin) abort
     call setbufvar(buffer, '&bufhidden', 'hide')
   endif
   let current = win_getid()
-  call persist#Quietly(printf('call win_gotoid(%d)', a:window))
+  call s:persist.Quietly(printf('call win_gotoid(%d)', a:window))
   if !a:origin && len(getwininfo()) > 1
-    call persist#Quietly('hide')
+    call s:persist.Quietly('hide')
   else
-    call persist#Quietly(a:origin && bufexists(a:origin) ? 'hide buffer ' . a:origin : 'hide enew')
+    call s:persist.Quietly(a:origin && bufexists(a:origin) ? 'hide buffer ' . a:origin : 'hide enew')
   endif
-  call persist#Quietly(printf('call win_gotoid(%d)', current))
+  call s:persist.Quietly(printf('call win_gotoid(%d)', current))
 endfunction

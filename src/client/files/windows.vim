@@ -1,5 +1,8 @@
 " Chooses and makes the windows for files.
 
+let s:persist = g:vimbridge_imports.persist
+let s:wait = g:vimbridge_imports.wait
+
 let s:for_tools = 0
 let s:for_scratch = 1
 let s:for_editing = 2
@@ -40,13 +43,13 @@ function s:Replaceable() abort
     return 1
   endif
   " To unload a buffer would end the wait for it.
-  return !wait#Awaited(bufnr()) && (!&modified || (&bufhidden ==# '' ? &hidden : &bufhidden ==# 'hide'))
+  return !s:wait.Awaited(bufnr()) && (!&modified || (&bufhidden ==# '' ? &hidden : &bufhidden ==# 'hide'))
 endfunction
 
 " Whether the current window holds an empty buffer that nobody will miss.
 function s:Blank() abort
   return bufname() ==# '' && &buftype ==# '' && !&modified && line('$') == 1 && getline(1) ==# ''
-        \ && len(win_findbuf(bufnr())) == 1 && !wait#Awaited(bufnr())
+        \ && len(win_findbuf(bufnr())) == 1 && !s:wait.Awaited(bufnr())
 endfunction
 
 " Goes to a window that shows the buffer, the nearest first. Returns whether there is one. A preview does not count.
@@ -65,17 +68,17 @@ endfunction
 
 function s:Go(window) abort
   if a:window != win_getid()
-    call persist#Run(printf('call win_gotoid(%d)', a:window))
+    call s:persist.Run(printf('call win_gotoid(%d)', a:window))
   endif
 endfunction
 
 function s:New(command, may_use_tab = 1) abort
   let window = win_getid()
-  call persist#Run(a:command)
+  call s:persist.Run(a:command)
   if win_getid() != window
     return
   elseif !a:may_use_tab
     throw 'vimbridge(OPEN): Vim has no room for another window'
   endif
-  call persist#Run('tab split')
+  call s:persist.Run('tab split')
 endfunction

@@ -1,12 +1,12 @@
-import { reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
 import { Caller } from '../../rpc/caller.js'
 import type { CallOptions } from '../../rpc/options.js'
 import { VimScript } from '../../rpc/script.js'
 import type { Scope } from '../../transport/finder.js'
+import { reportFailure } from '../../util/debug.js'
 import chooseVim from './choose.vim?raw'
 
-const chooseScript = new VimScript(chooseVim)
+const chooseScript = new VimScript('choose', chooseVim)
 
 /** A Vim that is suspended or shows a dialog must not hold up the choice among the others. */
 const PATIENCE_MS = 1000

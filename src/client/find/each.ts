@@ -4,9 +4,9 @@ import { Caller } from '../../rpc/caller.js'
 import { callHandler, warn } from '../../rpc/handlers.js'
 import { CALL_FIELDS, checkOptions } from '../../rpc/options.js'
 import { adopt, type Session } from '../../rpc/session.js'
-import { after, hold, release } from '../../timers.js'
 import { Finder } from '../../transport/finder.js'
 import type { ServerEntry } from '../../transport/server.js'
+import { after, hold, release } from '../../util/timers.js'
 import { type ClientOptions, callerOf, checkTransport, VimClient } from '../client.js'
 
 /** Where `eachVim` looks for Vims, what their clients are like, and where errors go. */
@@ -120,7 +120,7 @@ class Serving {
       caller.session = () => caller.finder && session
       const run = { session, watcher, client }
       this.#runs.set(id, run)
-      session.goneListeners.add(this.#scanSoon)
+      watcher.closeListeners.add(session.whenGone(this.#scanSoon).stop)
       this.#serve(run).catch((error) => this.#onFailure(run, error))
     } catch (error) {
       watcher.close()
@@ -155,9 +155,8 @@ class Serving {
   }
 
   #forget(id: string): void {
-    const { session, watcher, client } = this.#runs.get(id) as Run
+    const { watcher, client } = this.#runs.get(id) as Run
     this.#runs.delete(id)
-    session.goneListeners.delete(this.#scanSoon)
     client.close()
     watcher.close()
   }

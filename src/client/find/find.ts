@@ -1,9 +1,9 @@
 import { ServerNotFoundError, TimeoutError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { PendingCall } from '../../rpc/pending.js'
-import { now } from '../../timers.js'
 import { matchName } from '../../transport/names.js'
 import type { ServerEntry } from '../../transport/server.js'
+import { now } from '../../util/timers.js'
 import { pathForVim } from '../files/paths.js'
 
 /** Which server to find, as in `connect`. */

@@ -1,16 +1,16 @@
 " Vim functions that a client implements.
-"
-" remote_expr() would look for the answer only every 50 ms. Here a notification carries the arguments, and the answer
-" comes as a request, which Vim serves while it sleeps. Sleeping leaves typed keys alone, and CTRL-C ends it.
 
+let s:ask = g:vimbridge_imports.ask
+let s:core = g:vimbridge_imports.core
+let s:values = g:vimbridge_imports.values
+
+" By the function's name. Each is an asker of ask.vim.
 let s:definitions = {}
-" By call number: [] while it waits, then [succeeded, value].
-let s:answers = {}
-let s:last_call = 0
-let s:seconds_between_checks = 0.05
+" The name of each, by its client and token.
+let s:names = {}
 
 function s:IsOurs(name) abort
-  return exists('*' . a:name) && stridx(execute('function ' . a:name), 's:Call(') >= 0
+  return exists('*' . a:name) && stridx(execute('function ' . a:name), expand('<SID>') . 'Call(') >= 0
 endfunction
 
 " The caller has checked that the name is a word.
@@ -20,18 +20,22 @@ function s:Attach(client, token, name, seconds) abort
     if exists('*' . a:name)
       throw 'vimbridge(DEFINED): Vim already has a function named ' . a:name
     endif
-    call execute(['function ' . a:name . '(...) abort', 'return s:Call("' . a:name . '", a:000)', 'endfunction'])
-  elseif owner !=# a:client && core#Alive(owner)
+    let body = printf('return %sCall("%s", a:000)', expand('<SID>'), a:name)
+    call execute(['function ' . a:name . '(...) abort', body, 'endfunction'])
+  elseif owner !=# a:client && s:core.Alive(owner)
     throw 'vimbridge(DEFINED): Another Node process has defined ' . a:name
   endif
-  let s:definitions[a:name] = {'client': a:client, 'token': a:token, 'seconds': a:seconds}
+  let s:definitions[a:name] = {'client': a:client, 'token': a:token, 'seconds': a:seconds, 'name': a:name . '()'}
+  let s:names[a:client . a:token] = a:name
 endfunction
 
 function s:Detach(client, token) abort
-  for name in keys(filter(copy(s:definitions), 'v:val.client ==# a:client && v:val.token == a:token'))
-    unlet s:definitions[name]
+  let name = has_key(s:names, a:client . a:token) ? remove(s:names, a:client . a:token) : ''
+  " A later definition may have taken the name over.
+  if has_key(s:definitions, name) && s:definitions[name].client . s:definitions[name].token ==# a:client . a:token
+    call extend(remove(s:definitions, name), {'closed': 1})
     call s:Delete(name, 0)
-  endfor
+  endif
 endfunction
 
 function s:Delete(name, timer) abort
@@ -45,71 +49,13 @@ function s:Delete(name, timer) abort
   endtry
 endfunction
 
-def s:Answer(call: number, answer: any): string
-  if has_key(s:answers, call)
-    s:answers[call] = answer
-  endif
-  return "\x02"
-enddef
-
 def s:Call(name: string, args: any): any
-  var definition = s:Definition(name)
-  s:last_call += 1
-  var call: number = s:last_call
-  var text = core#Encode(call, [])
-  for arg in args
-    text ..= core#Encode(arg, [])
-  endfor
-  if strlen(text) > core#max_bytes
-    throw core#TooLarge()
-  endif
-  s:answers[call] = []
-  try
-    if core#Deliver(definition.client, definition.token, text)
-      core#Pause(definition.client)
-      if empty(s:answers[call])
-        s:Wait(name, definition, call)
-      endif
-    endif
-    return s:Result(name, s:answers[call])
-  finally
-    remove(s:answers, call)
-  endtry
-  return 0
-enddef
-
-" Returns when the answer has come, or the client is gone.
-function s:Wait(name, definition, call) abort
-  let [start, checked] = [reltime(), 0.0]
-  while empty(s:answers[a:call])
-    let waited = reltimefloat(reltime(start))
-    if waited > a:definition.seconds
-      throw printf('vimbridge: %s() timed out: Node gave no answer in %.0f ms', a:name, a:definition.seconds * 1000.0)
-    elseif waited - checked > s:seconds_between_checks
-      if !core#Alive(s:Definition(a:name).client)
-        return
-      endif
-      let checked = waited
-    endif
-    sleep 1m
-    if empty(s:answers[a:call])
-      call core#Pause(a:definition.client)
-    endif
-  endwhile
-endfunction
-
-def s:Result(name: string, answer: any): any
-  if empty(answer)
-    throw 'vimbridge: ' .. name .. '() is gone: the Node process that defined it has ended'
-  elseif !answer[0]
-    throw 'vimbridge: ' .. name .. '() failed: ' .. answer[1]
-  endif
-  return answer[1]
-enddef
-
-def s:Definition(name: string): any
   if !has_key(s:definitions, name)
     throw 'vimbridge: ' .. name .. '() is gone: Node has closed it'
   endif
-  return s:definitions[name]
+  var text = ''
+  for arg in args
+    text ..= s:values.Encode(arg)
+  endfor
+  return s:ask.Ask(s:definitions[name], text)
 enddef

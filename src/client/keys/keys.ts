@@ -1,22 +1,24 @@
-import { reportFailure } from '../../debug.js'
 import { KeysError, VimError } from '../../errors.js'
-import { notVim } from '../../rpc/caller.js'
-import type { Step } from '../../rpc/calls.js'
+import { type Caller, notVim } from '../../rpc/caller.js'
+import { finishText, type Step } from '../../rpc/calls.js'
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { type Code, Request } from '../../rpc/request.js'
 import { VimScript } from '../../rpc/script.js'
-import { newToken, type Session } from '../../rpc/session.js'
-import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
+import type { Session } from '../../rpc/session.js'
 import type { Done, Keys, Outgoing, Payload } from '../../transport/server.js'
+import { reportFailure } from '../../util/debug.js'
+import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { bytesOf } from '../../values/charset.js'
+import { checkString } from '../../values/check.js'
 import { stringLiteral } from '../../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import { splitText } from '../../values/split.js'
-import type { InputText } from '../../values/text.js'
+import { type EncodedText, type InputText, inputText } from '../../values/text.js'
+import { type ExprOptions, wantsRaw } from '../raw.js'
 import keysVim from './keys.vim?raw'
 import { feedExpr, keysFields } from './notation.js'
 
-const keysScript = new VimScript(keysVim)
-const scripts = [keysScript]
+const keysScript = new VimScript('keys', keysVim)
 
 const LONGEST_KEY_NAME = 40
 /** An expression spells a byte of keys with up to so many. */
@@ -44,8 +46,9 @@ function prepare({ keys, expr, remap, typed }: KeysJob): (address: string, token
   }
   const fields = `${keysFields(keys.text, typed, remap)}, "expr": ${stringLiteral(expr?.text ?? '')}`
   return (address, token) => ({
-    source: `${keysScript.global('Add')}({"client": "${address}", "token": ${token}, ${fields}})`,
-    scripts,
+    script: keysScript,
+    name: 'Add',
+    args: `{"client": "${address}", "token": ${token}, ${fields}}`,
   })
 }
 
@@ -62,7 +65,7 @@ function keepReviving(session: Session): () => void {
     due: now() + wait,
     place: undefined,
     fire() {
-      request = new Request(session, { source: `${keysScript.global('Revive')}()`, scripts }, (error) => {
+      request = new Request(session, { script: keysScript, name: 'Revive', args: '' }, (error) => {
         wait = Math.min(wait * 2, SLOWEST_REVIVAL_MS)
         timer.due = now() + wait
         if (!error) startTimer(timer)
@@ -85,13 +88,11 @@ export function keysStep(job: KeysJob): Step<Payload> {
       done(notVim(session))
       return undefined
     }
-    const token = newToken()
     const tokens = pending.get(session) ?? new Set()
     const stopReviving = keepReviving(session)
     const forget = (): boolean => {
       stopReviving()
-      session.routes.delete(token)
-      session.goneListeners.delete(finish)
+      stop()
       return tokens.delete(token)
     }
     const finish = (result: Payload | Error): void => {
@@ -99,9 +100,8 @@ export function keysStep(job: KeysJob): Step<Payload> {
       if (result instanceof Error) done(explain(result, session))
       else done(undefined, result)
     }
+    const { token, stop } = session.listen(finish, finish)
     pending.set(session, tokens.add(token))
-    session.routes.set(token, finish)
-    session.goneListeners.add(finish)
     const request = new Request(session, code(server.address, token), (error) => error && finish(error))
     return {
       cancel() {
@@ -110,7 +110,7 @@ export function keysStep(job: KeysJob): Step<Payload> {
         if (!request.sent) return
         new Request(
           session,
-          { source: `${keysScript.global('Cancel')}("${server.address}", ${token})`, scripts },
+          { script: keysScript, name: 'Cancel', args: `"${server.address}", ${token}` },
           reportFailure('withdraw keys'),
         )
       },
@@ -155,4 +155,30 @@ export function sendKeysStep(keys: InputText): Step<void> {
       },
     }
   }
+}
+
+export interface TypeOptions extends CallOptions {
+  /** Apply mappings. Default true. */
+  remap?: boolean | undefined
+  /**
+   * Have Vim count every key as the user's own: `q` records it, it opens folds, and each command is an undo step. Vim
+   * then goes on after a key that fails, so there is no `KeysError`. Default false.
+   */
+  typed?: boolean | undefined
+}
+
+export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
+  checkString(keys, 'keys')
+  checkOptions(options, { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' })
+  const job = { keys: inputText(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
+  await caller.ordered(keysStep(job), options)
+}
+
+type Text = string | EncodedText
+
+export function sendKeys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
+  const job = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
+  const step = keysStep({ ...job, remap: false, typed: false })
+  const raw = wantsRaw(options)
+  return (session, done) => step(session, finishText(raw, done))
 }

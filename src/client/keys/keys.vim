@@ -8,11 +8,15 @@
 " A script can see the marker with getchar(1), and then blocks for a key that never comes. So an Ex command at the end of
 " the keys, or a mapping that is one, is fed bare. It is done when Vim waits for a key, and has failed if it showed an error.
 
+let s:core = g:vimbridge_imports.core
+let s:run = g:vimbridge_imports.run
+
+let s:sid = expand('<SID>')
 let s:marker_name = '<M-C-S-Ignore>'
 let s:marker = eval('"\' . s:marker_name . '"')
 " With <script>, :mksession leaves them out.
 let s:map_lines = map(['nno', 'xno', 'snor', 'ono', 'no!', 'tno'],
-      \ 'v:val . " <script> <special> <expr> " . s:marker_name . " s:Seen()"')
+      \ 'v:val . " <script> <special> <expr> " . s:marker_name . " <SID>Seen()"')
 let s:unmap_lines = map(['unmap', 'unmap!', 'tunmap'], 'v:val . " <special> " . s:marker_name')
 let s:between_commands = {'n': 1, 'v': 1, 'V': 1, "\<C-V>": 1}
 let s:map_modes = {'n': 'n', 'v': 'x', 'V': 'x', "\<C-V>": 'x', 'i': 'i', 'r': 'n'}
@@ -30,10 +34,12 @@ let s:script_waits = 0
 augroup vimbridge_keys
 augroup END
 
-let s:expr_lines = ['try', 'let Vimbridge_ = eval(s:jobs[0].expr)', 'catch', 'let vimbridge_ = v:exception', 'endtry']
-
 " A job has `client`, `token`, `expr`, and the fields from notation.ts.
-def s:Add(job: any): string
+function s:Add(job)
+  return s:AddJob(a:job)
+endfunction
+
+def s:AddJob(job: any): string
   add(s:jobs, job)
   if len(s:jobs) == 1
     s:Check(0)
@@ -53,7 +59,7 @@ endfunction
 
 def s:CheckIn(ms: number)
   timer_stop(s:timer)
-  s:timer = timer_start(ms, 's:Check')
+  s:timer = timer_start(ms, s:sid .. 'Check')
 enddef
 
 " After an uncaught exception Vim runs no timer. A request ends that state, and a new timer makes Vim look again.
@@ -86,7 +92,7 @@ def s:Seen(): string
 enddef
 
 " Timers run only while Vim waits: for a key, or in a command that sleeps.
-def s:Check(timer: number)
+def s:Check(timer_id: number)
   # A job's expression may sleep, and so let us in again.
   if empty(s:jobs) || has_key(s:jobs[0], 'finishing')
     return
@@ -143,7 +149,7 @@ function s:AwaitIdle() abort
   let s:was_idle = 0
   " Never replaced: see Unhook() in core.vim.
   if !exists('#vimbridge_keys#SafeState')
-    autocmd vimbridge_keys SafeState * ++once if exists('s:jobs') | call s:OnIdle() | endif
+    autocmd vimbridge_keys SafeState * ++once call s:OnIdle()
   endif
 endfunction
 
@@ -279,9 +285,9 @@ def s:Finish(job: any, failed: bool)
     if failed
       result = "\x15vimbridge(KEYS): " .. reason
     elseif job.expr != ''
-      result = core#AtTopLevel('core#Text(execute(s:expr_lines), s:jobs[0].client)')
+      result = s:run.EvaluateToText(job.client, job.expr)
     endif
-    core#Notify(job.client, job.token, result)
+    s:core.Notify(job.client, job.token, result)
   finally
     remove(s:jobs, 0)
     s:Check(0)

@@ -1,7 +1,7 @@
 import { VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import type { Session } from '../../rpc/session.js'
-import { hold, release } from '../../timers.js'
+import { hold, release } from '../../util/timers.js'
 
 const endings = new WeakMap<Caller, { session: Session; promise: Promise<void> }>()
 
@@ -19,12 +19,12 @@ export function whenClosed(caller: Caller): Promise<void> {
 
   const promise = new Promise<void>((resolve) => {
     const end = (): void => {
-      session.goneListeners.delete(end)
+      listener.stop()
       caller.closeListeners.delete(end)
       release()
       resolve()
     }
-    session.goneListeners.add(end)
+    const listener = session.whenGone(end)
     caller.closeListeners.add(end)
     hold()
   })

@@ -16,14 +16,14 @@ export function peek(caller: Caller): string | undefined {
 export async function read(caller: Caller, options: CallOptions | undefined): Promise<string> {
   checkOptions(options)
   const session = speaker(caller)
-  const { inbox, goneListeners } = session
+  const { inbox } = session
   return (
     inbox.take() ??
     caller.start<string>(
       (_, done) => {
         const cancel = (): void => {
           inbox.readers.delete(finish)
-          goneListeners.delete(finish)
+          listener.stop()
         }
         const finish = (result: string | Error): void => {
           cancel()
@@ -31,7 +31,7 @@ export async function read(caller: Caller, options: CallOptions | undefined): Pr
           else done(result)
         }
         inbox.readers.add(finish)
-        goneListeners.add(finish)
+        const listener = session.whenGone(finish)
         return { cancel }
       },
       options,

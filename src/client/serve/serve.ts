@@ -3,10 +3,10 @@ import { type Handle, handle } from '../../rpc/attachment.js'
 import { textOf } from '../../rpc/envelope.js'
 import { callHandler, describe, runSoon, warn } from '../../rpc/handlers.js'
 import { adopt } from '../../rpc/session.js'
-import { hold, release } from '../../timers.js'
 import { joinDisplay } from '../../transport/finder.js'
 import { MAX_NAME_BYTES, upperCase } from '../../transport/names.js'
 import type { Incoming } from '../../transport/x11/connection.js'
+import { hold, release } from '../../util/timers.js'
 import { checkFields, checkString } from '../../values/check.js'
 
 /** A Vim that is our client jams past 400,000 unread bytes. */

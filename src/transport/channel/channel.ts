@@ -1,8 +1,8 @@
-import { reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
-import type { Done, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
+import { reportFailure } from '../../util/debug.js'
+import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { Invitation } from './invitation.js'
-import { knockExpr, receiptExpr } from './knock.js'
+import { knockExpr } from './knock.js'
 import { CUT_SHORT, NOTIFICATION, Parser, type Received } from './parser.js'
 import type { Wire, WireListener } from './wire.js'
 
@@ -33,8 +33,24 @@ export interface ChannelListener {
   /** Vim has connected. Nothing is sent or received until `start`. */
   onConnect(pid: number): void
   onNotification(payload: Payload): void
+  /** As in `SessionListener`. */
+  transportCall(name: string, args: string): string | undefined
   /** Vim closed it, or ended. The listener decides what becomes of the pending messages. */
   onEnd(): void
+}
+
+/** What a message has Vim do. A `callback` is evaluated with the variable `channel`, and means nothing on another lane. */
+type Content = { keys: Keys } | { expr: Expr } | { call: string; json: string } | { callback: string }
+
+function linesOf(content: Content, serial: number): string {
+  if ('expr' in content) {
+    const { body, command } = content.expr
+    const line = `["expr",${JSON.stringify(body)},${serial}]\n`
+    return command === undefined ? line : `["ex",${JSON.stringify(`execute ${command}`)}]\n${line}`
+  }
+  if ('keys' in content) return `["expr",${JSON.stringify(content.keys.expr)}]\n`
+  if ('call' in content) return `["call","${content.call}",${content.json},${serial}]\n`
+  return `[0,${JSON.stringify(content.callback)}]\n`
 }
 
 class Message implements Outgoing {
@@ -47,8 +63,7 @@ class Message implements Outgoing {
 
   constructor(
     readonly channel: Channel,
-    readonly keys: Keys | undefined,
-    readonly expr: string,
+    readonly content: Content,
     public done: Done<Reply> | undefined,
   ) {}
 
@@ -114,7 +129,7 @@ export class Channel implements Lane, WireListener {
   /** The expression that has Vim connect. */
   knock(relay: boolean): string {
     const { path, secret } = this.#invitation
-    return knockExpr({ address: this.#address, path, secret, relay })
+    return knockExpr({ link: (channel) => this.#linkCall(channel), path, secret, relay })
   }
 
   start(): void {
@@ -124,18 +139,18 @@ export class Channel implements Lane, WireListener {
   }
 
   sendKeys(keys: Keys, done: Done<void>): Outgoing {
-    return this.#enqueue(new Message(this, keys, keys.expr, (error) => done(error)))
+    return this.#enqueue(new Message(this, { keys }, (error) => done(error)))
   }
 
-  sendExpr({ body }: Payload, done: Done<Reply>): Outgoing {
-    return this.#enqueue(new Message(this, undefined, body as string, done))
+  sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
+    return this.#enqueue(new Message(this, { expr }, done))
   }
 
   /** See `Server.sendCall`. It never waits, for X11 could not take it over. */
   sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
-    const message = new Message(this, undefined, '', done)
+    const message = new Message(this, { call: name, json }, done)
     const fits = this.#unsent.size === 0 && Buffer.byteLength(json) <= MAX_REQUEST_BYTES
-    return fits && this.#send(message, `"call","${name}",${json}`) ? message : undefined
+    return fits && this.#send(message) ? message : undefined
   }
 
   /** See `Server.wake`. */
@@ -143,9 +158,18 @@ export class Channel implements Lane, WireListener {
     if (this.started) this.#write('[1,0]\n', false)
   }
 
-  /** See `Server.introduce`. The message goes to the callback in knock.ts. */
-  introduce(): void {
-    if (this.started) this.#write(`[0,${this.#notified}]\n`, true)
+  /** See `Server.link`. */
+  link(): void {
+    this.#enqueue(new Message(this, { callback: this.#linkCall('channel') ?? '0' }, undefined))
+  }
+
+  /** Has Vim close the channel, once it has started. We read it to its end. */
+  hangUp(): void {
+    this.#enqueue(new Message(this, { callback: 'ch_close(channel)' }, undefined))
+  }
+
+  #linkCall(channel: string): string | undefined {
+    return this.#listener.transportCall('Link', `"${this.#address}", ${channel}`)
   }
 
   /** Handles what has come while the event loop was busy. */
@@ -163,9 +187,10 @@ export class Channel implements Lane, WireListener {
     for (const message of this.#unsent) {
       this.#unsent.delete(message)
       const done: Done<Reply> = (error, reply) => message.done?.(error, reply)
-      message.successor = message.keys
-        ? lane.sendKeys(message.keys, (error) => done(error))
-        : lane.sendExpr({ body: message.expr, encoding: 'utf-8' }, done)
+      const { content } = message
+      if ('keys' in content) message.successor = lane.sendKeys(content.keys, (error) => done(error))
+      else if ('expr' in content) message.successor = lane.sendExpr(content.expr, done)
+      else if (lane instanceof Channel) lane.link()
     }
   }
 
@@ -219,11 +244,11 @@ export class Channel implements Lane, WireListener {
   }
 
   /** False if it has to wait. */
-  #send(message: Message, call?: string): boolean {
+  #send(message: Message): boolean {
     if (!this.started || this.#closed) return false
-    const command = call ?? `"expr",${JSON.stringify(message.expr)}`
+    const { content } = message
     const serial = this.#nextSerial()
-    const line = `[${command}${message.keys ? '' : `,${serial}`}]\n`
+    const line = linesOf(content, serial)
     const size = Buffer.byteLength(line)
     const unread = this.#written - this.#cleared
     if (unread > 0 && unread + size > UNREAD_LIMIT) {
@@ -235,8 +260,8 @@ export class Channel implements Lane, WireListener {
     if (this.#unsent.size > 0) this.#unsent.delete(message)
     message.serial = serial
     message.end = this.#written
-    if (message.keys) message.done?.(undefined)
-    else this.#awaited.set(serial, message)
+    if ('expr' in content || 'call' in content) this.#awaited.set(serial, message)
+    else message.done?.(undefined)
     return true
   }
 
@@ -254,8 +279,8 @@ export class Channel implements Lane, WireListener {
   /** If the socket has no room for it, it is full of earlier receipts, which do the same. */
   #sendReceipt(): void {
     const serial = this.#nextSerial()
-    const line = `["expr",${JSON.stringify(receiptExpr(this.#address, this.#notified))},${serial}]\n`
-    if (!this.#write(line, false)) return
+    const body = this.#listener.transportCall('NoteRead', `"${this.#address}", ${this.#notified}`) ?? '0'
+    if (!this.#write(linesOf({ expr: { body, encoding: '' } }, serial), false)) return
     this.#receipt = { serial, end: this.#written }
     this.#bytesSinceReceipt = this.#messagesSinceReceipt = 0
   }

@@ -1,7 +1,7 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs'
 import { createServer, type Server } from 'node:net'
-import { debug, reportFailure } from '../../debug.js'
 import { VimError } from '../../errors.js'
+import { debug, reportFailure } from '../../util/debug.js'
 import { addon } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
 import { HOST } from '../host.js'

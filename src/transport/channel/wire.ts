@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net'
-import { reportFailure } from '../../debug.js'
+import { reportFailure } from '../../util/debug.js'
 import { addSource, removeSource, type Source } from '../block.js'
 import { type Endpoint, fdOf, hasDirectAccess, readNow, startReading, writeNow } from '../sockets.js'
 

@@ -1,5 +1,5 @@
 import { lstatSync, readdirSync } from 'node:fs'
-import { hasCode } from '../../debug.js'
+import { hasCode } from '../../util/debug.js'
 
 /** A way to make one Vim evaluate an expression without X11. That expression, the knock, opens a channel to us. */
 export interface Door {

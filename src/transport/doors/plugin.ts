@@ -1,6 +1,6 @@
 // The door that plugin.vim opens. Users keep their copy of that file, so its format 1 must be read for good.
 import { accessSync, closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs'
-import { debug, hasCode } from '../../debug.js'
+import { debug, hasCode } from '../../util/debug.js'
 import { type Door, entriesOf, isRunning, isUnusable, uid } from './door.js'
 
 const SUFFIX = '.door'

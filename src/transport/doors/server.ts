@@ -1,9 +1,9 @@
-import { debug } from '../../debug.js'
 import { ServerGoneError, VimError } from '../../errors.js'
-import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
+import { debug } from '../../util/debug.js'
+import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from '../channel/channel.js'
 import { randomWord } from '../channel/invitation.js'
-import type { Adopt, Done, Keys, Outgoing, Payload, Reply, Server, ServerListener } from '../server.js'
+import type { Adopt, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
 import { type Door, isRunning } from './door.js'
 
 /** A process that Vim has started holds Vim's end of the channel too, and can outlive it. So we also look, this often. */
@@ -24,7 +24,7 @@ export class DoorServer implements Server {
   readonly address: string = `c${randomWord(6)}`
   readonly maxMessageBytes: number = MAX_REQUEST_BYTES
   gone: VimError | undefined
-  listener: ServerListener | undefined
+  listener: SessionListener | undefined
   readonly #door: Door
   readonly #check: Timer = { due: Infinity, fire: () => this.#look(), place: undefined }
   #channel: Channel
@@ -74,7 +74,7 @@ export class DoorServer implements Server {
     return this.gone ? NOTHING_SENT : this.#channel.sendKeys(keys, done)
   }
 
-  sendExpr(expr: Payload, done: Done<Reply>): Outgoing {
+  sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
     if (this.gone) done(this.gone)
     return this.gone ? NOTHING_SENT : this.#channel.sendExpr(expr, done)
   }
@@ -89,8 +89,8 @@ export class DoorServer implements Server {
     this.#channel.wake()
   }
 
-  introduce(): void {
-    this.#channel.introduce()
+  link(): void {
+    this.#channel.link()
   }
 
   #invite(): Channel {
@@ -106,6 +106,7 @@ export class DoorServer implements Server {
         for (const channel of this.#closed.splice(0)) channel.failPending(closedError(this.name))
       },
       onNotification: (payload) => this.listener?.onNotification(payload),
+      transportCall: (name, args) => this.listener?.transportCall(name, args),
       onEnd: () => this.#onEnd(),
     })
   }

@@ -1,7 +1,7 @@
 // Asks an X server to bring a window to the front. It takes three requests of the core protocol, and so needs no addon:
 // a terminal has a window even if its Vim knows nothing of X.
 import { connect, type Socket } from 'node:net'
-import { after } from '../../timers.js'
+import { after } from '../../util/timers.js'
 import { readCookie, SCHEME, usualAuthority } from './authority.js'
 
 const TIMEOUT_MS = 1000

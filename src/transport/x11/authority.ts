@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { homedir, hostname } from 'node:os'
 import { join } from 'node:path'
-import { reportFailure } from '../../debug.js'
+import { reportFailure } from '../../util/debug.js'
 
 export const SCHEME = 'MIT-MAGIC-COOKIE-1'
 const LOCAL = 256

@@ -1,5 +1,5 @@
 import { NoMemoryError, ServerGoneError, VimError, XIOError } from '../../errors.js'
-import { now } from '../../timers.js'
+import { now } from '../../util/timers.js'
 import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
 import { addSource, removeSource, type Source } from '../block.js'
 import { HOST } from '../host.js'

@@ -1,7 +1,8 @@
 import type { VimError } from '../../errors.js'
-import { now, startTimer, stopTimer, type Timer } from '../../timers.js'
+import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Kind, type NativeConnection } from '../addon.js'
-import type { Done, Lane, Outgoing, Payload, Reply, ServerListener } from '../server.js'
+import type { Done, Expr, Lane, Outgoing, Payload, Reply, ServerListener } from '../server.js'
+import { withCommand } from './command.js'
 
 /** Two fit under the bound on a server's unread bytes. */
 const MAX_MESSAGE_BYTES = 90_000
@@ -87,8 +88,8 @@ export class Peer implements Lane {
     return this.#enqueue(Kind.keys, keys, (error) => done(error))
   }
 
-  sendExpr(expr: Payload, done: Done<Reply>): Outgoing {
-    return this.#enqueue(Kind.expr, expr, done)
+  sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
+    return this.#enqueue(Kind.expr, withCommand(expr), done)
   }
 
   onReply(message: Message, reply: Reply): void {

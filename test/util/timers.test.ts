@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest'
-import { spawnScript } from './support/node.js'
-import { failure, launched } from './support/vim.js'
+import { spawnScript } from '../support/node.js'
+import { failure, launched } from '../support/vim.js'
 
 const MOCK = `
   import { mock } from 'node:test'
@@ -46,7 +46,7 @@ describe("vitest's fake timers do not reach us", () => {
   test('nor when they come before the import', async (context) => {
     fake(context)
     vi.resetModules()
-    const { after: later, hold, now, release } = await import('../src/timers.js')
+    const { after: later, hold, now, release } = await import('../../src/util/timers.js')
     const [start, fired] = [now(), []]
     hold()
     const cancel = later(1, () => fired.push('cancelled'))

@@ -1,0 +1,91 @@
+" Asks a client something, and waits for the answer. See ask.ts.
+"
+" remote_expr() would look for the answer only every 50 ms. Here a notification carries the question, and the answer
+" comes as a request, which Vim serves while it sleeps. Sleeping leaves typed keys alone, and CTRL-C ends it.
+
+let s:core = g:vimbridge_imports.core
+let s:run = g:vimbridge_imports.run
+let s:transport = g:vimbridge_imports.transport
+let s:values = g:vimbridge_imports.values
+
+" By the question's number: [] while it waits, then [succeeded, value].
+let s:answers = {}
+" The numbers of the questions that wait, the innermost last.
+let s:waiting = []
+let s:last_number = 0
+let s:seconds_between_checks = 0.05
+
+" `asker` has `client`, `token`, `seconds` to wait, and a `name` for messages. It may get `closed` meanwhile. `text` is
+" the encoded values. Returns the answer, or throws 'vimbridge: ...' if the handler threw, the time is up or Node has ended.
+def s:Ask(asker: any, text: string): any
+  if strlen(text) > s:values.MaxBytes()
+    throw s:values.TooLarge()
+  endif
+  s:last_number += 1
+  var number: number = s:last_number
+  s:answers[number] = []
+  add(s:waiting, number)
+  try
+    if s:core.Deliver(asker.client, asker.token, 'n' .. number .. ':' .. text)
+      s:transport.Pause(asker.client)
+      if empty(s:answers[number])
+        s:Wait(asker, number)
+      endif
+    endif
+    return s:Result(asker.name, s:answers[number])
+  finally
+    remove(s:answers, number)
+    remove(s:waiting, -1)
+  endtry
+  return 0
+enddef
+
+" Returns when the answer has come, or the client is gone.
+function s:Wait(asker, number) abort
+  let [start, checked] = [reltime(), 0.0]
+  while empty(s:answers[a:number])
+    let waited = reltimefloat(reltime(start))
+    if waited > a:asker.seconds
+      throw printf('vimbridge: %s timed out: Node gave no answer in %.0f ms', a:asker.name, a:asker.seconds * 1000.0)
+    elseif waited - checked > s:seconds_between_checks
+      if !s:core.Alive(a:asker.client)
+        return
+      elseif get(a:asker, 'closed')
+        throw 'vimbridge: ' . a:asker.name . ' is gone: Node has closed it'
+      endif
+      let checked = waited
+    endif
+    sleep 1m
+    if empty(s:answers[a:number])
+      call s:transport.Pause(a:asker.client)
+    endif
+  endwhile
+endfunction
+
+def s:Result(name: string, answer: any): any
+  if empty(answer)
+    throw 'vimbridge: ' .. name .. ' is gone: the Node process that defined it has ended'
+  elseif !answer[0]
+    throw 'vimbridge: ' .. name .. ' failed: ' .. answer[1]
+  endif
+  return answer[1]
+enddef
+
+def s:Answer(number: number, answer: any): string
+  if has_key(s:answers, number)
+    s:answers[number] = answer
+  endif
+  return "\x02"
+enddef
+
+" A request may start only with a legacy function: see RECOVER in transport/server.ts.
+function s:OnAnswer(number, answer)
+  return s:Answer(a:number, a:answer)
+endfunction
+
+" For a function that a request has called: whether Vim is waiting for that very question, with nothing in between, such
+" as a timer or another question.
+function s:IsWaitingFor(number) abort
+  return get(s:waiting, -1) == a:number && empty(s:answers[a:number])
+        \ && s:run.OuterStack() =~# expand('<SID>') . '\%(Ask\|Wait\)\[\d\+\]\%(\.\.<SNR>\d\+_Pause\[\d\+\]\)\=$'
+endfunction

@@ -1,0 +1,15 @@
+import { CALL_FIELDS, type CallOptions, checkOptions } from '../rpc/options.js'
+import type { Fields } from '../values/check.js'
+
+const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
+
+/** The options of a call whose result is text. */
+export interface ExprOptions extends CallOptions {
+  /** Give the reply's bytes and their encoding, and not a string. */
+  raw?: boolean | undefined
+}
+
+export function wantsRaw(options: ExprOptions | undefined): boolean {
+  checkOptions(options, EXPR_FIELDS)
+  return options?.raw === true
+}

@@ -1,0 +1,91 @@
+// Commands, and calls that travel together. batch.vim runs them.
+import { VimError } from '../errors.js'
+import type { Outgoing, Payload } from '../transport/server.js'
+import { decodeValues, type VimValue } from '../values/decode.js'
+import batchVim from './batch.vim?raw'
+import { type Call, runsAtTopLevel, type Step } from './calls.js'
+import { Request } from './request.js'
+import { VimScript } from './script.js'
+import type { Session } from './session.js'
+
+const batchScript = new VimScript('batch', batchVim)
+
+/** Vim returns what it has after this long. So a call that waits behind a slow one can still be given up. */
+const SLICE_MS = 20
+/** So many quick calls run between two looks at the time. */
+const GROUP_SIZE = 100
+
+export type CallResult = VimValue | VimError
+
+export interface BatchListener {
+  /** The results of the next calls, in order. More follow unless `finished`; a call that has none by then has not run. */
+  onResults(results: CallResult[], finished: boolean): void
+  onError(error: Error): void
+}
+
+/** The literal of the groups that batch.vim runs. Calls of a `quick` group go on after a result that cannot be sent. */
+function groupsLiteral(calls: readonly Call[], allowQuick: boolean): string {
+  const groups: string[] = []
+  for (let at = 0; at < calls.length; ) {
+    const first = calls[at] as Call
+    const end = runsAtTopLevel(first) ? at + 1 : Math.min(at + GROUP_SIZE, calls.length)
+    let kind: string = runsAtTopLevel(first) ? first.kind : allowQuick ? 'quick' : 'calls'
+    let items = ''
+    do {
+      const call = calls[at] as Call
+      if (call.kind === 'function' || call.kind === 'builtIn') kind = 'calls'
+      items += `[${call.name}, ${call.args}], `
+    } while (++at < end && !runsAtTopLevel(calls[at] as Call))
+    groups.push(`["${kind}", [${items}]]`)
+  }
+  return `[${groups.join(', ')}]`
+}
+
+/** Runs the first call, and more until one fails or a slice of time is up. If `whole`, time is no reason to stop. */
+export function sendBatch(session: Session, calls: readonly Call[], whole: boolean, to: BatchListener): Outgoing {
+  const onMessage = (message: Payload | Error): void => {
+    let values: CallResult[]
+    try {
+      if (message instanceof Error) throw message
+      values = decodeValues(message)
+      if (typeof values[0] !== 'boolean') throw new VimError('The server sent no result', 'ERR_VIM_PROTOCOL')
+    } catch (error) {
+      if (listener.stop()) to.onError(error as Error)
+      return
+    }
+    const finished = values.shift() as boolean
+    if (finished) listener.stop()
+    to.onResults(values, finished)
+  }
+  const listener = session.listen(onMessage, onMessage)
+  const key = `"${session.server.address}", ${listener.token}`
+  const args = `${key}, ${groupsLiteral(calls, !whole)}, ${whole ? 0 : SLICE_MS}`
+  const code = { script: batchScript, name: 'Prepare', args, collect: { name: 'Collect', args: key } }
+  const request = new Request(session, code, (error, payload) => onMessage(payload ?? (error as Error)))
+  return {
+    get sent() {
+      return request.sent
+    },
+    cancel() {
+      listener.stop()
+      request.cancel()
+    },
+  }
+}
+
+/** All the calls, with nothing between them. The first error ends it, and carries the results so far. */
+export function batchStep(calls: readonly Call[]): Step<VimValue[]> {
+  return (session, done) => {
+    let all: CallResult[] = []
+    return sendBatch(session, calls, true, {
+      onError: done,
+      onResults(results, finished) {
+        all = all.concat(results)
+        if (!finished) return
+        const failed = all.findIndex((result) => result instanceof Error)
+        if (failed < 0) done(undefined, all as VimValue[])
+        else done(Object.assign(all[failed] as Error, { results: all.slice(0, failed) }))
+      },
+    })
+  }
+}
