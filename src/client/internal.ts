@@ -11,6 +11,7 @@ export { formatAuthority, readCookie, usualAuthority } from '../transport/deskto
 export { type Finder, publicDoors, trustDisplay, trustDoors } from '../transport/finder.js'
 export { packageDirectory } from '../transport/load-addon.js'
 export { MAX_NAME_BYTES, upperCase } from '../transport/names.js'
+export { describeTooOld, LOWEST_VERSION } from '../transport/version.js'
 export { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
 export { decodeValues } from '../values/decode.js'
 export { userScript } from './buffer/scripts.js'

@@ -7,6 +7,9 @@ import { type Command, type Environment, put } from './process.js'
 import startupVim from './startup.vim?raw'
 import vimrcVim from './vimrc.vim?raw'
 
+/** A service account's `$SHELL`. Vim takes it as an order to enter restricted mode, in which it cannot even write a file. */
+const NO_SHELL = /(?:^|\/)(?:nologin|false)$/i
+
 /** One attempt to start a Vim. */
 export interface Plan {
   settings: Settings
@@ -46,6 +49,8 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
       ...(x11 ? ['-U', put(directory, 'gvimrc.vim', gvimrcVim)] : []),
       // As root, and in a terminal, Vim registers only a name that it was given.
       ...(x11 ? ['--servername', serverName] : ['-X', '--not-a-term']),
+      // vimCoverage() names a script here that starts :profile, which sees only what is sourced after it.
+      ...(env.VIMBRIDGE_COVERAGE ? ['--cmd', 'execute "source" fnameescape($VIMBRIDGE_COVERAGE)'] : []),
       ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
       ...flags,
       // Last, because a Vim that is to be a GUI keeps quiet about a bad argument.
@@ -57,6 +62,7 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
     input: !gui,
     env: {
       ...env,
+      ...(NO_SHELL.test(env.SHELL ?? '') && { SHELL: '/bin/sh' }),
       // What a killed Vim leaves of its temporary files goes with the directory.
       TMPDIR: settings.env.TMPDIR ?? temporary,
       // GTK would start a session bus for accessibility, which outlives Vim.

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process'
 import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs'
 import { delimiter, resolve } from 'node:path'
+import { describeTooOld, LOWEST_VERSION } from '../client/internal.js'
 import { VimError } from '../errors.js'
 import { hasCode, reportFailure } from '../util/debug.js'
 import type { Settings } from './options.js'
@@ -52,9 +53,18 @@ function featuresFor({ gui, x11 }: Settings): string[] {
   return gui ? ['+clientserver'] : ['+clientserver', '+xterm_clipboard']
 }
 
+/** In the form of `v:versionlong`. A distribution may add single later patches to the list, which do not count. */
+function versionNumber(version: string): number {
+  const [, major, minor] = /Vi IMproved (\d+)\.(\d+)/.exec(version) ?? []
+  const [, patch = 0] = /^Included patches: 1-(\d+)/m.exec(version) ?? []
+  return Number(major) * 1e6 + Number(minor) * 1e4 + Number(patch)
+}
+
 function judge(version: string, settings: Settings): string | undefined {
   if (version.startsWith('NVIM')) return `it is Neovim, which has no ${featuresFor(settings)[0]}`
   if (!version.includes('VIM - Vi IMproved')) return 'its --version is not that of a Vim'
+  const number = versionNumber(version)
+  if (number < LOWEST_VERSION) return `it is ${describeTooOld(number)}`
   const features = new Set(version.split(/\s+/))
   const missing = featuresFor(settings).filter((feature) => !features.has(feature))
   if (missing.length > 0) return `built without ${missing.join(' and ')}`

@@ -32,7 +32,7 @@ export interface LaunchOptions extends CallOptions {
   serverName?: string | undefined
   /** The X display. Default `$DISPLAY`, and without that a private Xvfb. */
   display?: string | undefined
-  /** Use a private Xvfb even if there is a display. */
+  /** Show no window: use a private Xvfb even if there is a display. A Vim without X11 shows none anyway. */
   headless?: boolean | undefined
   /** How long Vim may take to start. Default 60,000. */
   timeoutMs?: number | undefined
@@ -118,7 +118,7 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
   if (Buffer.byteLength(options.serverName ?? '') > MAX_NAME_BYTES || /\p{Control}/u.test(options.serverName ?? '')) {
     throw invalid(`serverName has at most ${MAX_NAME_BYTES} bytes, and no control character`)
   }
-  const needsX11 = (['gui', 'display', 'headless'] as const).find((name) => options[name])
+  const needsX11 = (['gui', 'display'] as const).find((name) => options[name])
   const conflict = needsX11 ?? (options.transport === 'x11' ? "transport: 'x11'" : undefined)
   if (!x11 && conflict) throw invalid(`Give either x11: false or ${conflict}, not both`)
   if (!x11 && options.serverName?.includes('/')) throw invalid('Without X11, serverName cannot hold a slash')
@@ -133,7 +133,7 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
     ...options,
     gui,
     x11,
-    mayDropX11: options.x11 === undefined && !conflict,
+    mayDropX11: options.x11 === undefined && !conflict && !options.headless,
     args: [...args],
     env: { ...env },
     vimrc: checkVimrc(options.vimrc),

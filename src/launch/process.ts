@@ -94,7 +94,8 @@ export class KeptProcess {
     })
     this.ended = Promise.race([reported, this.#gone])
     this.#keeper.unref()
-    for (const socket of this.#sockets) socket?.on('error', reportFailure('talk to a keeper')).unref()
+    // In Bun, standard input is no socket and has no `unref`.
+    for (const socket of this.#sockets) socket?.on('error', reportFailure('talk to a keeper')).unref?.()
   }
 
   /** What the command writes to descriptor 4. */

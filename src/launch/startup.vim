@@ -1,6 +1,11 @@
 " The first thing that a launched Vim runs: sets the defaults, and follows the start-up to its end or its first error.
 " Unlike our other scripts it is sourced as a file.
 
+" Whenever Vim quits here, the launcher finds out why from --version, and tries the next Vim.
+if !has('patch-8.2.2632')
+  cquit
+endif
+
 let s:directory = $VIMBRIDGE_DIRECTORY
 let s:plugins = split($VIMBRIDGE_PLUGINS, "\n")
 let s:vimrc = $VIMBRIDGE_VIMRC
@@ -11,7 +16,6 @@ if $VIMBRIDGE_ENCODING !=# ''
 endif
 unlet $VIMBRIDGE_STARTUP $VIMBRIDGE_DIRECTORY $VIMBRIDGE_PLUGINS $VIMBRIDGE_VIMRC $VIMBRIDGE_ENCODING $VIMBRIDGE_DOOR_NAME
 
-" The launcher then finds out why from --version, and tries the next Vim.
 if s:door_name !=# '' ? !has('job') || !has('timers') : !has('clientserver') || !has('gui_running') && !has('xterm_clipboard')
   cquit
 endif

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { launch } from '../../src/index.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
@@ -73,9 +73,15 @@ test('with no Xvfb it goes without X11, unless an option asks for it', async () 
   expect(stdout.trim().split('\n')).toEqual(['42', '42', ...Array(3).fill('ERR_VIM_TOOL_NOT_FOUND')])
 })
 
-test.for([{ gui: true }, { headless: true }, { display: ':0' }, { transport: 'x11' }] as const)(
+test.for([{ gui: true }, { display: ':0' }, { transport: 'x11' }] as const)(
   'x11: false with %j is refused',
   async (options) => {
     await expect(launch({ x11: false, ...options })).rejects.toMatchObject({ code: 'ERR_VIM_LAUNCH_OPTION' })
   },
 )
+
+test('x11: false goes with headless: true, and starts no Xvfb', async () => {
+  const vim = await launch({ x11: false, headless: true })
+  onTestFinished(() => vim.close())
+  expect([vim.display, await vim.eval('$DISPLAY')]).toEqual(['', ''])
+})
