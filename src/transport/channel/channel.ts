@@ -1,22 +1,25 @@
 import { VimError } from '../../errors.js'
 import { reportFailure } from '../../util/debug.js'
 import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
+import { SOCKET_BUFFER_BYTES } from '../sockets.js'
 import { Invitation } from './invitation.js'
 import { knockExpr } from './knock.js'
+import { asExCommand, skipsErrors } from './old-vim.js'
 import { CUT_SHORT, NOTIFICATION, Parser, type Received } from './parser.js'
 import type { Wire, WireListener } from './wire.js'
 
-/** Vim takes quadratic time to read a large message. JSON's escapes may double the size. */
-export const MAX_REQUEST_BYTES = 45_000
+/** Vim takes quadratic time to read a large message. It must also fit the socket, though JSON may double its size. */
+export const MAX_REQUEST_BYTES: number = Math.min(45_000, SOCKET_BUFFER_BYTES / 2 - 100)
 
 // Vim drops a message whose end is 100 ms late, as it would be if we blocked or were stopped with half of it written.
-// So we write only what the socket is sure to take whole. Linux gives it 208 KiB, and counts some for each message.
-const UNREAD_LIMIT = 128 * 1024
+// So we write only what the socket is sure to take whole. The kernel counts some bytes for each message, and receipts
+// need room too.
+const UNREAD_LIMIT = SOCKET_BUFFER_BYTES * 0.6
 const MESSAGE_OVERHEAD = 1024
 
 // What Vim could not write at once waits until it next writes. So after as much as may have filled the socket we send
 // a receipt, and its reply pushes the rest along.
-const RECEIPT_AFTER_BYTES = process.platform === 'linux' ? 32 * 1024 : 2048
+const RECEIPT_AFTER_BYTES = Math.min(32 * 1024, SOCKET_BUFFER_BYTES / 4)
 const RECEIPT_AFTER_MESSAGES = 64
 
 /** Vim reads a serial as a C int. The first is for `wake`. */
@@ -30,8 +33,8 @@ export const closedError = (name: string): VimError =>
   )
 
 export interface ChannelListener {
-  /** Vim has connected. Nothing is sent or received until `start`. */
-  onConnect(pid: number): void
+  /** Vim has connected, and told its process id and `v:versionlong`. Nothing is sent or received until `start`. */
+  onConnect(pid: number, version: number): void
   onNotification(payload: Payload): void
   /** As in `SessionListener`. */
   transportCall(name: string, args: string): string | undefined
@@ -42,10 +45,13 @@ export interface ChannelListener {
 /** What a message has Vim do. A `callback` is evaluated with the variable `channel`, and means nothing on another lane. */
 type Content = { keys: Keys } | { expr: Expr } | { call: string; json: string } | { callback: string }
 
-function linesOf(content: Content, serial: number): string {
+/** `relayPath` is given for a Vim that skips errors: see old-vim.ts. */
+function linesOf(content: Content, serial: number, relayPath?: string): string {
   if ('expr' in content) {
     const { body, command } = content.expr
-    const line = `["expr",${JSON.stringify(body)},${serial}]\n`
+    const line = relayPath
+      ? asExCommand(body as string, serial, relayPath)
+      : `["expr",${JSON.stringify(body)},${serial}]\n`
     return command === undefined ? line : `["ex",${JSON.stringify(`execute ${command}`)}]\n${line}`
   }
   if ('keys' in content) return `["expr",${JSON.stringify(content.keys.expr)}]\n`
@@ -89,6 +95,8 @@ export class Channel implements Lane, WireListener {
   readonly #awaited = new Map<number, Message>()
   #wire: Wire | undefined
   #closed = false
+  /** See old-vim.ts. */
+  #skipsErrors = false
   #received: Received[] = []
   #next = 0
   #serial = FIRST_SERIAL
@@ -109,11 +117,12 @@ export class Channel implements Lane, WireListener {
   constructor(address: string, listener: ChannelListener) {
     this.#address = address
     this.#listener = listener
-    this.#invitation = new Invitation((wire, pid, rest) => {
+    this.#invitation = new Invitation((wire, pid, rest, version) => {
       this.#wire = wire
+      this.#skipsErrors = skipsErrors(version)
       wire.listener = this
       this.onData(rest)
-      if (!this.#closed) listener.onConnect(pid)
+      if (!this.#closed) listener.onConnect(pid, version)
     })
   }
 
@@ -150,7 +159,7 @@ export class Channel implements Lane, WireListener {
   sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
     const message = new Message(this, { call: name, json }, done)
     const fits = this.#unsent.size === 0 && Buffer.byteLength(json) <= MAX_REQUEST_BYTES
-    return fits && this.#send(message) ? message : undefined
+    return fits && !this.#skipsErrors && this.#send(message) ? message : undefined
   }
 
   /** See `Server.wake`. */
@@ -248,7 +257,7 @@ export class Channel implements Lane, WireListener {
     if (!this.started || this.#closed) return false
     const { content } = message
     const serial = this.#nextSerial()
-    const line = linesOf(content, serial)
+    const line = linesOf(content, serial, this.#skipsErrors ? this.#invitation.path : undefined)
     const size = Buffer.byteLength(line)
     const unread = this.#written - this.#cleared
     if (unread > 0 && unread + size > UNREAD_LIMIT) {

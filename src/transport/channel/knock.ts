@@ -1,19 +1,27 @@
 // The one expression that a door has Vim evaluate. It relies on no script of ours, and reads the same while a Vim9
 // script waits. It leaves a channel whose callback evaluates what we send it, and no variable.
+import { evalCommand } from '../host.js'
 import { RECOVER } from '../server.js'
 
 /** Vim can open a Unix socket itself from this patch. */
 const UNIX_PATCH = 'has("patch-8.2.4684")'
-/** An older Vim runs this in Node, as a job. */
+/** An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. */
 const RELAY =
-  'const socket = require("net").connect(process.argv[1]); process.stdin.pipe(socket).pipe(process.stdout);' +
-  'socket.on("error", () => {}).on("close", () => process.stdout.write("", process.exit))'
+  'import("node:net").then(({ connect }) => { const socket = connect(process.argv.at(-1));' +
+  'process.stdin.pipe(socket).pipe(process.stdout);' +
+  'socket.on("error", () => {}).on("close", () => process.stdout.write("", () => process.exit())) })'
 
 const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`
 
-/** Under `:vim9cmd` a block is an error, unless another modifier replaces that. */
-const run = (lines: string[]): string =>
-  `[${RECOVER}, execute(${JSON.stringify(`legacy call execute([${lines.map(quote).join(', ')}])`)})]`
+/**
+ * An expression that runs Ex commands. Under `:vim9cmd` a block such as `try` is an error, unless the modifier `:legacy`
+ * replaces that one. It is taken out again for a Vim that does not know it.
+ */
+function run(lines: string[]): string {
+  const command = JSON.stringify(`legacy call execute([${lines.map(quote).join(', ')}])`)
+  const unknownModifier = String.raw`has("patch-8.2.2805") ? '^$' : '\Clegacy \ze\%(call\|let\) '`
+  return `[${RECOVER}, execute(substitute(${command}, ${unknownModifier}, "", "g"))]`
+}
 
 // Without noblock, a Node that does not read would freeze Vim.
 const OPTIONS = '{"mode": "json", "noblock": 1, "callback": {channel, code -> eval(code)}}'
@@ -30,11 +38,11 @@ export interface Knock {
   relay: boolean
 }
 
-/** Has Vim connect to our socket, and say the secret and its process id. The value is 1 if it did. It never fails. */
+/** Has Vim connect to our socket, and say the secret, its process id and its version. It gives 1 if Vim did, or 0. */
 export function knockExpr({ link, path, secret, relay }: Knock): string {
   // An exiting Vim would stop the relay before that has passed on its last words, such as the end of a wait.
   const jobOptions = `extend({"stoponexit": ""}, ${CHANNEL})`
-  const job = `job_getchannel(job_start(${JSON.stringify([process.execPath, '-e', RELAY, path])}, ${jobOptions}))`
+  const job = `job_getchannel(job_start(${JSON.stringify([...evalCommand(RELAY), path])}, ${jobOptions}))`
   const linkCall = link(CHANNEL)
   const lines = [
     'try',
@@ -46,14 +54,14 @@ export function knockExpr({ link, path, secret, relay }: Knock): string {
     'else',
     relay ? `legacy let ${CHANNEL} = ${job}` : 'throw "old"',
     'endif',
-    `call ch_sendraw(${CHANNEL}, "${secret} " .. getpid() .. "\\n")`,
+    `call ch_sendraw(${CHANNEL}, "${secret} " .. getpid() .. " " .. v:versionlong .. "\\n")`,
     // Whatever the cause, such as E902 for a socket that Vim cannot reach, the value tells us and the user sees nothing.
     'catch',
     `unlet! ${CHANNEL}`,
     'endtry',
-    // If the script was lost on its way, it is sent and linked again.
+    // This fails if the script was lost on its way. It is then sent and linked again.
     ...(linkCall ? ['try', `call ${linkCall}`, 'catch', 'endtry'] : []),
-    // We do that too, unless we are killed first. In restricted mode it is E145.
+    // Vim removes the socket in case we are killed before we can. In restricted mode that fails with E145.
     `if ${UNIX_PATCH} | silent! call delete("${path}") | silent! call delete(fnamemodify("${path}", ":h"), "d") | endif`,
   ]
   return `[${run(lines)}, exists("${CHANNEL}"), execute("unlet! ${CHANNEL}")][1]`

@@ -1,0 +1,16 @@
+// Before 8.2.3081, Vim skips every error while it evaluates a channel's "expr" or "call", so that not even :try sees
+// one. An "ex" command has no such fault, but also no reply. So there a request is a command that replies by itself.
+
+const CATCHES_ERRORS = 8_02_3081
+
+/** Whether a Vim of this `v:versionlong` needs its requests to be written by `asExCommand`. */
+export const skipsErrors = (version: number): boolean => version < CATCHES_ERRORS
+
+/** The message that evaluates `expr`, and replies as Vim would to "expr". `socketPath` is the relay's last argument. */
+export function asExCommand(expr: string, serial: number, socketPath: string): string {
+  // So old a Vim is always connected through a relay, and finding that job again takes no variable.
+  const channel = `job_getchannel(filter(job_info(), 'get(job_info(v:val).cmd, -1, "") ==# "${socketPath}"')[0])`
+  const reply = (value: string): string => `call ch_sendraw(${channel}, json_encode([${serial}, ${value}]) .. "\\n")`
+  const command = ['try', reply(`eval('${expr.replaceAll("'", "''")}')`), 'catch', reply('"ERROR"'), 'endtry']
+  return `["ex",${JSON.stringify(command.join(' | '))}]\n`
+}
