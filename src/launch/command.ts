@@ -3,15 +3,15 @@ import { join } from 'node:path'
 import { pluginSource } from '../client/internal.js'
 import gvimrcVim from './gvimrc.vim?raw'
 import { flagsOf, type Settings } from './options.js'
-import { type Command, type Environment, put } from './process.js'
+import { type Command, type Environment, writeInto } from './process.js'
 import startupVim from './startup.vim?raw'
 import vimrcVim from './vimrc.vim?raw'
 
 /** A service account's `$SHELL`. Vim takes it as an order to enter restricted mode, in which it cannot even write a file. */
 const NO_SHELL = /(?:^|\/)(?:nologin|false)$/i
 
-/** One attempt to start a Vim. */
-export interface Plan {
+/** What one try at starting a Vim goes by. */
+export interface Attempt {
   settings: Settings
   executable: string
   serverName: string
@@ -21,7 +21,7 @@ export interface Plan {
   terminal: string | undefined
 }
 
-/** A path that Vim takes as it is. It expands patterns and variables in 'runtimepath', so such a one gets a link. */
+/** A path that is safe in 'runtimepath'. Vim expands patterns and variables there, so a path with any gets a link. */
 export function plainPath(path: string, directory: string): string {
   if (!/[\\,*?[\]{}$`'"\n]/.test(path)) return path
   const link = join(mkdtempSync(join(directory, 'link-')), 'target')
@@ -30,13 +30,13 @@ export function plainPath(path: string, directory: string): string {
 }
 
 function vimrcPath({ vimrc }: Settings, directory: string): string {
-  return typeof vimrc === 'object' ? put(directory, 'vimrc', `${vimrc.join('\n')}\n`) : (vimrc ?? '')
+  return typeof vimrc === 'object' ? writeInto(directory, 'vimrc', `${vimrc.join('\n')}\n`) : (vimrc ?? '')
 }
 
 /** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
-export function vimCommand({ settings, executable, serverName, env, terminal }: Plan, directory: string): Command {
+export function vimCommand({ settings, executable, serverName, env, terminal }: Attempt, directory: string): Command {
   const { gui, x11 } = settings
-  if (!x11) put(directory, 'door.vim', pluginSource)
+  if (!x11) writeInto(directory, 'door.vim', pluginSource)
   const temporary = join(directory, 'tmp')
   mkdirSync(temporary)
   const flags = flagsOf(settings.args)
@@ -45,15 +45,15 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
     argv: [
       executable,
       '-v',
-      ...['--clean', '-N', '-u', put(directory, 'vimrc.vim', vimrcVim)],
-      ...(x11 ? ['-U', put(directory, 'gvimrc.vim', gvimrcVim)] : []),
+      ...['--clean', '-N', '-u', writeInto(directory, 'vimrc.vim', vimrcVim)],
+      ...(x11 ? ['-U', writeInto(directory, 'gvimrc.vim', gvimrcVim)] : []),
       // As root, and in a terminal, Vim registers only a name that it was given.
       ...(x11 ? ['--servername', serverName] : ['-X', '--not-a-term']),
       // vimCoverage() names a script here that starts :profile, which sees only what is sourced after it.
       ...(env.VIMBRIDGE_COVERAGE ? ['--cmd', 'execute "source" fnameescape($VIMBRIDGE_COVERAGE)'] : []),
       ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
       ...flags,
-      // Last, because a Vim that is to be a GUI keeps quiet about a bad argument.
+      // These come after the caller's flags, because once Vim has seen -g it no longer reports a bad one.
       ...(gui ? ['-g', '-f'] : []),
       ...settings.args.slice(flags.length),
     ],
@@ -72,13 +72,13 @@ export function vimCommand({ settings, executable, serverName, env, terminal }: 
       // With this a newer Vim would be a socket server, and absent from the display.
       VIM_CLIENTSERVER: undefined,
       ...(!x11 && { DISPLAY: undefined, XAUTHORITY: undefined, WAYLAND_DISPLAY: undefined }),
-      // Node's own terminal is not Vim's.
+      // Vim must not take its type and size from the terminal in which Node runs.
       ...(!gui && {
         TERM: settings.env.TERM ?? 'xterm',
         LINES: settings.env.LINES,
         COLUMNS: settings.env.COLUMNS,
       }),
-      VIMBRIDGE_STARTUP: put(directory, 'startup.vim', startupVim),
+      VIMBRIDGE_STARTUP: writeInto(directory, 'startup.vim', startupVim),
       VIMBRIDGE_DOOR_NAME: x11 ? '' : serverName,
       VIMBRIDGE_DIRECTORY: directory,
       VIMBRIDGE_VIMRC: vimrcPath(settings, directory),

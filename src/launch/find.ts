@@ -60,7 +60,8 @@ function versionNumber(version: string): number {
   return Number(major) * 1e6 + Number(minor) * 1e4 + Number(patch)
 }
 
-function judge(version: string, settings: Settings): string | undefined {
+/** Why a program whose `--version` is this text will not do. Undefined if it will. */
+function faultIn(version: string, settings: Settings): string | undefined {
   if (version.startsWith('NVIM')) return `it is Neovim, which has no ${featuresFor(settings)[0]}`
   if (!version.includes('VIM - Vi IMproved')) return 'its --version is not that of a Vim'
   const number = versionNumber(version)
@@ -73,13 +74,13 @@ function judge(version: string, settings: Settings): string | undefined {
     : undefined
 }
 
-/** Why a program cannot be our Vim, going by its `--version`. Nothing if it can. */
+/** Why a program cannot be our Vim, going by its `--version`. Undefined if it can. */
 export function whyUnsuitable(path: string, settings: Settings, env: Environment): Promise<string | undefined> {
   const options = { env: { ...env, LC_ALL: 'C' }, timeout: VERSION_TIMEOUT_MS, killSignal: 'SIGKILL' } as const
   return new Promise((resolve) => {
     execFile(path, ['--version'], options, (error, stdout, stderr) => {
       const how = stderr.trim().split('\n')[0] || (error?.killed ? 'no answer' : `code ${error?.code}`)
-      resolve(error && !stdout ? `its --version failed: ${how}` : judge(stdout, settings))
+      resolve(error && !stdout ? `its --version failed: ${how}` : faultIn(stdout, settings))
     }).stdin?.end()
   })
 }

@@ -3,7 +3,7 @@ import type { LaunchOptions } from './options.js'
 
 /** Starts a clean Vim, and resolves with its client once it has finished starting. */
 export async function launch(options: LaunchOptions = {}): Promise<LaunchedVim> {
-  // On demand, so that those who only talk to a Vim do not wait for node:child_process to load.
+  // These are loaded only now, so that a program that never launches does not wait for node:child_process to load.
   const [{ checkLaunchOptions }, { startVim }, { LaunchedVim }] = await Promise.all([
     import('./options.js'),
     import('./start.js'),

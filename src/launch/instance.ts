@@ -1,7 +1,7 @@
 import { type ClientOptions, VimClient } from '../client/client.js'
 import { callerOf, type Session } from '../client/internal.js'
-import type { Place } from './place.js'
-import type { KeptProcess } from './process.js'
+import type { Access } from './access.js'
+import type { SupervisedProcess } from './process.js'
 import type { Started } from './ready.js'
 
 /** How long Vim has to quit by itself, before it gets a signal. */
@@ -11,28 +11,28 @@ const QUIT_TIMEOUT_MS = 1000
 export class Instance {
   readonly serverName: string
   readonly pid: number
-  readonly env: Place['env']
+  readonly env: Access['env']
   /** What a client needs to reach it. */
   readonly clientOptions: ClientOptions
   /** Removed when the instance is stopped, or Node ends. */
   readonly directory: string
   /** How Vim ended, once it has. */
   ending: string | undefined
-  readonly #process: KeptProcess
-  readonly #place: Place
+  readonly #process: SupervisedProcess
+  readonly #access: Access
   /** Keeps the connection open between clients. */
   readonly #client: VimClient
   readonly #session: Session
   #stopped: Promise<void> | undefined
 
-  constructor(process: KeptProcess, place: Place, { serverName, pid }: Started) {
+  constructor(process: SupervisedProcess, access: Access, { serverName, pid }: Started) {
     this.serverName = serverName
     this.pid = pid
-    this.env = Object.freeze(place.env)
+    this.env = Object.freeze(access.env)
     this.directory = process.directory
     this.#process = process
-    this.#place = place
-    this.clientOptions = { ...place.clientOptions, serverName }
+    this.#access = access
+    this.clientOptions = { ...access.clientOptions, serverName }
     this.#client = new VimClient({ ...this.clientOptions, timeoutMs: QUIT_TIMEOUT_MS })
     this.#session = callerOf(this.#client).session()
     void process.ended.then((how) => {
@@ -52,7 +52,7 @@ export class Instance {
   }
 
   async #stop(ask: boolean): Promise<void> {
-    // A signal would leave swap files, if the vimrc turned them on.
+    // Vim is asked to quit because a signal would leave its swap files behind, if the vimrc turned them on.
     const quit = { body: 'execute("qall!")', encoding: 'utf-8' }
     if (ask) {
       const asked = callerOf(this.#client).start(({ server }, done) => server.sendExpr(quit, done), {}, this.#session)
@@ -61,6 +61,6 @@ export class Instance {
     }
     await this.#process.stop()
     this.#client.close()
-    await this.#place.stop()
+    await this.#access.stop()
   }
 }

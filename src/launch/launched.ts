@@ -3,13 +3,13 @@ import { type CallOptions, callerOf } from '../client/internal.js'
 import type { Instance } from './instance.js'
 import { readScreen, type Screen, type ScreenOptions } from './screen.js'
 
-/** A client that owns its Vim. Vim ends with `close()`, or with Node at the latest. */
+/** A client that owns its Vim, which ends at `close()`, or with Node at the latest. */
 export class LaunchedVim extends VimClient {
   /** Vim's process id. */
   readonly pid: number
   /** The X display that Vim is on, or `''` without X11. */
   readonly display: string
-  /** What another process needs in its environment to reach this Vim. */
+  /** The environment variables that another process needs to reach this Vim. */
   readonly env: { readonly DISPLAY: string; readonly XAUTHORITY: string; readonly VIMBRIDGE_DOORS?: string }
   readonly #instance: Instance
 
@@ -22,10 +22,11 @@ export class LaunchedVim extends VimClient {
     this.#instance = instance
   }
 
-  /** The text on the screen: a string for each row, without trailing blanks. */
+  /** Reads the text on Vim's screen, as a string for each row without trailing blanks. */
   screen(options?: CallOptions & { attributes?: false | undefined }): Promise<string[]>
-  /** The text on the screen, and how each cell looks. */
+  /** Reads the text on Vim's screen, and how each cell looks. */
   screen(options: CallOptions & { attributes: true }): Promise<Screen>
+  /** Reads Vim's screen, with the look of each cell if `attributes` is set. */
   screen(options?: ScreenOptions): Promise<string[] | Screen>
   async screen(options?: ScreenOptions): Promise<string[] | Screen> {
     return readScreen(callerOf(this), options)

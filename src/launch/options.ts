@@ -5,18 +5,18 @@ import { CALL_FIELDS, type CallOptions, checkOptions, checkTransport, MAX_NAME_B
 import { VimError } from '../errors.js'
 import { checkArray, checkString, type Fields } from '../values/check.js'
 
-/** How to start a Vim. Relative paths start from Node's working directory. */
+/** The options of `launch()`. Relative paths start from Node's working directory. */
 export interface LaunchOptions extends CallOptions {
   /** The Vim to run: a path, or a name on `PATH`. By default the first suitable one on `PATH`. */
   executable?: string | undefined
-  /** Start gvim, or with false a terminal Vim. By default gvim, unless it goes without X11. */
+  /** Whether to start gvim rather than a terminal Vim. True by default, unless Vim goes without X11. */
   gui?: boolean | undefined
   /**
-   * With false, start a terminal Vim with no X server. By default it does that only on a machine that lacks what X11
-   * takes, and only if no option asks for a GUI or a display.
+   * Whether Vim runs on an X display. With false, it is a terminal Vim that needs no X server. By default it goes
+   * without X11 only on a machine that lacks something for it, and only if no option asks for a GUI or a display.
    */
   x11?: boolean | undefined
-  /** As in `VimClient`. */
+  /** With `'x11'`, the client keeps to X11 and never moves to a channel. Default `'auto'`. */
   transport?: 'auto' | 'x11' | undefined
   /** The path of a vimrc, or its lines as an array. By default there is none. */
   vimrc?: string | URL | readonly string[] | undefined
@@ -32,9 +32,9 @@ export interface LaunchOptions extends CallOptions {
   serverName?: string | undefined
   /** The X display. Default `$DISPLAY`, and without that a private Xvfb. */
   display?: string | undefined
-  /** Show no window: use a private Xvfb even if there is a display. A Vim without X11 shows none anyway. */
+  /** Whether to keep Vim off the user's display, by giving it a private Xvfb. A Vim without X11 needs none. */
   headless?: boolean | undefined
-  /** How long Vim may take to start. Default 60,000. */
+  /** How many milliseconds Vim may take to start. Default 60,000. */
   timeoutMs?: number | undefined
 }
 

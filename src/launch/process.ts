@@ -5,7 +5,7 @@ import { constants, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { VimError } from '../errors.js'
 import { hasCode, reportFailure } from '../util/debug.js'
-import keeperSh from './keeper.sh?raw'
+import supervisorSh from './supervisor.sh?raw'
 
 const SHELL = '/bin/sh'
 
@@ -24,7 +24,7 @@ export interface Command {
 }
 
 /** Writes a file into a private directory, and gives its path. */
-export function put(directory: string, name: string, text: string): string {
+export function writeInto(directory: string, name: string, text: string): string {
   const path = join(directory, name)
   writeFileSync(path, text)
   return path
@@ -56,25 +56,30 @@ function makeDirectory(): string {
   }
 }
 
-/** A process and its private directory. Neither outlasts Node, and neither keeps it alive. See keeper.sh. */
-export class KeptProcess {
+/** A process and its private directory. Neither outlasts Node, and neither keeps it alive. See supervisor.sh. */
+export class SupervisedProcess {
   readonly directory: string = makeDirectory()
   /** Resolves when the command has ended, with how: "exited with code 1". */
   readonly ended: Promise<string>
-  readonly #keeper: ChildProcess
-  readonly #gone: Promise<string>
+  readonly #supervisor: ChildProcess
+  readonly #supervisorEnded: Promise<string>
 
   /** `prepare` fills the directory, and says what to run. */
   constructor(prepare: (directory: string) => Command) {
     try {
       const command = prepare(this.directory)
-      const kept = [SHELL, put(this.directory, 'keeper.sh', keeperSh), this.directory, ...command.argv]
+      const supervised = [
+        SHELL,
+        writeInto(this.directory, 'supervisor.sh', supervisorSh),
+        this.directory,
+        ...command.argv,
+      ]
       const [[file, ...args], env] = command.terminal
-        ? onTerminal(command.terminal, kept, command.env)
-        : [kept, command.env]
-      // `script` copies the terminal's output to /dev/null, so it is drained even while Node blocks. It would type
-      // CTRL-D at the end of its input. Detached, so that CTRL-C in Node's own terminal is for Node to handle.
-      this.#keeper = spawn(file as string, args, {
+        ? onTerminal(command.terminal, supervised, command.env)
+        : [supervised, command.env]
+      // `script` copies the terminal's output to /dev/null, so Vim can draw even while Node blocks. Its input stays
+      // open, because it would type CTRL-D at the end. `detached` keeps a CTRL-C in Node's terminal away from it.
+      this.#supervisor = spawn(file as string, args, {
         cwd: command.cwd,
         env,
         detached: true,
@@ -85,17 +90,19 @@ export class KeptProcess {
       if (cause instanceof VimError) throw cause
       throw new VimError(`Cannot start a process: ${(cause as Error).message}`, 'ERR_VIM_LAUNCH', { cause })
     }
-    this.#gone = new Promise((resolve) => {
-      this.#keeper.on('error', (error) => resolve(`could not be started (${error.message})`))
-      this.#keeper.on('exit', (code, signal) => resolve(signal ? `was killed by ${signal}` : describeStatus(code ?? 0)))
+    this.#supervisorEnded = new Promise((resolve) => {
+      this.#supervisor.on('error', (error) => resolve(`could not be started (${error.message})`))
+      this.#supervisor.on('exit', (code, signal) =>
+        resolve(signal ? `was killed by ${signal}` : describeStatus(code ?? 0)),
+      )
     })
     const reported = new Promise<string>((resolve) => {
       this.#sockets[3]?.once('data', (status) => resolve(describeStatus(Number(String(status)))))
     })
-    this.ended = Promise.race([reported, this.#gone])
-    this.#keeper.unref()
+    this.ended = Promise.race([reported, this.#supervisorEnded])
+    this.#supervisor.unref()
     // In Bun, standard input is no socket and has no `unref`.
-    for (const socket of this.#sockets) socket?.on('error', reportFailure('talk to a keeper')).unref?.()
+    for (const socket of this.#sockets) socket?.on('error', reportFailure('talk to a supervisor')).unref?.()
   }
 
   /** What the command writes to descriptor 4. */
@@ -115,17 +122,17 @@ export class KeptProcess {
 
   /** Ends the command with SIGTERM, or SIGKILL a second later. Resolves when nothing of it is left. */
   async stop(): Promise<void> {
-    this.#keeper.ref()
+    this.#supervisor.ref()
     this.#sockets[3]?.end()
-    await this.#gone
+    await this.#supervisorEnded
     for (const socket of this.#sockets) socket?.destroy()
-    // The keeper has done that, unless it never ran.
+    // The supervisor removes the directory itself, but it may never have started.
     this.#removeDirectory()
   }
 
   get #sockets(): (Socket | null)[] {
-    // There are none when Node is out of descriptors.
-    return (this.#keeper.stdio ?? []) as (Socket | null)[]
+    // A child has no `stdio` when Node had no descriptors left to start it.
+    return (this.#supervisor.stdio ?? []) as (Socket | null)[]
   }
 
   #removeDirectory(): void {

@@ -7,7 +7,7 @@ import readyVim from './ready.vim?raw'
 
 const readyScript = new VimScript('ready', readyVim)
 
-/** A Vim whose start-up has thrown runs no timer, and so tells of that only when it is asked. */
+/** After an exception in its start-up Vim runs no timer, so it reports that failure only when it is asked again. */
 const ASK_AGAIN_MS = 250
 
 /** A Vim that has finished starting. */
@@ -16,8 +16,8 @@ export interface Started {
   pid: number
 }
 
-/** Resolves when that server has started, if it is the one that owns `directory`. See startup.vim. */
-async function ask(client: VimClient, directory: string): Promise<Started | undefined> {
+/** Resolves when the client's Vim has started, or at once with undefined if `directory` is not its own. See startup.vim. */
+async function awaitStartup(client: VimClient, directory: string): Promise<Started | undefined> {
   const caller = callerOf(client)
   const args = [basename(directory), caller.session().server.address]
   for (;;) {
@@ -35,8 +35,8 @@ async function ask(client: VimClient, directory: string): Promise<Started | unde
   }
 }
 
-/** Watches for the Vim that is being launched. Vim numbers a name that is taken, so it asks each that fits. */
-export class Lookout {
+/** Watches for the Vim that is being launched. Vim adds a number to a name that is taken, so each such server is asked. */
+export class StartupWatcher {
   readonly #where: ClientOptions
   readonly #clients: VimClient[]
 
@@ -60,15 +60,15 @@ export class Lookout {
       const visit = (serverName: string, key: string): void => {
         const client = new VimClient({ ...this.#where, serverName, timeoutMs: Infinity })
         this.#clients.push(client)
-        ask(client, directory).then(
+        awaitStartup(client, directory).then(
           (started) => started && resolve(started),
           (error) => {
             if (error instanceof ServerGoneError || error instanceof ServerNotFoundError) {
-              // Ours may get the same name and window. If this was ours, its process reports the end.
+              // Our Vim may yet get this name and window. If this was our Vim, the end of its process fails the launch.
               asked.delete(key)
               look()
             } else if (error instanceof ExprError) {
-              // E117 from a Vim that no launcher started. If ours has failed, its process reports the end.
+              // A Vim that no launcher started lacks the function that we call (E117).
               reportFailure(`ask ${serverName}`)(error)
             } else {
               reject(error)

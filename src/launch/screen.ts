@@ -3,8 +3,9 @@ import screenVim from './screen.vim?raw'
 
 const screenScript = new VimScript('screen', screenVim)
 
+/** The options of `screen()`. */
 export interface ScreenOptions extends CallOptions {
-  /** Also give how each cell looks. */
+  /** Whether to read how each cell looks too. */
   attributes?: boolean | undefined
 }
 
@@ -25,7 +26,7 @@ function* letters(): Generator<string, never> {
 }
 
 /** Vim's numbers depend on all that it has ever drawn. Letters go by first appearance, and so suit a snapshot. */
-function lettered(rows: number[][]): string[] {
+function toLetters(rows: number[][]): string[] {
   const unused = letters()
   const given = new Map([[0, unused.next().value]])
   const letterOf = (attribute: number): string => {
@@ -39,5 +40,5 @@ export async function readScreen(caller: Caller, options: ScreenOptions | undefi
   checkOptions(options, { ...CALL_FIELDS, attributes: 'boolean' })
   if (!options?.attributes) return caller.callScript(screenScript, 'Lines', [], options)
   const [text, attributes] = await caller.callScript<[string[], number[][]]>(screenScript, 'Cells', [], options)
-  return { text, attributes: lettered(attributes) }
+  return { text, attributes: toLetters(attributes) }
 }

@@ -1,60 +1,61 @@
 import { DEFAULT_TIMEOUT_MS } from '../client/internal.js'
 import { TimeoutError, VimError } from '../errors.js'
 import { debug } from '../util/debug.js'
-import { type Plan, vimCommand } from './command.js'
+import { type Access, behindDoor, onDisplay } from './access.js'
+import { type Attempt, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'
 import { Instance } from './instance.js'
 import type { Settings } from './options.js'
-import { behindDoor, onDisplay, type Place } from './place.js'
-import { type Environment, KeptProcess } from './process.js'
-import { Lookout } from './ready.js'
+import { type Environment, SupervisedProcess } from './process.js'
+import { StartupWatcher } from './ready.js'
 
 const SCRIPT_ADVICE = 'A terminal Vim gets its terminal from it. Install util-linux (Debian, Ubuntu: bsdutils)'
 
 /** The errors of a machine that lacks something for X11. */
 const LACKS_X11 = ['ERR_VIM_EXECUTABLE', 'ERR_VIM_TOOL_NOT_FOUND', 'ERR_VIM_ADDON']
 
-/** It ends in a letter, so that it cannot be taken for another name with Vim's number after it. */
+/** A name for a server that was given none. It ends in a letter, unlike one to which Vim has added a number. */
 const uniqueName = (): string => `VIMBRIDGE-${process.pid}-${Math.random().toString(36).slice(2, 10)}X`.toUpperCase()
 
-function whatItSaid(vim: KeptProcess): string {
-  const said = vim.read('messages') || vim.read('stderr')
-  return said && `:\n${said}`
+/** What Vim showed or printed, as the end of an error's message. */
+function outputOf(vim: SupervisedProcess): string {
+  const output = vim.read('messages') || vim.read('stderr')
+  return output && `:\n${output}`
 }
 
-function earlyEnd(executable: string, how: string, vim: KeptProcess): VimError {
+function earlyEndError(executable: string, how: string, vim: SupervisedProcess): VimError {
   const errors = vim.read('errors')
   return errors
     ? new VimError(`${executable} failed while it started:\n${errors}`, 'ERR_VIM_STARTUP')
-    : new VimError(`${executable} ${how} while it started${whatItSaid(vim)}`, 'ERR_VIM_LAUNCH')
+    : new VimError(`${executable} ${how} while it started${outputOf(vim)}`, 'ERR_VIM_LAUNCH')
 }
 
 /** Starts one executable, on the display or else with a door. */
-async function attempt(plan: Plan, display: Place | undefined, deadline: Deadline): Promise<Instance> {
-  let place = display
-  // Before gvim starts, for this finds out at once if the display cannot be opened.
-  let lookout = display && new Lookout(display.clientOptions)
-  let vim: KeptProcess | undefined
+async function tryStart(attempt: Attempt, display: Access | undefined, deadline: Deadline): Promise<Instance> {
+  let access = display
+  // The watcher comes before gvim, because it finds out at once if the display cannot be opened.
+  let watcher = display && new StartupWatcher(display.clientOptions)
+  let vim: SupervisedProcess | undefined
   try {
-    const kept = new KeptProcess((directory) => {
-      place ??= behindDoor(plan.settings, directory)
-      return vimCommand({ ...plan, env: { ...plan.env, ...place.env } }, directory)
+    const child = new SupervisedProcess((directory) => {
+      access ??= behindDoor(attempt.settings, directory)
+      return vimCommand({ ...attempt, env: { ...attempt.env, ...access.env } }, directory)
     })
-    vim = kept
-    lookout ??= new Lookout((place as Place).clientOptions)
+    vim = child
+    watcher ??= new StartupWatcher((access as Access).clientOptions)
     const started = await deadline.race(
-      lookout.find(plan.serverName, kept.directory),
-      kept.ended.then((how) => Promise.reject(earlyEnd(plan.executable, how, kept))),
+      watcher.find(attempt.serverName, child.directory),
+      child.ended.then((how) => Promise.reject(earlyEndError(attempt.executable, how, child))),
     )
-    return new Instance(kept, place as Place, started)
+    return new Instance(child, access as Access, started)
   } catch (error) {
-    const said = vim && error instanceof TimeoutError ? whatItSaid(vim) : ''
+    const output = vim && error instanceof TimeoutError ? outputOf(vim) : ''
     await vim?.stop()
-    if (!display) await place?.stop()
-    throw said ? new TimeoutError(`${(error as Error).message}${said}`) : error
+    if (!display) await access?.stop()
+    throw output ? new TimeoutError(`${(error as Error).message}${output}`) : error
   } finally {
-    lookout?.close()
+    watcher?.close()
   }
 }
 
@@ -69,7 +70,7 @@ async function start(settings: Settings, deadline: Deadline): Promise<Instance> 
     // Asking for --version takes a good part of a start-up, so it is left until a candidate has failed.
     for (const executable of candidates) {
       try {
-        return await attempt({ settings, executable, serverName, env, terminal }, display, deadline)
+        return await tryStart({ settings, executable, serverName, env, terminal }, display, deadline)
       } catch (error) {
         if (!(error instanceof VimError && error.code === 'ERR_VIM_LAUNCH')) throw error
         const reason = await whyUnsuitable(executable, settings, env)

@@ -1,5 +1,5 @@
 " The first thing that a launched Vim runs: sets the defaults, and follows the start-up to its end or its first error.
-" Unlike our other scripts it is sourced as a file.
+" Unlike our other scripts it is sourced before any client is there, so the others reach it by global names.
 
 " Whenever Vim quits here, the launcher finds out why from --version, and tries the next Vim.
 if !has('patch-8.2.2632')
@@ -9,7 +9,7 @@ endif
 let s:directory = $VIMBRIDGE_DIRECTORY
 let s:plugins = split($VIMBRIDGE_PLUGINS, "\n")
 let s:vimrc = $VIMBRIDGE_VIMRC
-" Empty for a Vim that is to be on a display.
+" The name of this Vim's door. It is empty for a Vim that is to be on a display.
 let s:door_name = $VIMBRIDGE_DOOR_NAME
 if $VIMBRIDGE_ENCODING !=# ''
   let &encoding = $VIMBRIDGE_ENCODING
@@ -68,22 +68,22 @@ function s:Fail(lines) abort
   noautocmd cquit
 endfunction
 
-let s:lent_flag = 0
+let s:added_console_flag = 0
 
 " gvim shows what was said before its window opened in a dialog. Only the console kind can be dismissed from here.
 function Vimbridge_launch_BeforeWindow() abort
   call Vimbridge_launch_Check()
-  let s:lent_flag = &guioptions !~# 'c'
+  let s:added_console_flag = &guioptions !~# 'c'
   set guioptions+=c
 endfunction
 
-let s:recorded = []
+let s:saved_messages = []
 
-" For the launcher to quote, if Vim quits or never gets any further.
-function s:Record() abort
-  if s:Messages() !=# s:recorded
-    let s:recorded = s:Messages()
-    call writefile(s:recorded, s:directory . '/messages', 'S')
+" Saves Vim's messages for the launcher, which quotes them if Vim quits or never gets any further.
+function s:SaveMessages() abort
+  if s:Messages() !=# s:saved_messages
+    let s:saved_messages = s:Messages()
+    call writefile(s:saved_messages, s:directory . '/messages', 'S')
   endif
 endfunction
 
@@ -103,9 +103,9 @@ function Vimbridge_launch_Await(token, OnStarted) abort
 endfunction
 
 " A timer runs only while Vim waits: at a prompt, in a :sleep, or for the rest of a command that the start-up typed.
-function s:Waiting(timer) abort
+function s:OnTimer(timer) abort
   call Vimbridge_launch_Check()
-  call s:Record()
+  call s:SaveMessages()
   if mode() ==# 'r'
     " A long message is no failure, and nobody is there to press Enter.
     call feedkeys(mode(1) ==# 'rm' ? 'G' : "\<CR>", 'L')
@@ -119,7 +119,7 @@ function s:Started() abort
   if s:door_name ==# '' && v:servername ==# ''
     call s:Fail(['It could not register as a server on display ' . $DISPLAY . '. Check XAUTHORITY, and leave out -X'])
   endif
-  if s:lent_flag
+  if s:added_console_flag
     set guioptions-=c
   endif
   let s:started = 1
@@ -130,9 +130,9 @@ function s:Started() abort
   endfor
 endfunction
 
-let s:timer = timer_start(10, function('s:Waiting'), {'repeat': -1})
+let s:timer = timer_start(10, function('s:OnTimer'), {'repeat': -1})
 augroup vimbridge_launch
-  autocmd VimLeavePre * call s:Record()
+  autocmd VimLeavePre * call s:SaveMessages()
   " This comes after every VimEnter.
   autocmd SafeState * if v:vim_did_enter && mode() !=# 'c' | call s:Started() | endif
 augroup END

@@ -4,7 +4,7 @@ import { formatAuthority, trustDisplay } from '../client/internal.js'
 import { VimError } from '../errors.js'
 import type { Deadline } from './deadline.js'
 import { findTool } from './find.js'
-import { type Environment, KeptProcess } from './process.js'
+import { type Environment, SupervisedProcess } from './process.js'
 
 const ADVICE =
   'Without a display Vim needs it (Debian, Ubuntu: apt install xvfb; Fedora: dnf install xorg-x11-server-Xvfb; ' +
@@ -31,7 +31,7 @@ export const ownAuthority = (display: string): string | undefined => running.get
 export async function startXvfb(env: Environment, deadline: Deadline): Promise<XServer> {
   const program = findTool('Xvfb', env, ADVICE)
   const cookie = crypto.getRandomValues(new Uint8Array(16))
-  const xvfb = new KeptProcess((directory) => {
+  const xvfb = new SupervisedProcess((directory) => {
     const file = join(directory, 'Xauthority')
     writeFileSync(file, formatAuthority(cookie), { mode: 0o600 })
     // Xvfb picks a free number itself, so launches cannot race for one. Vim has no use for GLX, which is slow to load.
@@ -63,14 +63,14 @@ export async function startXvfb(env: Environment, deadline: Deadline): Promise<X
         throw new VimError(`Xvfb ${how} before it was ready\n${xvfb.read('stderr')}`.trim(), 'ERR_VIM_LAUNCH')
       }),
     )
-    const distrust = trustDisplay(display, cookie)
+    const stopTrusting = trustDisplay(display, cookie)
     const reach = { DISPLAY: display, XAUTHORITY: join(xvfb.directory, 'Xauthority') }
     running.set(display, reach)
     return {
       env: reach,
       stop() {
         if (running.get(display) === reach) running.delete(display)
-        distrust()
+        stopTrusting()
         return xvfb.stop()
       },
     }

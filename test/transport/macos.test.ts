@@ -99,17 +99,17 @@ test("the plugin's door opens and goes under bash", async () => {
   await expect.poll(() => readdirSync(doors), { timeout: 10_000 }).toEqual([])
 })
 
-test('the keeper ends a command that ignores SIGTERM, and cleans up, under bash', async () => {
+test('the supervisor ends a command that ignores SIGTERM, and cleans up, under bash', async () => {
   const directory = scratch()
   const command = ['sh', '-c', 'trap "" TERM; echo $$ >&4; exec sleep 1000']
-  const keeper = spawn(bashAsSh(), [`${root}/src/launch/keeper.sh`, directory, ...command], {
+  const supervisor = spawn(bashAsSh(), [`${root}/src/launch/supervisor.sh`, directory, ...command], {
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'],
   })
-  const [toKeeper, fromCommand] = keeper.stdio.slice(3) as Duplex[]
+  const [toSupervisor, fromCommand] = supervisor.stdio.slice(3) as Duplex[]
   const pid = Number(String(await once(fromCommand, 'data')))
-  const ended = Promise.all([once(toKeeper, 'data'), once(keeper, 'exit')])
-  toKeeper.end()
+  const ended = Promise.all([once(toSupervisor, 'data'), once(supervisor, 'exit')])
+  toSupervisor.end()
   const [status] = await ended
   expect([String(status), exists(pid), existsSync(directory)]).toEqual(['137\n', false, false])
 })

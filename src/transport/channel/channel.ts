@@ -62,9 +62,9 @@ function linesOf(content: Content, serial: number, relayPath?: string): string {
 class Message implements Outgoing {
   /** Its serial, once it is written. */
   serial = 0
-  /** How much had been written by its end. */
+  /** How many bytes the channel had written, up to and with this message. */
   end = 0
-  /** What it became on another lane. */
+  /** The message that took its place, when it was handed over to another lane. */
   successor: Outgoing | undefined
 
   constructor(
@@ -101,14 +101,14 @@ export class Channel implements Lane, WireListener {
   #next = 0
   #serial = FIRST_SERIAL
   #written = 0
-  /** Vim has read up to here. */
-  #cleared = 0
+  /** How many of the written bytes Vim is known to have read. */
+  #readByVim = 0
   /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
   #receipt = { serial: 0, end: 0 }
-  /** How much had been written when a reply was last cut short. */
+  /** How much had been written when CTRL-C last cut a reply short. */
   #interruptedAt = 0
   /** How many replies that interrupt has cut short. */
-  #cuts = 0
+  #repliesCutShort = 0
   /** The size of all notifications so far. */
   #notified = 0
   #bytesSinceReceipt = 0
@@ -132,7 +132,7 @@ export class Channel implements Lane, WireListener {
 
   /** Whether Vim is known to be done with all that it was sent. */
   get idle(): boolean {
-    return this.#awaited.size === 0 && this.#unsent.size === 0 && this.#cleared === this.#written
+    return this.#awaited.size === 0 && this.#unsent.size === 0 && this.#readByVim === this.#written
   }
 
   /** The expression that has Vim connect. */
@@ -259,10 +259,10 @@ export class Channel implements Lane, WireListener {
     const serial = this.#nextSerial()
     const line = linesOf(content, serial, this.#skipsErrors ? this.#invitation.path : undefined)
     const size = Buffer.byteLength(line)
-    const unread = this.#written - this.#cleared
+    const unread = this.#written - this.#readByVim
     if (unread > 0 && unread + size > UNREAD_LIMIT) {
-      // Keys have no reply, and a request that sleeps has none yet.
-      if (this.#receipt.end <= this.#cleared) this.#sendReceipt()
+      // Keys have no reply, and a request that sleeps has none yet. A receipt's reply shows that Vim has read them.
+      if (this.#receipt.end <= this.#readByVim) this.#sendReceipt()
       return false
     }
     if (!this.#write(line, true, size)) return false
@@ -285,7 +285,7 @@ export class Channel implements Lane, WireListener {
     return taken
   }
 
-  /** If the socket has no room for it, it is full of earlier receipts, which do the same. */
+  /** A receipt for which the socket has no room is dropped: the socket is then full of earlier ones, which serve as well. */
   #sendReceipt(): void {
     const serial = this.#nextSerial()
     const body = this.#listener.transportCall('NoteRead', `"${this.#address}", ${this.#notified}`) ?? '0'
@@ -294,7 +294,7 @@ export class Channel implements Lane, WireListener {
     this.#bytesSinceReceipt = this.#messagesSinceReceipt = 0
   }
 
-  /** A handler may block, and so come back here. The shared position keeps the messages in order all the same. */
+  /** A handler may make a blocking call, which runs this again. Both runs share `#next`, so the order holds. */
   #dispatch(): void {
     while (this.#next < this.#received.length) this.#handle(this.#received[this.#next++] as Received)
     this.#received.length = this.#next = 0
@@ -307,7 +307,7 @@ export class Channel implements Lane, WireListener {
   /** Vim has now run all that it had when it was interrupted. Whatever of that has no reply has lost it. */
   #failInterrupted(): void {
     const lost = [...this.#awaited.values()].filter((message) => message.end <= this.#interruptedAt)
-    this.#interruptedAt = this.#cuts = 0
+    this.#interruptedAt = this.#repliesCutShort = 0
     for (const message of lost) {
       this.forget(message)
       message.done?.(undefined, { body: '', encoding: '', failed: true })
@@ -324,17 +324,17 @@ export class Channel implements Lane, WireListener {
     if (serial === CUT_SHORT) {
       this.#interruptedAt = this.#written
       // A SIGINT that finds Vim idle cuts every reply short until the user's next key, those to receipts too.
-      if (++this.#cuts > this.#awaited.size) this.#failInterrupted()
+      if (++this.#repliesCutShort > this.#awaited.size) this.#failInterrupted()
       else this.#sendReceipt()
       return
     }
     const message = this.#awaited.get(serial)
     const end = serial === this.#receipt.serial ? this.#receipt.end : (message?.end ?? 0)
-    if (end > this.#cleared) this.#cleared = end
+    if (end > this.#readByVim) this.#readByVim = end
     if (this.#interruptedAt && serial === this.#receipt.serial) this.#failInterrupted()
     if (!message) return
     this.#awaited.delete(serial)
-    // All that Vim says of an expression that failed. The replies of our scripts start with a tag.
+    // "ERROR" is all that Vim says of an expression that failed. No reply of our scripts reads so, as they start with a tag.
     message.done?.(undefined, { body, encoding, failed: body === 'ERROR' })
   }
 }

@@ -1,4 +1,4 @@
-// Where a launched Vim can be found: on an X display, or behind a door.
+// How a launched Vim is reached: on an X display, or through a door.
 
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -9,7 +9,8 @@ import type { Settings } from './options.js'
 import type { Environment } from './process.js'
 import { type DisplayEnv, ownAuthority, startXvfb, type XServer } from './xvfb.js'
 
-export interface Place {
+/** All that it takes to reach one launched Vim. */
+export interface Access {
   /** What a process needs in its environment to find a Vim there. */
   env: DisplayEnv & { readonly VIMBRIDGE_DOORS?: string }
   /** What a client of ours needs. */
@@ -19,28 +20,29 @@ export interface Place {
 }
 
 function existingServer(DISPLAY: string, env: Environment): XServer {
-  // Spelled out, because another HOME would hide the default file.
+  // XAUTHORITY is always set, because Vim may get another HOME, in which it would not find the default file.
   const usual = usualAuthority()
   const XAUTHORITY = ownAuthority(DISPLAY) || env.XAUTHORITY || usual
   const cookie = XAUTHORITY === usual ? undefined : readCookie(XAUTHORITY, DISPLAY)
-  const distrust = cookie && trustDisplay(DISPLAY, cookie)
-  return { env: { DISPLAY, XAUTHORITY }, stop: async () => distrust?.() }
+  const stopTrusting = cookie && trustDisplay(DISPLAY, cookie)
+  return { env: { DISPLAY, XAUTHORITY }, stop: async () => stopTrusting?.() }
 }
 
-export async function onDisplay(settings: Settings, env: Environment, deadline: Deadline): Promise<Place> {
+/** Uses the display that the settings name, or else starts an Xvfb. */
+export async function onDisplay(settings: Settings, env: Environment, deadline: Deadline): Promise<Access> {
   const display = settings.headless ? undefined : (settings.display ?? env.DISPLAY)
   const server = display ? existingServer(display, env) : await startXvfb(env, deadline)
   return { ...server, clientOptions: { display: server.env.DISPLAY, transport: settings.transport } }
 }
 
 /** A Vim that was given a name is for others to find. Any other has its door in its private directory. */
-export function behindDoor({ serverName }: Settings, directory: string): Place {
+export function behindDoor({ serverName }: Settings, directory: string): Access {
   const doors = serverName ? publicDoors() : join(directory, 'doors')
   if (!serverName) mkdirSync(doors, { mode: 0o700 })
-  const distrust = serverName ? undefined : trustDoors(doors)
+  const stopTrusting = serverName ? undefined : trustDoors(doors)
   return {
     env: { DISPLAY: '', XAUTHORITY: '', VIMBRIDGE_DOORS: doors },
     clientOptions: { [DOORS]: doors } as ClientOptions,
-    stop: async () => distrust?.(),
+    stop: async () => stopTrusting?.(),
   }
 }
