@@ -1,5 +1,15 @@
 " Makes a buffer of what a client read from its standard input.
 
+let s:busy = g:vimbridge_imports.busy
+
+" Calls one of the functions below as soon as Vim is running no command. Half a command of the user's is no obstacle: it
+" cannot know this buffer, and opening the buffer ends it, as opening any file does. Nor is a shell command that is
+" waiting for this very client.
+function s:Run(deadline, question, is_child, name, args) abort
+  let refusal = s:busy.Refusal(a:is_child && mode() ==# '!' ? '' : s:busy.Running(), a:deadline)
+  return empty(refusal) ? {'value': call(s:steps[a:name], a:args)} : refusal
+endfunction
+
 " With no swap file and no undo while it is filled, each of which would be another copy of the text.
 function s:Create() abort
   let buffer = bufadd('')
@@ -38,3 +48,5 @@ function s:Discard(buffer) abort
     execute 'bwipeout!' a:buffer
   endif
 endfunction
+
+let s:steps = {'Create': function('s:Create'), 'Fill': function('s:Fill'), 'Finish': function('s:Finish')}

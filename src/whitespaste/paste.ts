@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import type { VimClient } from '../client/client.js'
-import { CALL_FIELDS, type CallOptions, callerOf, checkOptions } from '../client/internal.js'
+import { CALL_FIELDS, type CallOptions, callerOf, changeWhenSafe, checkOptions } from '../client/internal.js'
 import { VimError } from '../errors.js'
 import { reportFailure } from '../util/debug.js'
 import { checkString, type Fields } from '../values/check.js'
@@ -88,7 +88,18 @@ export async function paste(vim: VimClient, options: PasteOptions = {}): Promise
   // Vim asks us in the middle of one call, so no key of the user's comes between the paste and its adjustment. Both
   // calls are queued at once, which keeps the paste in order with the client's other calls.
   const defined = vim.define(name, answer, options)
-  const pasted = caller.callScript<number>(pasteScript, 'Paste', [job, { ...briefing, name }], options)
+  const pasted = changeWhenSafe<number>(
+    caller,
+    {
+      script: pasteScript,
+      name: 'Paste',
+      args: [job, { ...briefing, name }],
+      lookArgs: [{}, {}],
+      effect: 'nothing was pasted',
+      code: 'ERR_VIM_BUSY',
+    },
+    options,
+  )
   try {
     const [, adjusted] = await Promise.all([defined, pasted])
     return { adjusted: adjusted === 1 }

@@ -1,40 +1,47 @@
 " One whole paste for Node: the checks, the paste and its adjustment, as one undo step.
 
 let s:adjust = g:vimbridge_imports.adjust
+let s:busy = g:vimbridge_imports.busy
+let s:change = g:vimbridge_imports.change
 let s:core = g:vimbridge_imports.core
 let s:put = g:vimbridge_imports.put
-let s:user = g:vimbridge_imports.user
 
-function s:Paste(job, adviser) abort
+function s:Paste(deadline, question, job, adviser) abort
+  let refusal = s:busy.Refusal(s:busy.IsAwaited(a:question) ? '' : s:Obstacle(), a:deadline)
+  if !empty(refusal)
+    return refusal
+  endif
   let rules = s:adjust.Rules(a:adviser)
   call s:Check(a:job)
-  let buffer = bufnr('%')
-  let tick = s:user.BeginChange(buffer)
-  let point = s:user.IsTyping(buffer) ? s:HoldInsertionPoint() : {}
+  let [buffer, tick] = [bufnr('%'), b:changedtick]
+  call s:change.Begin(buffer)
+  let point = s:change.IsTyping(buffer) ? s:HoldInsertionPoint() : {}
   call s:put.HoldLangmap()
   try
-    return s:adjust.Adjust(a:adviser, rules, s:Put(a:job, empty(point)))
+    return {'value': s:PutAndAdjust(a:job, a:adviser, rules)}
   finally
     call s:put.ReleaseLangmap()
-    call s:user.AfterNormal()
+    call s:change.AfterNormal()
     if !empty(point)
       call s:RestoreInsertionPoint(point)
     endif
     " A command may have wiped it out.
     if bufloaded(buffer)
-      call s:user.EndChange(buffer, tick)
+      call s:change.End(buffer, tick)
     endif
   endtry
 endfunction
 
+" A paste moves the cursor, so it disturbs whichever lines are pinned.
+function s:Obstacle() abort
+  let reason = s:busy.Reason()
+  return reason !=# '' ? reason : get(s:busy.PinnedLines(bufnr('%')), 'reason', '')
+endfunction
+
 function s:Check(job) abort
-  let busy = s:user.Busy(bufnr('%'))
   if !&modifiable
     throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
           \ bufnr('%'), s:core.ServerName())
-  elseif !empty(busy)
-    " A paste moves the cursor, so it disturbs whatever is guarded.
-    throw 'vimbridge(BUSY): Cannot paste while ' . s:core.ServerName() . ' ' . busy.reason
   elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
           \ bufnr('%'), s:core.ServerName())
@@ -53,22 +60,44 @@ function s:NothingIn(register) abort
   return 'vimbridge(NOTHING_TO_PASTE): Nothing in register ' . a:register . ' of ' . s:core.ServerName() . ': it is empty'
 endfunction
 
-" A command may fail halfway: over a selection, Vim deletes before it finds that the register is empty.
-function s:Put(job, own_step) abort
+" All or nothing. It may stop halfway: by CTRL-C, because Node is gone, or because Vim deletes a selection before it finds
+" that the register is empty.
+function s:PutAndAdjust(job, adviser, rules) abort
   let [buffer, tick, view, failed] = [bufnr('%'), b:changedtick, winsaveview(), 1]
+  " Undo would take the user's typing back too, or may be off.
+  let lines = s:change.IsTyping(buffer) || s:UndoLevels() < 0 ? getline(1, '$') : []
   try
-    let range = s:put.Put(a:job)
+    let adjusted = s:adjust.Adjust(a:adviser, a:rules, s:put.Put(a:job))
     let failed = 0
-    return range
+    return adjusted
   catch /^Vim\%((\a*)\)\=:E353:/
     throw s:NothingIn(v:exception[-1:])
   finally
-    if failed && a:own_step && bufnr('%') == buffer && b:changedtick != tick
+    if failed && bufnr('%') == buffer && b:changedtick != tick
       " An error here, such as E21, must not take the place of the one that is on its way.
-      silent! undo
+      silent! execute empty(lines) ? 'undo' : 'call s:RestoreLines(lines)'
       call winrestview(view)
     endif
   endtry
+endfunction
+
+function s:UndoLevels() abort
+  " That local value stands for the global one.
+  return &l:undolevels == -123456 ? &g:undolevels : &l:undolevels
+endfunction
+
+" Writes only from the first line that differs to the last, so that the others keep their marks.
+function s:RestoreLines(old) abort
+  let new = getline(1, '$')
+  let [above, below, common] = [0, 0, min([len(a:old), len(new)])]
+  while above < common && a:old[above] ==# new[above]
+    let above += 1
+  endwhile
+  while above + below < common && a:old[-1 - below] ==# new[-1 - below]
+    let below += 1
+  endwhile
+  keepjumps call append(len(new) - below, slice(a:old, above, len(a:old) - below))
+  keepjumps call deletebufline('%', above + 1, len(new) - below)
 endfunction
 
 " In Insert mode the cursor is where the user's next keys go, so it must come back from the pasted text.

@@ -1,4 +1,4 @@
-import { userScript, VimScript } from '../client/internal.js'
+import { busyScript, changeScript, VimScript } from '../client/internal.js'
 import adjustVim from './adjust.vim?raw'
 import attachVim from './attach.vim?raw'
 import mappingsVim from './mappings.vim?raw'
@@ -14,7 +14,12 @@ const mappings = new VimScript('mappings', mappingsVim)
 const repeat = new VimScript('repeat', repeatVim)
 
 /** The Vim side of `paste`. */
-export const pasteScript: VimScript = new VimScript('paste', pasteVim, { put, adjust, user: userScript })
+export const pasteScript: VimScript = new VimScript('paste', pasteVim, {
+  put,
+  adjust,
+  busy: busyScript,
+  change: changeScript,
+})
 
 /** The Vim side of `attach`. */
 export const attachmentScript: VimScript = new VimScript('attach', attachVim, { put, adjust, mappings, pasta, repeat })

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'vitest'
+import { until } from '../client/buffer/keyboard.js'
 import { listed, test, windows } from '../client/files/support.js'
 import { write } from '../support/files.js'
 import { QUIET, remote } from './support.js'
@@ -71,6 +72,21 @@ test.for([
 ] as const)('%j reads it as a script', async ([args, input, stdout], { vim }) => {
   expect(await remote(vim, args, { input })).toEqual({ ...QUIET, stdout })
   expect(await vim.eval('g:got')).toEqual([1, 2, 3])
+})
+
+test.for([
+  ['an <expr> mapping', 'nnoremap <expr> Q execute("let g:waiting = 1") . getcharstr()', /locked the text/],
+  ["a plugin's function", 'nnoremap Q <Cmd>call Ask()<CR>', /runs the function/],
+] as const)('it waits for %s, and says so', async ([, mapping, reason], { vim }) => {
+  await vim.command(['function! Ask()', 'let g:waiting = 1 | call getchar()', 'endfunction', mapping])
+  await vim.sendExpr('feedkeys("Q", "t")')
+  await until(vim, 'exists("g:waiting")')
+  const ended = remote(vim, ['-'], { input: TEXT })
+  await expect.poll(ended.said).toMatch(reason)
+  expect(await vim.eval('len(getbufinfo())')).toBe(1)
+  await vim.sendKeys('l')
+  expect((await ended).code).toBe(0)
+  expect(await vim.eval('getline(1, "$")')).toEqual(LINES)
 })
 
 test('a failure leaves no buffer of it', async ({ vim }) => {

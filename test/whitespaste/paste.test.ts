@@ -282,7 +282,7 @@ describe('refusals', () => {
     ['empty text', '', { text: [] }, 'NOTHING_TO_PASTE', /text is empty/],
     ['an unmodifiable buffer', ':set noma<CR>', {}, 'NOT_MODIFIABLE', /modifiable/],
     ['no selection', '', { where: 'visual' }, 'NO_SELECTION', /no Visual selection/],
-    ['a pending operator', 'd', {}, 'BUSY', /operator d/],
+    ['a pending operator', 'd', { timeoutMs: 500 }, 'BUSY', /operator d/],
     ['a NUL in the text', '', { text: 'a\0' }, 'VALUE', /NUL/],
   ])('%s gives an error and no change', async ([, keys, options, code, message], { vim }) => {
     await stage(vim, scene)
@@ -322,6 +322,18 @@ describe('refusals', () => {
   })
 })
 
+test.for([
+  ['in Normal mode', ''],
+  ['in Insert mode', 'A typed'],
+  ['with no undo', ':setlocal undolevels=-1<CR>'],
+])('a paste that is interrupted %s is taken back', async ([, keys], { vim }) => {
+  await stage(vim, scene)
+  await vim.type(keys)
+  const before = await linesOf(vim)
+  await expect(paste(vim, { command: 'put | $delete _ | call interrupt()' })).rejects.toThrow(/Interrupt/)
+  expect(await linesOf(vim)).toEqual(before)
+})
+
 test("'langmap' does not translate our keys", async ({ vim }) => {
   await stage(vim, { lines: ['old', 'kept'] })
   await vim.type('V')
@@ -334,6 +346,6 @@ test.for(['Rxy', 'oal<C-N>'])('is refused after %s, where the next key would ove
   await stage(vim, { lines: ['alpha alps'] })
   await vim.type(keys)
   const before = await linesOf(vim)
-  await expect(paste(vim, { text: 'new' })).rejects.toMatchObject({ code: 'ERR_VIM_BUSY' })
+  await expect(paste(vim, { text: 'new', timeoutMs: 500 })).rejects.toMatchObject({ code: 'ERR_VIM_BUSY' })
   expect(await linesOf(vim)).toEqual(before)
 })

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { TimeoutError, VimError } from '../../errors.js'
+import { VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import type { Step } from '../../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
@@ -10,8 +10,9 @@ import { type Range, type Reading, readStep } from './read.js'
 import { bufferScript } from './scripts.js'
 import { inOrder, sequence } from './steps.js'
 import { copyOfLines } from './upload.js'
+import { Wait } from './wait.js'
 import { type BufferMirror, type WatchOptions, watch } from './watch.js'
-import { writeStep } from './write.js'
+import { setLinesStep, tryWrite } from './write.js'
 
 /** A buffer's text and its `b:changedtick`, of one moment. */
 export interface BufferSnapshot {
@@ -80,25 +81,18 @@ function readTick(options: SetLinesOptions | undefined): number | undefined {
 const linesStep = ({ buffer, first, last }: Range): Step<Reading<number>> =>
   readStep(bufferScript, [buffer, first, last])
 
-/** Runs a write, which says what it waits for. That becomes the message if its time runs out. */
-async function explainingTimeout<T>(
-  { server }: Session,
-  buffer: number,
-  start: (onWait: (reason: string | undefined) => void) => Promise<T>,
-): Promise<T> {
-  let awaited: string | undefined
-  try {
-    return await start((reason) => {
-      awaited = reason
-    })
-  } catch (error) {
-    if (!(error instanceof TimeoutError && awaited)) throw error
-    throw new TimeoutError(`The time ran out, and buffer ${buffer} is unchanged: ${server.name} ${awaited}`)
-  }
+/** The client and the run of Vim that each buffer belongs to. */
+const owners = new WeakMap<VimBuffer, { caller: Caller; session: Session }>()
+
+export function ownerOf(buffer: VimBuffer): { caller: Caller; session: Session } {
+  const owner = owners.get(buffer)
+  if (!owner) throw new TypeError('The first argument must be a buffer, from vim.buffer()')
+  return owner
 }
 
 function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
   const all: Range = { buffer: number, first: 1, last: null }
+  const unchanged = `buffer ${number} is unchanged`
   return {
     number,
     name,
@@ -117,10 +111,9 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
       checkArray(given, 'lines')
       const [range, options] = readRange(number, args)
       const write = { range, ifTick: readTick(options), lines: copyOfLines(given, 'lines') }
-      const outcome = await explainingTimeout(session, number, (onWait) =>
-        caller.ordered(writeStep({ ...write, onWait }), options, session),
-      )
-      if (outcome !== 'outdated') return
+      const wait = new Wait(caller, session, options)
+      const written = caller.ordered(setLinesStep(write, wait), options, session)
+      if ((await wait.explainTimeout(written, unchanged)) !== 'outdated') return
       throw new VimError(
         `Buffer ${number} has changed since tick ${write.ifTick}, so nothing was written`,
         'ERR_VIM_CHANGED',
@@ -129,22 +122,21 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
 
     async update(transform, options) {
       if (typeof transform !== 'function') throw new TypeError('update takes a function from lines to lines')
-      return explainingTimeout(session, number, (onWait) => {
-        // It holds no place in the client's order while the function runs, for that may make calls of its own.
-        const step = sequence(async (run) => {
-          for (;;) {
-            const { lines: before, about: ifTick } = await run(inOrder(caller, linesStep(all)))
-            const result = await transform(before.slice())
-            checkArray(result, "The function's result")
-            const lines = copyOfLines(result, "The function's result")
-            onWait(undefined)
-            const outcome = await run(inOrder(caller, writeStep({ range: all, lines, before, ifTick, onWait })))
-            if (outcome !== 'outdated') return { changed: outcome === 'changed' }
-            onWait('changed it each time before the function had returned')
-          }
-        })
-        return caller.start(step, options, session)
+      const wait = new Wait(caller, session, options)
+      // It holds no place in the client's order between its requests, for the function may make calls of its own, and the
+      // user may keep it waiting for long.
+      const step = sequence(async (run) => {
+        for (;;) {
+          const { lines: before, about: ifTick } = await run(inOrder(caller, linesStep(all)))
+          const transformed = await transform(before.slice())
+          checkArray(transformed, "The function's result")
+          const lines = copyOfLines(transformed, "The function's result")
+          const result = await tryWrite(run, session, { range: all, lines, before, ifTick }, wait)
+          if (result !== 'outdated') return { changed: result === 'changed' }
+          wait.reason = 'changed it each time before the function had returned'
+        }
       })
+      return wait.explainTimeout(caller.start(step, options, session), unchanged)
     },
 
     watch: (handler, options) => watch(caller, session, number, handler, options),
@@ -168,5 +160,7 @@ export async function findBuffer(
     options,
     session,
   )
-  return bufferOf(caller, session, number, name)
+  const buffer = bufferOf(caller, session, number, name)
+  owners.set(buffer, { caller, session })
+  return buffer
 }

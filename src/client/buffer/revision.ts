@@ -16,7 +16,7 @@ export interface Point {
 export type Fate = 'kept' | 'moved' | 'gone'
 
 /** What a formatter leaves of a line: not its blanks, quotes, punctuation or letter case. */
-const gist = (line: string): string => line.replace(/[^\p{L}\p{N}]+/gu, '').toLowerCase() || line.trim()
+const lettersOf = (line: string): string => line.replace(/[^\p{L}\p{N}]+/gu, '').toLowerCase() || line.trim()
 
 const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]+|[ \t]+|./gsu) ?? []
 
@@ -27,7 +27,7 @@ const lowerCase = (text: string): string => text.replace(/[^İ]+/g, (part) => pa
 const BREAK = '\0'
 
 /** How many characters are not blank. */
-const inkOf = (text: string): number => text.replaceAll(BREAK, '').replace(/\s+/g, '').length
+const nonBlankLength = (text: string): number => text.replaceAll(BREAK, '').replace(/\s+/g, '').length
 
 /** Where each word starts, and the last one ends. */
 function offsetsOf(words: readonly string[]): number[] {
@@ -73,8 +73,9 @@ export class Revision {
     if (!hunk) return { ...point, line: this.followLine(line), fate: 'kept' }
 
     const paired = hunk.newStart < hunk.newEnd ? Math.min(this.followLine(line), hunk.newEnd - 1) : undefined
-    const twin = this.#twinOf(line, paired)
-    if (twin !== undefined) return { ...this.#onto(point, typing, twin), fate: twin === paired ? 'kept' : 'moved' }
+    const counterpart = this.#counterpartOf(line, paired)
+    if (counterpart !== undefined)
+      return { ...this.#onto(point, typing, counterpart), fate: counterpart === paired ? 'kept' : 'moved' }
     if (paired === undefined) return { line: hunk.newStart, column: 0, fate: 'gone' }
 
     const { start, end, newStart, newEnd } = hunk
@@ -88,7 +89,10 @@ export class Revision {
     const { start, end, newStart, newEnd } = hunk
     if (start === end || newStart === newEnd || end - start + newEnd - newStart === 2) return [hunk]
     if (end - start > NEAR && !this.#looksReformatted(hunk)) return [hunk]
-    const unlike = this.#diff(this.before.slice(start, end).map(gist), this.after.slice(newStart, newEnd).map(gist))
+    const unlike = this.#diff(
+      this.before.slice(start, end).map(lettersOf),
+      this.after.slice(newStart, newEnd).map(lettersOf),
+    )
     const parts: Hunk[] = []
     let [from, newFrom] = [start, newStart]
     const cutAt = (to: number, newTo: number): void => {
@@ -105,27 +109,27 @@ export class Revision {
 
   #looksReformatted({ start, end, newStart, newEnd }: Hunk): boolean {
     const ends = (lines: readonly string[], from: number, to: number, count: number): string[] =>
-      [...lines.slice(from, Math.min(from + count, to)), ...lines.slice(Math.max(to - count, from), to)].map(gist)
-    const gists = new Set(ends(this.after, newStart, newEnd, NEAR))
-    return ends(this.before, start, end, SAMPLE).some((each) => gists.has(each))
+      [...lines.slice(from, Math.min(from + count, to)), ...lines.slice(Math.max(to - count, from), to)].map(lettersOf)
+    const letters = new Set(ends(this.after, newStart, newEnd, NEAR))
+    return ends(this.before, start, end, SAMPLE).some((each) => letters.has(each))
   }
 
   /** The new line with an old one's text: the `paired` one, else the only one that is the same, or alike and near. */
-  #twinOf(line: number, paired: number | undefined): number | undefined {
+  #counterpartOf(line: number, paired: number | undefined): number | undefined {
     const text = this.before[line] as string
-    const key = gist(text)
-    if (paired !== undefined && gist(this.after[paired] as string) === key) return paired
+    const key = lettersOf(text)
+    if (paired !== undefined && lettersOf(this.after[paired] as string) === key) return paired
     if (!/[\p{L}\p{N}]/u.test(key)) return undefined
     const near = this.followLine(line)
     const [same, alike]: [number[], number[]] = [[], []]
     for (const { newStart, newEnd } of this.hunks) {
       for (let at = newStart; at < newEnd; at++) {
         if (this.after[at] === text) same.push(at)
-        else if (Math.abs(at - near) <= NEAR && gist(this.after[at] as string) === key) alike.push(at)
+        else if (Math.abs(at - near) <= NEAR && lettersOf(this.after[at] as string) === key) alike.push(at)
       }
     }
-    const twins = same.length > 0 ? same : alike
-    return twins.length === 1 ? twins[0] : undefined
+    const candidates = same.length > 0 ? same : alike
+    return candidates.length === 1 ? candidates[0] : undefined
   }
 
   /** Follows a point through the words of the lines of a hunk. Undefined if they became other text. */
@@ -133,8 +137,8 @@ export class Revision {
     const before = this.before.slice(lines.start, lines.end).join(BREAK)
     const after = this.after.slice(lines.newStart, lines.newEnd).join(BREAK)
     const hunks = this.#wordHunks(before, after)
-    const lost = hunks.reduce((sum, { start, end }) => sum + inkOf(before.slice(start, end)), 0)
-    if (2 * (inkOf(before) - lost) < Math.min(inkOf(before), inkOf(after))) return undefined
+    const lost = hunks.reduce((sum, { start, end }) => sum + nonBlankLength(before.slice(start, end)), 0)
+    if (2 * (nonBlankLength(before) - lost) < Math.min(nonBlankLength(before), nonBlankLength(after))) return undefined
 
     const head = [...(this.before[line] as string)].slice(0, column).join('')
     const offset = [...this.before.slice(lines.start, line), head].join(BREAK).length

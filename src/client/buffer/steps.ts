@@ -40,7 +40,7 @@ export function sequence<T>(work: (run: Run, session: Session) => Promise<T>): S
   }
 }
 
-export function pause(ms: number): Step<void> {
+export function sleepStep(ms: number): Step<void> {
   return (_, done) => ({ cancel: after(ms, () => done(undefined)) })
 }
 

@@ -3,15 +3,15 @@ import type { Step } from '../../rpc/calls.js'
 import type { Cancellable } from '../../rpc/pending.js'
 import { putPiece } from '../../rpc/upload.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
-import type { Edit } from './plan.js'
+import type { LineEdit } from './patch.js'
 
 /** How much of a message a chunk fills, leaving room for escapes. One that outgrows it all the same goes in pieces. */
 const CHUNK_SHARE = 0.8
 const CHUNKS_UNDER_WAY = 3
 /** The quotes and comma around a line. */
 const LINE_OVERHEAD = 4
-/** The name, line number and brackets of an edit. */
-const EDIT_OVERHEAD = 28
+/** The name, numbers and brackets of an edit. */
+const EDIT_OVERHEAD = 36
 /** The most bytes of UTF-8 that one unit of a string stands for. */
 const BYTES_PER_UNIT = 3
 
@@ -29,11 +29,11 @@ export function copyOfLines(lines: readonly string[], name: string): string[] {
 }
 
 /** Groups edits into at least one chunk, and splits those that are longer than the room that is left. */
-export function intoChunks(edits: readonly Edit[], maxMessageBytes: number): Edit[][] {
+export function intoChunks(edits: readonly LineEdit[], maxMessageBytes: number): LineEdit[][] {
   const chunkBytes = maxMessageBytes * CHUNK_SHARE
-  const chunks: Edit[][] = [[]]
+  const chunks: LineEdit[][] = [[]]
   let size = 0
-  const add = (edit: Edit): void => {
+  const add = (edit: LineEdit): void => {
     chunks.at(-1)?.push(edit)
     size += EDIT_OVERHEAD
     if (size <= chunkBytes) return
@@ -45,12 +45,12 @@ export function intoChunks(edits: readonly Edit[], maxMessageBytes: number): Edi
       add(edit)
       continue
     }
-    const [action, line, lines] = edit
+    const [action, line, lines, lineCount] = edit
     let start = 0
     for (let end = 1; end <= lines.length; end++) {
       size += Buffer.byteLength(lines[end - 1] as string) + LINE_OVERHEAD
       if (size <= chunkBytes && end < lines.length) continue
-      add([action, line + start, lines.slice(start, end)])
+      add([action, line + start, lines.slice(start, end), lineCount + start])
       start = end
     }
   }
@@ -58,7 +58,7 @@ export function intoChunks(edits: readonly Edit[], maxMessageBytes: number): Edi
 }
 
 /** Leaves the chunks with `Put()` in core.vim. */
-export function uploadStep(token: number, chunks: readonly Edit[][]): Step<void> {
+export function uploadStep(token: number, chunks: readonly LineEdit[][]): Step<void> {
   return (session, done) => {
     const underWay = new Set<Cancellable | undefined>()
     let [next, stored, ended] = [0, 0, false]
@@ -74,7 +74,7 @@ export function uploadStep(token: number, chunks: readonly Edit[][]): Step<void>
     }
     const put = (index: number): void => {
       let request: Cancellable | undefined
-      request = putPiece(session, token, index, chunks[index] as Edit[], (error) => {
+      request = putPiece(session, token, index, chunks[index] as LineEdit[], (error) => {
         underWay.delete(request)
         stored++
         if (error) end(error)

@@ -5,7 +5,7 @@ import type { Step } from '../../rpc/calls.js'
 import { scriptStep } from '../../rpc/calls.js'
 import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
-import { newToken, type OnMessage, type Session } from '../../rpc/session.js'
+import type { OnMessage, Session } from '../../rpc/session.js'
 import { reportFailure } from '../../util/debug.js'
 import { after, now } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
@@ -41,8 +41,6 @@ class Watch {
   readonly #caller: Caller
   readonly #session: Session
   readonly #buffer: number
-  /** Names it in our calls to watch.vim. */
-  readonly #id = newToken()
   readonly #onError: (error: unknown) => void
   #attachment: Attachment | undefined
   #copy: Copy | undefined
@@ -67,10 +65,9 @@ class Watch {
     const route: OnMessage = (message) => {
       if (this.#messages.push(message) === 1) inMicrotask(() => this.#deliver())
     }
-    const args = [this.#buffer, this.#id]
     const onEnd = (): void => (this.#caller.isClosed ? this.#onClientClosed() : this.#onGone())
     const listener = { onMessage: route, onEnd }
-    this.#attachment = await attachScript(this.#caller, watchScript, args, listener, { timeoutMs, signal })
+    this.#attachment = await attachScript(this.#caller, watchScript, [this.#buffer], listener, { timeoutMs, signal })
     try {
       const { lines, about } = await this.#start(this.#readStep(), { timeoutMs: Math.max(due - now(), 0), signal })
       if (!about) throw new VimError(`Buffer ${this.#buffer} was unloaded`, 'ERR_VIM_NO_BUFFER')
@@ -100,7 +97,7 @@ class Watch {
   readonly #onClientClosed = (): void => this.#endBy('closed')
 
   #readStep(): Step<WholeText> {
-    return readStep(watchScript, [this.#id])
+    return readStep(watchScript, [this.#attachment?.token])
   }
 
   /** Not in order: the mirror goes on while a write of the same client waits. */
@@ -122,7 +119,7 @@ class Watch {
       // A change that is too large for a message may still be read in chunks.
       const demand = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
       if (demand === 'acknowledge') {
-        const args = [this.#session.server.address, this.#id, copy.number]
+        const args = [this.#session.server.address, this.#attachment?.token, copy.number]
         this.#start(scriptStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
       } else if (demand === 'read') {
         this.#messages = [...messages.slice(index + 1), ...this.#messages]

@@ -14,22 +14,29 @@ let s:watches = {}
 let s:max_ranges = 64
 " The client fetches more lines than this itself, in chunks.
 let s:max_lines = 2000
+" Undo calls a listener for each line. Reading some lines again costs as much as one such call, so past this many
+" calls, and one more for every so many lines of the buffer, we stop listening and read it again.
+let s:calls_per_command = 100
+let s:lines_per_call = 100
 let s:reminder_wait = 1000
 
 function s:Group(client, token) abort
   return 'vimbridge_' . a:client . '_' . a:token
 endfunction
 
-function s:Find(client, id) abort
-  return get(filter(values(s:watches), 'v:val.client ==# a:client && v:val.id == a:id'), 0, {})
+function s:Find(client, token) abort
+  return get(s:watches, s:Group(a:client, a:token), {})
 endfunction
 
-function s:Attach(client, token, buffer, id) abort
+function s:Attach(client, token, buffer) abort
   call s:buffer.KeepLoaded(a:buffer)
+  call s:CheckKind(a:buffer)
   let group = s:Group(a:client, a:token)
-  " While it is `stale`, the client has yet to call Read().
-  let s:watches[group] = {'client': a:client, 'token': a:token, 'id': a:id, 'buffer': a:buffer, 'number': 0, 'stale': 1,
-        \ 'changes': [], 'reloaded': 0, 'tick': 0, 'size': 0, 'listener': 0, 'timer': -1, 'reminder': -1}
+  " While it is `stale`, the client has yet to call Read(). It is `incomplete` when its `changes` are not all that
+  " has happened.
+  let s:watches[group] = {'client': a:client, 'token': a:token, 'buffer': a:buffer, 'number': 0, 'stale': 1,
+        \ 'changes': [], 'calls': 0, 'incomplete': 0, 'saves': 0, 'was_modified': 0, 'undo': [0, 0],
+        \ 'tick': 0, 'size': 0, 'listener': 0, 'timer': -1, 'reminder': -1}
   execute 'augroup' group
   augroup END
   let command = printf('if exists("s:watches.%s") | call %%s(s:watches.%s) | endif', group, group)
@@ -37,7 +44,20 @@ function s:Attach(client, token, buffer, id) abort
   execute 'autocmd' group 'SafeState,SafeStateAgain *' printf(command, 's:Check')
   " Not <buffer>, whose autocommands go when Vim gives an empty buffer's number to another file.
   execute 'autocmd' group 'BufUnload,BufReadPost *' printf(command, 's:OnReload')
-  execute 'autocmd' group 'BufWritePost *' printf(command, 's:OnWritten')
+  execute 'autocmd' group 'BufWritePre *' printf(command, 's:BeforeSave')
+  execute 'autocmd' group 'BufWritePost *' printf(command, 's:AfterSave')
+endfunction
+
+" The kinds of buffer whose every change Vim counts in b:changedtick.
+function s:IsWatchable(buffer) abort
+  return getbufvar(a:buffer, '&buftype') =~# '^\%(nofile\|nowrite\|acwrite\|help\|prompt\)\=$'
+endfunction
+
+function s:CheckKind(buffer) abort
+  if !s:IsWatchable(a:buffer)
+    throw printf('vimbridge(UNSUPPORTED): Buffer %d is a %s buffer, whose changes Vim does not report. Read it with '
+          \ . 'getLines()', a:buffer, getbufvar(a:buffer, '&buftype'))
+  endif
 endfunction
 
 function s:Detach(client, token) abort
@@ -52,16 +72,17 @@ function s:Detach(client, token) abort
 endfunction
 
 " The whole text, from which the messages after `number` go on. v:null in place of that if the watch has ended.
-function s:Read(client, route, id) abort
-  let watch = s:Find(a:client, a:id)
+function s:Read(client, route, token) abort
+  let watch = s:Find(a:client, a:token)
   if empty(watch) || !bufloaded(watch.buffer)
     return [0, [], v:null]
   endif
+  call s:CheckKind(watch.buffer)
   " Some Vims drop a buffer's listeners when they unload it.
   call listener_remove(watch.listener)
   let watch.listener = listener_add(function('s:Collect', [watch]), watch.buffer)
   call listener_flush(watch.buffer)
-  call extend(watch, {'changes': [], 'stale': 0, 'reloaded': 0,
+  call extend(watch, {'changes': [], 'calls': 0, 'stale': 0, 'incomplete': 0, 'saves': 0, 'undo': s:UndoState(watch.buffer),
         \ 'tick': s:buffer.Tick(watch.buffer), 'size': s:buffer.Size(watch.buffer)})
   return s:buffer.Stream(a:client, a:route, watch.buffer, 1, v:null, [watch.number, watch.tick])
 endfunction
@@ -69,28 +90,68 @@ endfunction
 " Noticing
 
 function s:Collect(watch, buffer, start, end, added, changes) abort
-  if !a:watch.stale
-    call extend(a:watch.changes, a:changes)
+  if a:watch.stale || a:watch.incomplete
+    return
+  endif
+  call extend(a:watch.changes, a:changes)
+  let a:watch.calls += 1
+  if a:watch.calls == 1
     call s:FlushSoon(a:watch)
+  elseif a:watch.calls > s:calls_per_command + a:watch.size / s:lines_per_call
+    let a:watch.incomplete = 1
+    " An older Vim would crash.
+    if has('patch-8.2.3426')
+      call listener_remove(a:watch.listener)
+    endif
   endif
 endfunction
 
 function s:OnReload(watch) abort
   if str2nr(expand('<abuf>')) == a:watch.buffer
-    let a:watch.reloaded = 1
+    let a:watch.incomplete = 1
     call s:FlushSoon(a:watch)
   endif
 endfunction
 
-" Writing counts as a change, of no line.
-function s:OnWritten(watch) abort
+function s:BeforeSave(watch) abort
+  let a:watch.was_modified = getbufvar(a:watch.buffer, '&modified')
+endfunction
+
+" Saving a modified buffer to its own file adds one to its tick.
+function s:AfterSave(watch) abort
   if str2nr(expand('<abuf>')) == a:watch.buffer
-    call s:Collect(a:watch, 0, 0, 0, 0, [{'lnum': 1, 'end': 1, 'added': 0}])
+    let a:watch.saves += a:watch.was_modified && expand('<amatch>') ==# getbufinfo(a:watch.buffer)[0].name
+    call s:FlushSoon(a:watch)
   endif
 endfunction
 
+" The number of the buffer's undo step, and the highest that it has had. Vim tells these only of the current buffer.
+function s:UndoState(buffer) abort
+  return a:buffer == bufnr('%') ? [changenr(), undotree().seq_last] : [-1, -1]
+endfunction
+
+" Each change that a listener hears of adds one to the tick, and so do a save and an undo. Any other tick may be a
+" reload, of which no listener hears, and inside an autocommand or under :noautocmd no event tells.
+function s:IsTickExplained(watch, ticks, changes) abort
+  let [step, highest] = a:watch.undo
+  let unexplained = a:ticks - a:changes - a:watch.saves
+  let a:watch.saves = 0
+  if a:watch.buffer != bufnr('%')
+    let a:watch.undo = [-1, -1]
+  elseif unexplained == 0 && highest >= 0
+    " undotree() would take too long for each key.
+    let a:watch.undo = [changenr(), max([highest, changenr()])]
+  else
+    let a:watch.undo = s:UndoState(a:watch.buffer)
+    " A reload makes a new undo step, or drops them all.
+    let unexplained -= unexplained == 1 && a:watch.undo[1] == highest && a:watch.undo[0] != step
+  endif
+  return unexplained == 0
+endfunction
+
 function s:Check(watch) abort
-  if !a:watch.stale && (!bufloaded(a:watch.buffer) || getbufvar(a:watch.buffer, 'changedtick') != a:watch.tick)
+  let buffer = a:watch.buffer
+  if !a:watch.stale && (!bufloaded(buffer) || getbufvar(buffer, 'changedtick') != a:watch.tick || !s:IsWatchable(buffer))
     call s:Flush(a:watch, 0)
   endif
 endfunction
@@ -106,18 +167,22 @@ endfunction
 
 function s:Flush(watch, timer) abort
   let [watch, buffer] = [a:watch, a:watch.buffer]
-  if !bufloaded(buffer)
+  if !bufloaded(buffer) || !s:IsWatchable(buffer)
     " Read() will tell the client.
     return watch.stale ? 0 : s:Invalidate(watch)
   endif
   call listener_flush(buffer)
   call timer_stop(watch.timer)
-  let [changes, watch.changes, tick] = [watch.changes, [], s:buffer.Tick(buffer)]
+  let [changes, watch.changes, watch.calls, tick] = [watch.changes, [], 0, s:buffer.Tick(buffer)]
   if watch.stale
     return
-  elseif watch.reloaded || empty(changes)
-    " No listener hears of a reload, and under :noautocmd only the tick tells.
-    return watch.reloaded || tick != watch.tick ? s:Invalidate(watch) : 0
+  elseif watch.incomplete || !s:IsTickExplained(watch, tick - watch.tick, len(changes))
+    return s:Invalidate(watch)
+  elseif tick == watch.tick
+    return
+  elseif empty(changes)
+    " A save changes no line, but the mirror wants its tick.
+    let changes = [{'lnum': 1, 'end': 1, 'added': 0}]
   endif
   let ranges = len(changes) > s:max_ranges ? [s:Span(changes)] : s:Ranges(changes)
   let lines = 0
@@ -182,8 +247,8 @@ function s:Remind(watch, timer) abort
   call s:Send(a:watch, '')
 endfunction
 
-function s:Acknowledge(client, id, number) abort
-  let watch = s:Find(a:client, a:id)
+function s:Acknowledge(client, token, number) abort
+  let watch = s:Find(a:client, a:token)
   if get(watch, 'number', -1) == a:number
     call timer_stop(watch.reminder)
   endif

@@ -6,7 +6,7 @@ import { paste } from '../../../src/whitespaste/index.js'
 import { scratch, write } from '../../support/files.js'
 import { failure, launched } from '../../support/vim.js'
 import { BACKSPACE, ctrl, type Desk, desks, ESC, until } from './keyboard.js'
-import { filled, numbered } from './support.js'
+import { filled, numbered, timedOut } from './support.js'
 
 const HEADER = ['// a', '// b']
 const TEN = numbered(10)
@@ -16,29 +16,15 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
   let vim: VimClient
   let buffer: VimBuffer
 
-  /** Presses keys, and waits until Vim shows that it has got them. */
-  const press = (keys: string, condition: string) => {
-    desk.press(keys)
-    return until(vim, condition)
-  }
-  /** Presses keys that end in Normal mode, and waits for their end. */
-  const finish = async (keys: string) => {
-    await vim.sendExpr('execute("let g:done = 0")')
-    await press(`${keys}:let g:done=1\r`, 'g:done')
-  }
+  const press = (keys: string, condition: string) => desk.pressUntil(keys, condition)
+  const finish = (keys: string) => desk.finish(keys)
   const inMode = (mode: string) => `mode(1) ==# "${mode}"`
   const typed = (text: string) => `mode() =~# '[iR]' && strpart(getline('.'), 0, col('.') - 1) =~# '${text}$'`
   const addHeader = () => buffer.setLines(HEADER, 1, 0)
 
   /** A write must time out for that reason, and change nothing. Gives the same write, begun again. */
   async function waiting(reason: RegExp, lines = HEADER, first = 1, last = 0) {
-    const before = await buffer.snapshot()
-    // On a slow machine the time can be up before Vim has said why.
-    for (let timeoutMs = 20, error: Error | undefined; !error?.message.match(reason); timeoutMs *= 2) {
-      error = await failure(buffer.setLines(lines, first, last, { timeoutMs }))
-      expect(error).toBeInstanceOf(TimeoutError)
-    }
-    expect(await buffer.snapshot()).toEqual(before)
+    await timedOut(buffer, reason, (options) => buffer.setLines(lines, first, last, options))
     return { written: buffer.setLines(lines, first, last) }
   }
 
@@ -65,15 +51,23 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       expect(await buffer.getLines()).toEqual([...HEADER, ...TEN.toSpliced(4, 1)])
     })
 
-    test('does not delay what cannot disturb it', async () => {
+    test('delays any change, also to another buffer, but not the same text', async () => {
       const other = await vim.buffer(await vim.call<number>('bufadd', ['']))
       await press('5Gd', inMode('no'))
       await buffer.setLines(TEN)
-      await buffer.setLines(['two'], 2, 2)
-      await buffer.setLines(['end'], 11, 10)
-      await other.setLines(numbered(20))
-      await finish('d')
-      expect(await buffer.getLines()).toEqual([...TEN.with(1, 'two').toSpliced(4, 1), 'end'])
+      await timedOut(other, /operator d/, (options) => other.setLines(['x'], options))
+      const { written } = await waiting(/operator d/, ['two'], 2, 2)
+      desk.press('d')
+      await written
+      expect(await buffer.getLines()).toEqual(TEN.with(1, 'two').toSpliced(4, 1))
+    })
+
+    test("does not hold up the client's other calls while an update waits", async () => {
+      await press('5Gd', inMode('no'))
+      const updated = buffer.update((lines) => [...HEADER, ...lines])
+      for (let call = 0; call < 5; call++) expect(await vim.eval('mode(1)')).toBe('no')
+      desk.press('d')
+      expect(await updated).toEqual({ changed: true })
     })
 
     test('that is cancelled leaves no write behind that has timed out', async () => {
@@ -157,24 +151,23 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       expect(await buffer.getLines()).toEqual([...HEADER, ...substituted])
     })
 
-    test('refuses a paste', async () => {
-      await expect(paste(vim, { text: HEADER, where: 'before' })).rejects.toMatchObject({ code: 'ERR_VIM_BUSY' })
+    test('delays a paste', async () => {
+      const error = await timedOut(buffer, /answer to a question/, (options) =>
+        paste(vim, { text: HEADER, ...options }),
+      )
+      expect(error.code).toBe('ERR_VIM_BUSY')
       await finish('yq')
       expect(await buffer.getLines()).toEqual(substituted)
     })
-
-    test('does not delay a change within another line', async () => {
-      await buffer.setLines(['nine'], 9, 9)
-      await finish('yq')
-      expect(await buffer.getLines()).toEqual(substituted.with(8, 'nine'))
-    })
   })
 
-  test('the key that ends the hit-enter prompt counts after a paste', async () => {
+  test('a paste waits for the key that ends the hit-enter prompt, which counts', async () => {
     await press(':echo "a\\nb"\r', inMode('r'))
-    await paste(vim, { text: 'new' })
-    await finish('x')
-    expect(await buffer.getLines(1, 3)).toEqual(['line 1', 'ew', 'line 2'])
+    await timedOut(buffer, /hit-enter/, (options) => paste(vim, { text: 'new', ...options }))
+    const pasted = paste(vim, { text: 'new' })
+    desk.press('x')
+    await pasted
+    expect(await buffer.getLines(1, 3)).toEqual(['ine 1', 'new', 'line 2'])
   })
 
   describe('a command line', () => {
@@ -276,11 +269,12 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       ['CTRL-R', ctrl('r'), 'c', 'NEW'],
       ['CTRL-K', `${ctrl('k')}e`, ':', 'ë'],
       ['half a mapping', 'j', 'k', 'MAPPED'],
-    ])('finishes %s after a write', async ([, start, rest, text]) => {
+    ])('finishes %s before a write', async ([, start, rest, text]) => {
       await vim.command(['call setreg("c", "NEW")', 'inoremap jk MAPPED', 'set notimeout'])
-      await press(`5GAa${start}`, typed('a'))
-      await addHeader()
+      await press(`5GAa${start}`, `${typed('a')} && state('mS') !=# ''`)
+      const { written } = await waiting(/middle of a command/)
       await finish(`${rest}.${ESC}`)
+      await written
       expect(await buffer.getLines(7, 7)).toEqual([`line 5a${text}.`])
     })
 

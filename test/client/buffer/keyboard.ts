@@ -12,16 +12,35 @@ export const ESC = '\x1b'
 export const BACKSPACE = '\b'
 export const ctrl = (letter: string) => String.fromCharCode(letter.charCodeAt(0) & 0x1f)
 
-export interface Desk {
+interface Keyboard {
   vim: VimClient
   /** Presses keys, and does not wait for Vim. */
   press(keys: string): void
   close(): Promise<void>
 }
 
+export interface Desk extends Keyboard {
+  /** Presses keys, and waits until a Vim expression shows that they have arrived. */
+  pressUntil(keys: string, condition: string): Promise<void>
+  /** Presses keys that end in Normal mode, and waits for their end. */
+  finish(keys: string): Promise<void>
+}
+
 /** Waits until a Vim expression is true. It asks outside the client's order, so also while a write waits. */
 export const until = (vim: VimClient, condition: string) =>
   expect.poll(() => vim.sendExpr(`!!(${condition})`), { interval: 2, message: condition }).toBe('1')
+
+function deskOf(keyboard: Keyboard): Desk {
+  const pressUntil = (keys: string, condition: string) => {
+    keyboard.press(keys)
+    return until(keyboard.vim, condition)
+  }
+  const finish = async (keys: string) => {
+    await keyboard.vim.sendExpr('execute("let g:done = 0")')
+    await pressUntil(`${keys}:let g:done=1\r`, 'g:done')
+  }
+  return { ...keyboard, pressUntil, finish }
+}
 
 export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
@@ -35,7 +54,7 @@ export async function atTerminal(): Promise<Desk> {
   const vim = await connect({ serverName: name, wait: true })
   hurry(vim)
   await vim.type('')
-  return {
+  return deskOf({
     vim,
     press: (keys) => void terminal.stdin.write(keys),
     async close() {
@@ -43,7 +62,7 @@ export async function atTerminal(): Promise<Desk> {
       terminal.kill('SIGKILL')
       await exited
     },
-  }
+  })
 }
 
 const KEYSYMS = { [ESC]: 0xff1b, [BACKSPACE]: 0xff08, '\r': 0xff0d }
@@ -67,7 +86,7 @@ async function atGvim(): Promise<Desk> {
     if (plain >= 0) return [lowest + plain]
     return [...codesOf(SHIFT), lowest + keymap.findIndex(([, symbol]) => symbol === keysym)]
   }
-  return {
+  return deskOf({
     vim,
     press(keys) {
       for (const key of keys) {
@@ -82,7 +101,7 @@ async function atGvim(): Promise<Desk> {
       await vim.close()
       await xvfb.stop()
     },
-  }
+  })
 }
 
 export const desks: [string, () => Promise<Desk>][] = [

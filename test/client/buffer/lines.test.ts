@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
-import { expect } from 'vitest'
+import { expect, onTestFinished, vi } from 'vitest'
+import { callerOf } from '../../../src/client/client.js'
 import { ServerGoneError, TimeoutError } from '../../../src/index.js'
 import { createTest } from '../../../src/vitest/index.js'
 import { failure, launched, startVim } from '../../support/vim.js'
@@ -60,6 +61,36 @@ test('an unmodifiable buffer is an error, and unchanged', async ({ vim }) => {
   const buffer = await vim.buffer()
   for (const lines of [[], ['x'], ['x', 'y', 'z']]) expect((await failure(buffer.setLines(lines))).vimCode).toBe('E21')
   expect(await buffer.getLines()).toEqual(['a', 'b'])
+})
+
+test("a write is whole though a plugin's listener fails, also with no undo", async ({ vim }) => {
+  const before = numbered(600)
+  const after = before.flatMap((line, at) => [[line], [`${line}!`], [line], [line, 'new'], [line], []][at % 6])
+  const buffer = await filled(vim, before)
+  await vim.command('setlocal undolevels=-1 | let g:listener = listener_add({-> Missing()})')
+  await buffer.setLines(after)
+  await vim.command('call listener_remove(g:listener) | let v:errmsg = ""')
+  expect(await buffer.getLines()).toEqual(after)
+})
+
+test('a write that Vim reads only after its deadline changes nothing', async ({ vim }) => {
+  const buffer = await filled(vim, ['kept'])
+  const gate = join(await vim.call('getcwd'), 'gate')
+  await buffer.update((lines) => lines)
+  // Vim blocks just before the request that would make the edits.
+  const { server } = callerOf(vim).session()
+  const sendExpr = server.sendExpr.bind(server)
+  const spy = vi.spyOn(server, 'sendExpr').mockImplementation((expr, done) => {
+    if (JSON.stringify(expr).includes('deadline')) {
+      spy.mockRestore()
+      void vim.sendExpr(`system('until [ -e ${gate} ]; do sleep 0.01; done')`)
+    }
+    return sendExpr(expr, done)
+  })
+  onTestFinished(() => spy.mockRestore())
+  await expect(buffer.update(() => ['late'], { timeoutMs: 200 })).rejects.toThrow(TimeoutError)
+  writeFileSync(gate, '')
+  expect(await buffer.getLines()).toEqual(['kept'])
 })
 
 test('a binary file is the same after it is read, written back and saved', async ({ vim }) => {
@@ -169,18 +200,22 @@ test("a reformatted line keeps its marks, and a write leaves the user's last cha
 test('ifTick is checked when the last of many chunks is there, and then nothing is written', async ({ vim }) => {
   const buffer = await filled(vim, ['old'])
   const { tick } = await buffer.snapshot()
-  // A change as soon as Vim holds a first chunk.
-  await vim.command([
-    'function! Meddle(timer)',
-    `  if !empty(filter(keys(g:), 'v:val =~# "_uploads$" && !empty(g:[v:val])'))`,
-    '    call setline(1, "meddled") | call timer_stop(a:timer)',
-    '  endif',
-    'endfunction',
-    'call timer_start(0, "Meddle", {"repeat": -1})',
-  ])
+  // A change just after the first chunk.
+  const { server } = callerOf(vim).session()
+  const sendCall = server.sendCall.bind(server)
+  const spy = vi.spyOn(server, 'sendCall').mockImplementation((name, json, done) => {
+    const outgoing = sendCall(name, json, done)
+    if (name.endsWith('PutJson')) {
+      spy.mockRestore()
+      void vim.sendExpr('setline(1, "meddled")')
+    }
+    return outgoing
+  })
+  onTestFinished(() => spy.mockRestore())
   expect((await failure(buffer.setLines(numbered(200_000), { ifTick: tick }))).code).toBe('ERR_VIM_CHANGED')
   expect(await buffer.getLines()).toEqual(['meddled'])
-  expect(await vim.eval(`filter(keys(g:), 'v:val =~# "_uploads$" && !empty(g:[v:val])')`)).toEqual([])
+  const loader = `filter(getscriptinfo(), 'v:val.name =~# "vimbridge-load-"')[0].sid`
+  expect(await vim.eval(`getscriptinfo({'sid': ${loader}})[0].variables.uploads`)).toEqual({})
 })
 
 test('writes keep their order among other calls, and the lines that they were given', async ({ vim }) => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, onTestFinished } from 'vitest'
 import { callerOf } from '../../../src/client/client.js'
@@ -135,7 +136,8 @@ test('it sends only the lines that changed, also when they are far apart or the 
     await agrees()
     return bytes
   }
-  for (const command of ['1d | $d', 'write file', '2500t.']) expect(await sent(command)).toBeLessThan(300)
+  for (const command of ['1d | $d', 'write file', '2500t.', 'undo', 'redo'])
+    expect(await sent(command)).toBeLessThan(300)
 })
 
 test.for(['sort!', 'g/0$/d', '%d', 'call append(1, range(12000))'])(
@@ -157,6 +159,60 @@ test.for(['edit!', 'noautocmd edit!', 'set autoread | checktime'])('it survives 
   await vim.call('system', ['touch -t 200001010000 file'])
   await vim.type(`:${command}<CR>`)
   expect(await changes.until(1)).toMatchObject([{ first: 2, last: 2, lines: ['longer'] }])
+  await vim.type('dd')
+  await agrees()
+})
+
+test.for([
+  ['BufWritePost', 'silent edit', 'x:write<CR>'],
+  ['BufWritePost', 'silent edit', ':write<CR>'],
+  ['BufWritePost', 'checktime file', ':write<CR>'],
+  ['BufWritePost', 'silent edit!', 'x:write other<CR>'],
+  ['TextChanged', 'set nomodified | checktime file', 'x'],
+  ['TextChanged', 'silent edit!', 'x'],
+  ['TextChanged', 'set undoreload=0 | silent edit!', 'x'],
+])('it follows a formatter whose %s runs :%s after %s', async ([event, reload, keys], { vim }) => {
+  await vim.call('writefile', [['one', 'two', 'three'], 'file'])
+  await vim.command([
+    'edit file | set autoread',
+    'function! Format()',
+    `  call writefile(['one', 'two', 'formatted'], 'file') | call system('touch -t 200001010000 file') | ${reload}`,
+    'endfunction',
+    `autocmd ${event} * ++once call Format()`,
+  ])
+  const { agrees, mirror } = await watched(await vim.buffer())
+  await vim.type(keys)
+  await until(vim, 'getline(3) ==# "formatted"')
+  await agrees()
+  expect(mirror.lines[2]).toBe('formatted')
+})
+
+test.for(['terminal ++kill=kill cat', 'copen'])('it refuses the buffer of :%s', async (command, { vim }) => {
+  await vim.command(command)
+  await expect((await vim.buffer()).watch()).rejects.toMatchObject({ code: 'ERR_VIM_UNSUPPORTED' })
+})
+
+test('it ends with an error when its buffer becomes a quickfix list', async ({ vim }) => {
+  const errors = collector<unknown>()
+  const mirror = await (await vim.buffer()).watch(undefined, { onError: errors.add })
+  await vim.command('setlocal buftype=quickfix')
+  expect([await mirror.closed, errors.items]).toMatchObject(['failed', [{ code: 'ERR_VIM_UNSUPPORTED' }]])
+})
+
+test('it ends when a terminal takes over its buffer', async ({ vim }) => {
+  const mirror = await (await vim.buffer()).watch(undefined, { onError() {} })
+  await vim.command('terminal ++curwin ++kill=kill cat')
+  expect(await mirror.closed).toMatch(/failed|unloaded/)
+})
+
+test('it stops listening in the middle of a long undo, and reads the buffer again', async ({ vim }) => {
+  const { agrees } = await watched(await filled(vim, numbered(50_000)))
+  await vim.type(':%s/$/z/<CR>')
+  await agrees()
+  const profile = `${await vim.call('getcwd')}/profile`
+  await vim.command([`profile start ${profile}`, 'profile func *Collect', 'silent undo', 'profile stop'])
+  await agrees()
+  expect(Number(/Called (\d+) times/.exec(readFileSync(profile, 'utf8'))?.[1])).toBeLessThan(1000)
   await vim.type('dd')
   await agrees()
 })
@@ -190,7 +246,7 @@ test.for(['bunload!', 'bdelete!', 'bwipeout!', 'noautocmd bwipeout!'])(
     const { mirror } = await watched(await filled(vim, ['last words']))
     await vim.command(command)
     expect([await mirror.closed, mirror.lines]).toEqual(['unloaded', ['last words']])
-    await until(vim, 'execute("autocmd BufUnload") !~# "s_watches\\\\|_watches"')
+    await until(vim, 'execute("autocmd BufUnload") !~# "s:watches"')
   },
 )
 
@@ -227,7 +283,7 @@ test('Vim does not wait for a Node that is stopped, and drops the watch of one t
     const mirror = await buffer.watch(() => mirror.lines.length === 51 && console.log(mirror.lines.at(-1)))
     console.log('watching')`)
   await child.line()
-  const hooked = 'execute("autocmd BufUnload") =~# "_watches"'
+  const hooked = 'execute("autocmd BufUnload") =~# "s:watches"'
   await until(vim, hooked)
   child.child.kill('SIGSTOP')
   for (let count = 1; count <= 50; count++) await vim.type(`o${count}<Esc>`)
@@ -235,7 +291,6 @@ test('Vim does not wait for a Node that is stopped, and drops the watch of one t
   expect(await child.line()).toBe('50')
   child.child.kill('SIGKILL')
   await child.ended
-  await vim.type('x')
   await until(vim, `!(${hooked})`)
 })
 

@@ -5,49 +5,60 @@ import { type Fate, Revision } from './revision.js'
 /** Past the end of any line. */
 const END_OF_LINE = 2 ** 31 - 1
 
-/** A line, from 1, and the number of characters before the place. */
-export interface Place {
+/** A line, from 1, and the number of characters before the position. */
+export interface CharPosition {
   line: number
   column: number
 }
 
-export interface Window {
+export interface WindowView {
   id: number
   /** The first line that it shows. */
   top: number
-  cursor: Place
+  cursor: CharPosition
 }
 
-/** What `Busy()` in user.vim says. */
-export interface Busy {
+/** Lines whose positions Vim keeps between commands, where no script can move them. */
+export interface PinnedLines {
   reason: string
+  /** The text of the lines from `first` to `last` must stay. */
   first: number
   last: number
+  /** The lines up to this one must keep their numbers. */
   numbered: number
 }
 
 /** All that a write goes by, apart from the text. Vim makes the edits only while it is still the same. */
-export interface Situation {
+export interface BufferState {
   tick: number
   /** The number of lines. */
   size: number
   /** Those that show the buffer. */
-  windows: Window[]
-  busy?: Busy
+  windows: WindowView[]
+  /** Whether Vim is waiting for the very function that writes. The user can then end nothing that it would wait for. */
+  awaited?: true
+  /** Why Vim is not between commands. */
+  busy?: string
+  pinned?: PinnedLines
   /** The window that is in Insert or Replace mode. */
   typing?: number
   /** The window that is in Visual or Select mode, and the end of the selection that is not its cursor. */
-  selection?: { window: number; start: Place }
+  selection?: { window: number; start: CharPosition }
 }
 
-/** Where everything is afterwards. */
-export interface Places {
-  windows: Window[]
-  selection?: Place
+/** Where the windows and the other end of the selection are after a write. */
+export interface Views {
+  windows: WindowView[]
+  selection?: CharPosition
 }
 
-/** The arguments of `setbufline()`, `appendbufline()` or `deletebufline()`. */
-export type Edit = ['set' | 'append', line: number, lines: string[]] | ['delete', first: number, last: number]
+/**
+ * The arguments of `setbufline()`, `appendbufline()` or `deletebufline()`. `size` is the number of lines just before, by
+ * which Vim can tell whether an interrupted edit was made.
+ */
+export type LineEdit =
+  | ['set' | 'append', line: number, lines: string[], size: number]
+  | ['delete', first: number, last: number, size: number]
 
 const growthOf = ({ start, end, newStart, newEnd }: Hunk): number => newEnd - newStart - (end - start)
 
@@ -55,15 +66,17 @@ const growthOf = ({ start, end, newStart, newEnd }: Hunk): number => newEnd - ne
 const overlapOf = ({ start, end, newStart, newEnd }: Hunk): number => Math.min(end - start, newEnd - newStart)
 
 /** How the lines from `first` on, in a buffer of `size` lines, become others. */
-export class Plan {
+export class Patch {
   readonly #revision: Revision
   readonly #first: number
+  readonly #size: number
   readonly #newSize: number
   /** Whether the buffer has no text. Vim counts one empty line all the same. */
   readonly #wasEmpty: boolean
 
   constructor(diff: Diff, before: readonly string[], after: readonly string[], first: number, size: number) {
     this.#first = first
+    this.#size = size
     this.#newSize = size + after.length - before.length
     this.#wasEmpty = size === 1 && before[0] === ''
     this.#revision = new Revision(diff, before, this.#wasEmpty && after.length === 0 ? before : after)
@@ -74,21 +87,26 @@ export class Plan {
   }
 
   /** From the bottom up, so that each has the line numbers of the old text. */
-  edits(): Edit[] {
+  edits(): LineEdit[] {
     const { after, hunks } = this.#revision
-    const edits: Edit[] = []
+    const edits: LineEdit[] = []
+    let size = this.#size
     for (const hunk of hunks.toReversed()) {
       const [line, overlap, growth] = [this.#first + hunk.start, overlapOf(hunk), growthOf(hunk)]
-      if (overlap > 0) edits.push(['set', line, after.slice(hunk.newStart, hunk.newStart + overlap)])
-      if (growth > 0) edits.push(['append', line + overlap - 1, after.slice(hunk.newStart + overlap, hunk.newEnd)])
-      if (growth < 0) edits.push(['delete', line + overlap, this.#first + hunk.end - 1])
+      if (overlap > 0) edits.push(['set', line, after.slice(hunk.newStart, hunk.newStart + overlap), size])
+      if (growth > 0)
+        edits.push(['append', line + overlap - 1, after.slice(hunk.newStart + overlap, hunk.newEnd), size])
+      if (growth < 0) edits.push(['delete', line + overlap, this.#first + hunk.end - 1, size])
+      size += growth
     }
     return edits
   }
 
   /** Why the edits must wait, as what follows the server's name in a message. Undefined if they need not. */
-  obstacle({ busy, typing, selection, windows }: Situation): string | undefined {
-    if (busy && this.#revision.hunks.some((hunk) => this.#disturbs(hunk, busy))) return busy.reason
+  obstacle({ awaited, busy, pinned, typing, selection, windows }: BufferState): string | undefined {
+    if (awaited) return undefined
+    if (busy) return busy
+    if (pinned && this.#revision.hunks.some((hunk) => this.#disturbs(hunk, pinned))) return pinned.reason
     const cursor = windows.find(({ id }) => id === (typing ?? selection?.window))?.cursor
     // In a buffer that is emptied there is no other text to hit.
     if (!cursor || this.#newSize === 0) return undefined
@@ -102,8 +120,8 @@ export class Plan {
     return deleted || torn ? 'has a selection of lines that would be deleted or moved apart' : undefined
   }
 
-  places({ typing, selection, windows }: Situation): Places {
-    const places: Places = {
+  views({ typing, selection, windows }: BufferState): Views {
+    const views: Views = {
       windows: windows.map(({ id, top, cursor }) => ({
         id,
         // A window at the start of the buffer shows what is added there.
@@ -113,30 +131,30 @@ export class Plan {
       })),
     }
     const cursor = windows.find(({ id }) => id === selection?.window)?.cursor
-    return selection && cursor ? { ...places, selection: this.#selectionEnd(selection.start, cursor) } : places
+    return selection && cursor ? { ...views, selection: this.#selectionEnd(selection.start, cursor) } : views
   }
 
-  #disturbs(hunk: Hunk, { first, last, numbered }: Busy): boolean {
+  #disturbs(hunk: Hunk, { first, last, numbered }: PinnedLines): boolean {
     const [line, end] = [this.#first + hunk.start, this.#first + hunk.end]
     const touches = Math.max(line, first) < Math.min(end, last + 1)
     return touches || (growthOf(hunk) !== 0 && line + overlapOf(hunk) <= numbered)
   }
 
-  #follow({ line, column }: Place, typing: boolean): Place & { fate: Fate } {
+  #follow({ line, column }: CharPosition, typing: boolean): CharPosition & { fate: Fate } {
     const point = this.#revision.follow({ line: line - this.#first, column }, typing)
     return { ...point, line: point.line + this.#first }
   }
 
-  #cursor(place: Place, typing: boolean): Place {
-    if (this.#wasEmpty && !typing) return place
-    const { line, column } = this.#follow(place, typing)
+  #cursor(position: CharPosition, typing: boolean): CharPosition {
+    if (this.#wasEmpty && !typing) return position
+    const { line, column } = this.#follow(position, typing)
     return { line: this.#inBuffer(line), column }
   }
 
   /** A selection that loses its last lines ends before them, and not on the text that came after it. */
-  #selectionEnd(place: Place, other: Place): Place {
-    const { line, fate } = this.#follow(place, false)
-    if (fate !== 'gone' || place.line < other.line) return this.#cursor(place, false)
+  #selectionEnd(position: CharPosition, other: CharPosition): CharPosition {
+    const { line, fate } = this.#follow(position, false)
+    if (fate !== 'gone' || position.line < other.line) return this.#cursor(position, false)
     return { line: this.#inBuffer(line - 1), column: END_OF_LINE }
   }
 

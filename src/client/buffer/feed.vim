@@ -1,0 +1,77 @@
+" Feeds Vim a few keys of our own, for what only its main loop can do, and hides them from the user and their plugins.
+"
+" Keys that do not count as typed go into no recording, and these go into nothing that `.` repeats. That leaves popup
+" filters and KeyInputPre, from which they are hidden until Vim has read them.
+
+let s:script = expand('<SID>')
+let s:timer = -1
+" The keys to hide, as a filter gets them.
+let s:hidden = []
+" By popup: its own filter.
+let s:filters = {}
+let s:ignores_event = 0
+
+" Calls a function before Vim reads the user's next key. Vim must be between commands.
+function s:Call(function) abort
+  let s:Pending = a:function
+  call s:Feed(["\<Cmd>"], "\<Cmd>call " . s:script . "RunPending()\<CR>", 'n')
+endfunction
+
+function s:RunPending() abort
+  call s:Unhide()
+  call s:Pending()
+endfunction
+
+" For a function of Call(): presses keys, and then calls the next function.
+function s:Press(keys, then) abort
+  call s:Call(a:then)
+  call s:Feed(split(a:keys, '\zs'), a:keys, 'n')
+endfunction
+
+" Sends Vim round its main loop if it is between commands, and does nothing if it is not. getchar() and a command that
+" waits for a character skip <Ignore>. Insert mode and the command line skip it too, so there it is mapped.
+function s:Nothing() abort
+  " With <script>, :mksession leaves it out.
+  noremap! <script> <special> <silent> <M-C-Ignore> <Cmd><CR>
+  call s:Feed(["\<M-C-Ignore>", "\<Cmd>"], "\<M-C-Ignore>", 'm')
+endfunction
+
+function s:Feed(hidden, keys, flags) abort
+  let s:hidden += a:hidden
+  for popup in popup_list()
+    let Filter = get(popup_getoptions(popup), 'filter', 0)
+    if type(Filter) == v:t_func && !has_key(s:filters, popup)
+      let s:filters[popup] = Filter
+      call popup_setoptions(popup, {'filter': function('s:Filter')})
+    endif
+  endfor
+  if exists('#KeyInputPre') && &eventignore !~? 'KeyInputPre'
+    let s:ignores_event = 1
+    set eventignore+=KeyInputPre
+  endif
+  " A key that Vim skips or drops calls nothing of ours.
+  call timer_stop(s:timer)
+  let s:timer = timer_start(0, {-> state('m') ==# '' ? s:Unhide() : 0}, {'repeat': -1})
+  call feedkeys(a:keys, 'i' . a:flags)
+endfunction
+
+function s:Filter(popup, key) abort
+  return index(s:hidden, a:key) < 0 ? call(s:filters[a:popup], [a:popup, a:key]) : 0
+endfunction
+
+function s:Unhide() abort
+  call timer_stop(s:timer)
+  for [popup, Filter] in items(s:filters)
+    if get(popup_getoptions(str2nr(popup)), 'filter', 0) is function('s:Filter')
+      call popup_setoptions(str2nr(popup), {'filter': Filter})
+    endif
+  endfor
+  let [s:hidden, s:filters] = [[], {}]
+  if s:ignores_event
+    let s:ignores_event = 0
+    set eventignore-=KeyInputPre
+  endif
+  if !empty(maparg('<M-C-Ignore>', 'i'))
+    unmap! <special> <M-C-Ignore>
+  endif
+endfunction
