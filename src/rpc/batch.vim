@@ -49,7 +49,8 @@ endfunction
 
 def s:CollectCompiled(client: string, token: number): string
   if !has_key(s:batches, client .. token)
-    return "\x15Interrupted: Vim got a CTRL-C before it started on the call"
+    # Nothing has run, so the client may send it again.
+    return "\x18" .. &encoding
   endif
   var batch = s:batches[client .. token]
   if batch.state == 'prepared'
@@ -270,11 +271,13 @@ enddef
 
 def s:EndCapture(): string
   s:current.capturing = false
+  # The command may have removed the variable.
+  extend(g:, {vimbridge_output: ''}, 'keep')
   execute 'redir END'
   if s:hidden_events != ''
     s:ShowSourceEvents()
   endif
-  return has_key(g:, 'vimbridge_output') ? remove(g:, 'vimbridge_output') : ''
+  return remove(g:, 'vimbridge_output')
 enddef
 
 let s:script_path = ''

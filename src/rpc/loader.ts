@@ -1,9 +1,10 @@
 import { VimError } from '../errors.js'
 import type { Done, Outgoing, Reply, Server } from '../transport/server.js'
+import { LOWEST_VERSION, tooOldError } from '../transport/version.js'
 import { literal, quote } from '../values/encode.js'
 import { splitText } from '../values/split.js'
 import { Tag, tagOf, textOf } from './envelope.js'
-import { bootstrapExpr, loadScript, numberOf, OLDEST_PATCH, transportScript, type VimScript } from './script.js'
+import { bootstrapExpr, loadScript, numberOf, transportScript, type VimScript } from './script.js'
 
 /** Room in a message for the call around its arguments. */
 const WRAPPING_BYTES = 600
@@ -74,14 +75,15 @@ export class Loader {
 
   /** The same, where `list` is an expression for the arguments. */
   callWithList(script: VimScript, name: string, list: string): string {
-    return `call(printf("<SNR>%d_${name}", ${this.#numbers.get(script) || numberOf(script)}), ${list})`
+    if (this.isLoaded(script)) return `call("${this.nameOf(script, name)}", ${list})`
+    return `call(printf("<SNR>%d_${name}", ${numberOf(script)}), ${list})`
   }
 
   /** The error for a Vim that does not load our scripts. */
-  unsupported(): VimError {
-    const reason =
-      this.#failure || `It may be older than ${OLDEST_PATCH}, at the debug prompt, or unable to write a temporary file`
+  unsupported(version: number): VimError {
     const { name } = this.#sender.server
+    if (version < LOWEST_VERSION) return tooOldError(name, version)
+    const reason = this.#failure || 'It may be at the debug prompt, or unable to write a temporary file'
     return new VimError(`The server ${name} did not load vimbridge's Vim script. ${reason}`, 'ERR_VIM_UNSUPPORTED')
   }
 

@@ -1,5 +1,5 @@
 import type { VimError } from '../errors.js'
-import type { Done, Outgoing, Payload } from '../transport/server.js'
+import { type Done, type Outgoing, type Payload, RECOVER } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
 import { spell, stringLiteral } from '../values/encode.js'
@@ -11,7 +11,13 @@ import { newToken, type Session } from './session.js'
 
 /** How often a request is turned back before we give up: for the scripts, for the encoding, and once more. */
 const MAX_REFUSALS = 3
-const REFUSAL = `"${String.fromCharCode(Tag.refused)}" .. &encoding`
+// These two must also be read by a Vim that is too old for all else.
+const REFUSAL = `printf("%c%s", ${Tag.refused}, &encoding)`
+const VERSION = 'exists("v:versionlong") ? v:versionlong : v:version / 100 * 1000000 + v:version % 100 * 10000'
+
+/** `guard` is empty, or tests that each start with `&&`. */
+const guarded = (guard: string, yes: string, no: string): string =>
+  guard ? `!${RECOVER}${guard} ? ${yes} : ${no}` : yes
 
 /** What a request has Vim do: call a function of a script, whose value core.vim has packed. */
 export interface Code {
@@ -21,7 +27,10 @@ export interface Code {
   args: string
   /** Another script that must be loaded first. */
   needs?: VimScript | undefined
-  /** With this, the function gives an Ex command to run at the top level, and this second call gives the value. */
+  /**
+   * With this, the function gives an Ex command to run at the top level, and this second call gives the value.
+   * It must turn the request back if the first was not called.
+   */
   collect?: { name: string; args: string }
 }
 
@@ -72,6 +81,10 @@ export class Request implements Outgoing {
     let guard = this.#load(script) + (needs ? this.#load(needs) : '')
     let size = Buffer.byteLength(args)
     this.#message = undefined
+    if (collect && guard) {
+      this.#sendOnceLoaded(guard)
+      return
+    }
     try {
       if (size !== args.length) {
         guard += ` && &encoding ==# ${stringLiteral(session.encoding)}`
@@ -88,9 +101,19 @@ export class Request implements Outgoing {
     const call = fitsMessage(size, server)
       ? scripts.call(script, name, args)
       : scripts.callWithList(script, name, this.#sendPieces(`[${args}]`))
-    const guarded = (expr: string, otherwise: string): string => (guard ? `1${guard} ? ${expr} : ${otherwise}` : expr)
-    const expr = guarded(collect ? scripts.call(script, collect.name, collect.args) : call, REFUSAL)
-    this.#message = session.send(expr, this.#onReply, collect && guarded(call, '""'))
+    this.#message = collect
+      ? session.send(scripts.call(script, collect.name, collect.args), this.#onReply, guarded(guard, call, '""'))
+      : session.send(guarded(guard, call, REFUSAL), this.#onReply)
+  }
+
+  /** No guard may stand before `collect`, for the command could change what that tests, and would then run twice. */
+  #sendOnceLoaded(guard: string): void {
+    const check = this.#session.send(guarded(guard, '"loaded"', REFUSAL), (error, reply) => {
+      if (reply?.body === 'loaded' && this.#session.scripts.isLoaded(this.#code.script)) this.#send()
+      else if (reply?.body === 'loaded') this.#onRefused(this.#session.encoding)
+      else this.#onReply(error, reply)
+    })
+    this.#message ??= { sent: false, cancel: () => check.cancel() }
   }
 
   /** Sends the script if need be, and gives the test that the guard needs for it. */
@@ -133,8 +156,13 @@ export class Request implements Outgoing {
     this.cancel()
     session.encoding = encoding
     session.scripts.forgetUnconfirmed()
-    if (++this.#refusals === MAX_REFUSALS) this.#done(session.scripts.unsupported())
-    else this.#send()
+    if (++this.#refusals < MAX_REFUSALS) {
+      this.#send()
+      return
+    }
+    this.#message = session.send(VERSION, (error, reply) =>
+      this.#done(error ?? session.scripts.unsupported(Number(textOf(reply as Payload)))),
+    )
   }
 
   /** The encoding that lacks a character is the one that we last heard of. Vim may have another by now. */

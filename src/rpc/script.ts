@@ -1,5 +1,6 @@
 import { transportSource } from '../transport/finder.js'
 import { RECOVER } from '../transport/server.js'
+import { LOWEST_VERSION } from '../transport/version.js'
 import { quote } from '../values/encode.js'
 import coreVim from './core.vim?raw'
 import loadVim from './load.vim?raw'
@@ -63,9 +64,6 @@ export const runScript: VimScript = share('run', runVim)
 /** An expression for the number that Vim gave a script, or 0. */
 export const numberOf = (script: VimScript): string => `get(get(g:, "vimbridge_scripts", {}), "${script.id}", 0)`
 
-/** The oldest Vim that runs our scripts. */
-export const OLDEST_PATCH = '8.2.2632'
-
 /**
  * Sources load.vim, which loads all the others, and gives its number. It reads alike as legacy and as Vim9 script, for
  * Vim evaluates a request by the rules of whatever is waiting just then.
@@ -74,5 +72,5 @@ export function bootstrapExpr(): string {
   const file = `[tempname() .. "-vimbridge-${loadScript.id}.vim", split(${quote(loadScript.text)}, "\\n")]`
   const source = '"noautocmd source " .. fnameescape(v:val[0])'
   const load = `execute(mapnew([${file}], ${quote(`writefile(v:val[1], v:val[0], "S") == 0 ? ${source} : "echon"`)}))`
-  return `[${RECOVER}, ${numberOf(loadScript)} == 0 && has("patch-${OLDEST_PATCH}") ? ${load} : "", ${numberOf(loadScript)}][2]`
+  return `[${RECOVER}, ${numberOf(loadScript)} == 0 && v:versionlong >= ${LOWEST_VERSION} ? ${load} : "", ${numberOf(loadScript)}][2]`
 }

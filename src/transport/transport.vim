@@ -30,6 +30,10 @@ function s:OnChannelClosed(Listener) abort
   call add(s:close_listeners, a:Listener)
 endfunction
 
+function s:Links() abort
+  return s:links
+endfunction
+
 def s:HasChannel(client: string): bool
   return has_key(s:links, client) && ch_status(s:links[client].channel) == 'open'
 enddef

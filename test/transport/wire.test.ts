@@ -3,6 +3,9 @@ import { ServerNotFoundError, serverList, TimeoutError } from '../../src/index.j
 import { client, failure, ownDisplay, startVim, uniqueName } from '../support/vim.js'
 import { replyBytes, x11Peer } from '../support/x11-peer.js'
 
+/** How many scripts go ahead of the first call. */
+const FIRST_SCRIPTS = 5
+
 async function fake(options) {
   const peer = await x11Peer()
   const name = uniqueName()
@@ -51,7 +54,7 @@ test('keys are nudged too', async () => {
 test('rubbish, truncated, foreign and duplicate messages are ignored', async () => {
   const { peer, server, vim } = await fake()
   const pending = [vim.sendExpr('first'), vim.sendExpr('second')]
-  const [, first, second] = await server.requests.until(3)
+  const [first, second] = (await server.requests.until(FIRST_SCRIPTS + 2)).slice(-2)
   for (const bytes of [
     '\xff\xfe rubbish \0\0-r\0x\0',
     replyBytes(first.serial, '\x02cut').slice(0, -1),
@@ -77,7 +80,7 @@ test('a malformed value is an error, not a crash', async () => {
   const { peer, server, vim } = await fake()
   for (const [index, body] of ['s99:short', 'l3:n1:', 'nx:', '?', ''].entries()) {
     const pending = failure(vim.eval('1'))
-    const { window, serial } = (await server.requests.until(index + 2)).at(-1)
+    const { window, serial } = (await server.requests.until(FIRST_SCRIPTS + index + 1)).at(-1)
     await peer.append(window, replyBytes(serial, `\x02${body}`))
     expect((await pending).code, body).toBe('ERR_VIM_PROTOCOL')
   }

@@ -51,7 +51,9 @@ function s:Fire(group, event) abort
   let subscription = s:subscriptions[a:group]
   let text = s:values.Encode(s:Describe(a:event)) . (subscription.expr ==# '' ? '' : s:EncodeValue(subscription.expr))
   if subscription.seconds < 0
-    call s:core.Deliver(subscription.client, subscription.token, text)
+    if !s:core.Deliver(subscription.client, subscription.token, text)
+      call s:core.Detach(subscription.client, subscription.token)
+    endif
     return
   endif
   try

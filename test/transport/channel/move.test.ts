@@ -196,7 +196,7 @@ describe.runIf(hasUnixSockets)('the move to a channel (patch 8.2.4684)', () => {
       const quiet = client({ serverName: name, transport: 'x11' })
       vim.close()
       const descriptors = () => readdirSync(`/proc/${child.pid}/fd`).length
-      await quiet.ping()
+      await quiet.eval('0')
       const before = descriptors()
       const node = subscriber(name)
       expect(await node.line()).toBe('channel')

@@ -1,4 +1,5 @@
 import type { VimClient } from '../../../src/index.js'
+import { transportScript } from '../../../src/rpc/script.js'
 import { found, userVim } from '../../support/plain.js'
 import { uniqueName } from '../../support/vim.js'
 
@@ -18,11 +19,13 @@ export async function move(vim: VimClient) {
   throw new Error('The client stays on X11')
 }
 
-/** An expression for the names of the variables that hold clients' channels. */
-export const LINKS = 'filter(keys(g:), "v:val =~# \'^vimbridge_link\'")'
+const ALL_LINKS = `call('<SNR>' . g:vimbridge_scripts['${transportScript.id}'] . '_Links', [])`
+
+/** An expression for the addresses of the clients that have a channel. */
+export const LINKS = `keys(filter(copy(${ALL_LINKS}), {_, link -> ch_status(link.channel) ==# 'open'}))`
 
 /** What a plugin that tidies up might run. */
-export const CLOSE_CHANNELS = `call map(${LINKS}, 'ch_close(g:[v:val].channel)')`
+export const CLOSE_CHANNELS = `call map(values(${ALL_LINKS}), 'ch_close(v:val.channel)')`
 
 /** An expression for all that the user could have noticed. */
 export const TRACES = `[v:errmsg, filter(split(execute('messages'), "\\n"), 'v:val !~# "^Messages maintainer"')]`
