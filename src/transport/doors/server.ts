@@ -4,6 +4,7 @@ import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from '../channel/channel.js'
 import { randomWord } from '../channel/invitation.js'
 import type { Adopt, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
+import { LOWEST_VERSION, tooOldError } from '../version.js'
 import { type Door, isRunning } from './door.js'
 
 /** A process that Vim has started holds Vim's end of the channel too, and can outlive it. So we also look, this often. */
@@ -97,7 +98,8 @@ export class DoorServer implements Server {
     this.#knocked = false
     this.#checkMs = 1
     return new Channel(this.address, {
-      onConnect: (pid) => {
+      onConnect: (pid, version) => {
+        if (version < LOWEST_VERSION) return this.#end(tooOldError(this.name, version))
         debug('%s: opened a channel', this.name)
         // A Vim in a container has an id that means nothing here.
         this.#pid = pid > 0 && isRunning(pid) ? pid : undefined
