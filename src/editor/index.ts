@@ -1,1 +1,7 @@
-export {}
+export { type CommandCall, type CommandKeys, type CommandOptions, defineCommand } from './commands.js'
+export { type Diagnostic, type Severity, setDiagnostics } from './diagnostics.js'
+export { applyEdits, type TextEdit } from './edits.js'
+export { type Position, positionAt, type Range, type Snapshot } from './positions.js'
+export { type InputOptions, input, type PickOptions, pick } from './question.js'
+export { type SayOptions, say } from './say.js'
+export { type Selection, selection } from './selection.js'

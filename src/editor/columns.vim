@@ -1,0 +1,5 @@
+" Measures text in Vim's own 'encoding'.
+
+function s:Sizes(pieces) abort
+  return map(a:pieces, 'strlen(v:val)')
+endfunction

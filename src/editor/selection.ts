@@ -1,0 +1,55 @@
+import type { VimClient } from '../client/client.js'
+import { type BufferSnapshot, type CallOptions, callerOf, type VimBuffer } from '../client/internal.js'
+import { type Range, withNuls } from './positions.js'
+import { selectionScript } from './scripts.js'
+
+/** A Visual selection, and the text of its buffer at that moment. */
+export interface Selection {
+  /** The buffer that it is in. */
+  buffer: VimBuffer
+  /** The text that the ranges are in, to pass on to `applyEdits`. */
+  snapshot: BufferSnapshot
+  /** Whether it was made with `v`, `V` or CTRL-V. */
+  kind: 'char' | 'line' | 'block'
+  /** True if Vim is in Visual or Select mode now, and false if this is the last selection. */
+  active: boolean
+  /** One range, or for a block one for each line. Whole lines include their last line break. */
+  ranges: Range[]
+  /** What `y` would yank, with `\n` between lines. */
+  text: string
+}
+
+/** The share of one line: see selection.vim. */
+type Part = [line: number, before: string, inside: string, left: number, right: number]
+
+interface Found extends BufferSnapshot, Pick<Selection, 'kind' | 'active'> {
+  buffer: number
+  parts: Part[]
+}
+
+const rangeOf = ([line, before]: Part, [endLine, endBefore, endInside]: Part): Range => ({
+  start: { line, index: before.length },
+  end: { line: endLine, index: endBefore.length + endInside.length },
+})
+
+const yanked = ([, , inside, left, right]: Part): string => ' '.repeat(left) + withNuls(inside) + ' '.repeat(right)
+
+/**
+ * Reads the Visual selection of the current buffer, or else its last one.
+ *
+ * It gives undefined if there was none. It changes no register, mark or mode.
+ */
+export async function selection(vim: VimClient, options?: CallOptions): Promise<Selection | undefined> {
+  const found = await callerOf(vim).callScript<Found | null>(selectionScript, 'Read', [], options)
+  if (!found) return undefined
+  const { lines, tick, kind, active, parts } = found
+  return {
+    buffer: await vim.buffer(found.buffer, options),
+    snapshot: { lines, tick },
+    kind,
+    active,
+    ranges:
+      kind === 'block' ? parts.map((part) => rangeOf(part, part)) : [rangeOf(parts[0] as Part, parts.at(-1) as Part)],
+    text: parts.map(yanked).join('\n'),
+  }
+}
