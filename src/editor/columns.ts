@@ -12,28 +12,22 @@ export async function measureColumns(
   positions: readonly Position[],
   options: CallOptions,
 ): Promise<(position: Position) => number> {
-  const indexesByLine = new Map<number, Set<number>>()
-  for (const { line, index } of positions) indexesByLine.set(line, (indexesByLine.get(line) ?? new Set()).add(index))
-
-  const cuts: Position[] = []
-  const pieces: string[] = []
-  for (const [line, indexes] of indexesByLine) {
-    const text = lines[line - 1] as string
-    if (!/[\u0080-\uffff]/.test(text)) continue
-    let from = 0
-    for (const index of [...indexes].sort((one, other) => one - other)) {
-      cuts.push({ line, index })
-      pieces.push(text.slice(from, index))
-      from = index
-    }
-  }
-
+  const known: boolean[] = []
+  const isAscii = (line: number): boolean => (known[line] ??= !/[\u0080-\uffff]/.test(lines[line - 1] as string))
+  const cuts = positions
+    .filter(({ line, index }) => index > 0 && !isAscii(line))
+    .sort((one, other) => one.line - other.line || one.index - other.index)
+  const isOnSameLine = (at: number): boolean => cuts[at]?.line === cuts[at - 1]?.line
+  const pieces = cuts.map(({ line, index }, at) =>
+    lines[line - 1]?.slice(isOnSameLine(at) ? cuts[at - 1]?.index : 0, index),
+  )
   const sizes = cuts.length ? await caller.callScript<number[]>(columnsScript, 'Sizes', [pieces], options, session) : []
-  const bytesBefore = new Map<string, number>()
+
+  const bytesBefore = new Map<Position, number>()
   let bytes = 0
-  for (const [at, { line, index }] of cuts.entries()) {
-    bytes = (line === cuts[at - 1]?.line ? bytes : 0) + (sizes[at] as number)
-    bytesBefore.set(`${line}:${index}`, bytes)
+  for (const [at, position] of cuts.entries()) {
+    bytes = (isOnSameLine(at) ? bytes : 0) + (sizes[at] as number)
+    bytesBefore.set(position, bytes)
   }
-  return ({ line, index }) => (bytesBefore.get(`${line}:${index}`) ?? index) + 1
+  return (position) => (bytesBefore.get(position) ?? position.index) + 1
 }

@@ -83,7 +83,10 @@ function underlineOf(span: Span, text: Text): Range {
 }
 
 /** An item of diagnostics.vim. */
-type Item = [line: number, column: number, endLine: number, endColumn: number, rank: number, message: string]
+interface Item {
+  numbers: [line: number, column: number, endLine: number, endColumn: number, rank: number]
+  message: string
+}
 
 /** What one owner has set in one buffer. It keeps the report, to place it again when Vim says that the text has changed. */
 class DiagnosticSet {
@@ -92,13 +95,17 @@ class DiagnosticSet {
   readonly #name = `vimbridge_${crypto.randomUUID().replaceAll('-', '')}`
   readonly #attached: Promise<unknown>
   #report = NO_REPORT
+  /** Settles when the latest placing has. */
+  #idle: Promise<unknown> = Promise.resolve()
+  #willPlaceAgain = false
+  #placedTick = 0
 
   constructor(buffer: VimBuffer, owner: string, onEnd: () => void, options: CallOptions) {
     this.#buffer = buffer
     const listener: AttachmentOptions = {
       onMessage: (message, attachment) => {
         if (message instanceof Error || decodeValues(message)[0] === 'changed') {
-          this.#placeAgain().catch(reportFailure('keep diagnostics in place'))
+          this.#placeAgain()
         } else {
           // The buffer is being wiped out.
           attachment.abandon()
@@ -124,7 +131,9 @@ class DiagnosticSet {
     const previous = this.#report
     this.#report = report
     try {
-      await this.#place(report, report, options)
+      const placing = this.#place(report, report, options)
+      this.#idle = Promise.allSettled([placing])
+      await placing
     } catch (error) {
       // Vim still shows the previous ones.
       if (this.#report === report) this.#report = previous
@@ -132,9 +141,17 @@ class DiagnosticSet {
     }
   }
 
-  async #placeAgain(): Promise<void> {
-    const report = this.#report
-    await this.#place(report, await this.#read({}), {})
+  /** It waits for the placing that is under way, so that work cannot pile up in a Vim that is slower than the changes. */
+  #placeAgain(): void {
+    if (this.#willPlaceAgain) return
+    this.#willPlaceAgain = true
+    this.#idle = this.#idle
+      .then(async () => {
+        this.#willPlaceAgain = false
+        const version = await this.#read({})
+        if (version.tick !== this.#placedTick) await this.#place(this.#report, version, {})
+      })
+      .catch(reportFailure('keep diagnostics in place'))
   }
 
   async #read(options: CallOptions): Promise<Version> {
@@ -151,8 +168,12 @@ class DiagnosticSet {
     for (let version = firstTry; ; version = await this.#read(left())) {
       const items = await this.#itemsIn(version.text, report, left())
       if (this.#report !== report) return
-      const args = [this.#name, version.tick, items, report.findings.length > 0]
-      if (await caller.callScript<boolean>(diagnosticsScript, 'Set', args, left(), session)) return
+      const numbers = JSON.stringify(items.map((item) => item.numbers))
+      const messages = items.map(({ message }) => message)
+      const args = [this.#name, version.tick, numbers, messages, report.findings.length > 0]
+      if (!(await caller.callScript<boolean>(diagnosticsScript, 'Set', args, left(), session))) continue
+      this.#placedTick = version.tick
+      return
     }
   }
 
@@ -162,10 +183,13 @@ class DiagnosticSet {
       const span = changes ? changes.carry(finding) : finding
       return span ? [{ finding, range: underlineOf(span, text) }] : []
     })
+    kept.sort(
+      ({ range: one }, { range: other }) => one.start.line - other.start.line || one.start.index - other.start.index,
+    )
     const positions = kept.flatMap(({ range }) => [range.start, range.end])
     const columnOf = await measureColumns(ownerOf(this.#buffer), text.lines, positions, options)
     return kept.map(({ finding: { rank, message }, range: { start, end } }) => {
-      return [start.line, columnOf(start), end.line, columnOf(end), rank, message]
+      return { numbers: [start.line, columnOf(start), end.line, columnOf(end), rank], message }
     })
   }
 }

@@ -9,7 +9,7 @@ let s:values = g:vimbridge_imports.values
 
 " What one owner has set in one buffer, by `name`, which is also that of its sign group. Each has `client`, `token`,
 " `buffer`, `owner`, `items`, `has_report` (see Set()), the `tick` of the last placing, and the latest `seen_tick`.
-" An item is [line, column, end line, end column, severity, message].
+" An item is [line, column, end line, end column, rank of its severity, message]. They are in the order of the text.
 let s:sets = {}
 
 let s:group = 'vimbridge_diagnostics_' . matchstr(expand('<SID>'), '\d\+')
@@ -81,8 +81,9 @@ endfunction
 " Placing
 
 " Returns false, and does nothing, if the buffer no longer has that tick. `has_report` says whether the client has any
-" diagnostics: those that are left out now may be back after an undo.
-function s:Set(name, tick, items, has_report) abort
+" diagnostics: those that are left out now may be back after an undo. The items' `numbers` come as JSON, which Vim reads
+" several times as fast as a List.
+function s:Set(name, tick, numbers, messages, has_report) abort
   let set = get(s:sets, a:name, {})
   if empty(set) || !bufexists(set.buffer)
     return v:true
@@ -90,33 +91,53 @@ function s:Set(name, tick, items, has_report) abort
     return v:false
   endif
   call s:Erase(set)
-  let set.items = bufloaded(set.buffer) ? a:items : []
+  let set.items = bufloaded(set.buffer) ? s:Items(a:numbers, a:messages) : []
   let tick = getbufvar(set.buffer, 'changedtick')
   call extend(set, {'has_report': a:has_report, 'tick': tick, 'seen_tick': tick})
-  if !empty(set.items)
-    call s:Place(set.name, set.buffer, set.items)
-  endif
+  call s:Underline(set.name, set.buffer, set.items)
+  call s:PlaceSigns(set.name, set.buffer, set.items)
   call s:Publish(set.buffer)
   return v:true
 endfunction
 
-def s:Place(name: string, buffer: number, items: list<any>)
+" Vim would check each item of a typed List, so the Lists here are `any`.
+def s:Items(numbers: string, messages: any): any
+  var items: any = json_decode(numbers)
+  var at = 0
+  for item in items
+    add(item, messages[at])
+    at += 1
+  endfor
+  return items
+enddef
+
+" Making a Dict takes longer than the rest, so one serves all the calls.
+def s:Underline(name: string, buffer: number, items: any)
   var types = mapnew(s:severities, (_, severity) => name .. severity)
-  var ranks = {}
+  var property: dict<any> = {bufnr: buffer}
   var id = 0
   for item in items
-    prop_add(item[0], item[1], {end_lnum: item[2], end_col: item[3], type: types[item[4]], id: id, bufnr: buffer})
+    property['end_lnum'] = item[2]
+    property['end_col'] = item[3]
+    property['type'] = types[item[4]]
+    property['id'] = id
+    prop_add(item[0], item[1], property)
     id += 1
-    if get(ranks, item[0], 3) > item[4]
-      ranks[item[0]] = item[4]
+  endfor
+enddef
+
+" A line gets the sign of its gravest item. They are placed from the bottom up and with ids, because Vim would otherwise
+" walk its list of signs for each.
+def s:PlaceSigns(name: string, buffer: number, items: any)
+  var types = mapnew(s:severities, (_, severity) => name .. severity)
+  var sign = {lnum: 0, priority: 0}
+  for item in reverse(copy(items))
+    if item[0] != sign['lnum'] || 12 - item[4] > sign['priority']
+      sign['lnum'] = item[0]
+      sign['priority'] = 12 - item[4]
+      sign_place(item[0], name, types[item[4]], buffer, sign)
     endif
   endfor
-  # Vim walks its list of signs to find a free id, and to find the place of a new sign, unless that is the first.
-  var signs = []
-  for line in reverse(sort(mapnew(keys(ranks), (_, key) => str2nr(key)), 'n'))
-    add(signs, {id: line, group: name, name: types[ranks[line]], buffer: buffer, lnum: line, priority: 12 - ranks[line]})
-  endfor
-  sign_placelist(signs)
 enddef
 
 function s:Erase(set) abort
@@ -133,29 +154,19 @@ function s:SetsOf(buffer) abort
 endfunction
 
 function s:Publish(buffer) abort
-  let items = []
-  for set in s:SetsOf(a:buffer)
-    let items += set.items
-  endfor
-  call s:lists.Set(a:buffer, items)
+  call s:lists.Set(a:buffer, filter(map(s:SetsOf(a:buffer), 'v:val.items'), '!empty(v:val)'))
   call s:ShowMessages()
 endfunction
 
 " Following changes
 
-def s:NoteChanges()
-  if mode() == 'i' || mode() == 'R'
-    return
-  endif
-  for set in values(s:sets)
-    var tick = getbufvar(set.buffer, 'changedtick', 0)
-    if tick != set.seen_tick
-      extend(set, {seen_tick: tick})
-      timer_stop(s:timer)
-      s:timer = timer_start(s:settle_ms, function('s:OnSettled'))
-    endif
+function s:NoteChanges() abort
+  for set in mode() =~# '[iR]' ? [] : filter(values(s:sets), 'v:val.seen_tick != getbufvar(v:val.buffer, "changedtick", 0)')
+    let set.seen_tick = getbufvar(set.buffer, 'changedtick', 0)
+    call timer_stop(s:timer)
+    let s:timer = timer_start(s:settle_ms, function('s:OnSettled'))
   endfor
-enddef
+endfunction
 
 function s:OnSettled(timer) abort
   for set in filter(values(s:sets), 'bufloaded(v:val.buffer) && v:val.tick != v:val.seen_tick')

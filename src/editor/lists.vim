@@ -13,9 +13,9 @@ let s:name = 'vimbridge_lists_' . matchstr(expand('<SID>'), '\d\+')
 let s:most_lists = 10
 let s:timer = 0
 
-" The items are those of diagnostics.vim.
-function s:Set(buffer, items) abort
-  if !empty(a:items)
+" `groups` has a List of items, as in diagnostics.vim, for each owner that has any.
+function s:Set(buffer, groups) abort
+  if !empty(a:groups)
     if empty(s:lists)
       execute 'augroup' s:name
         autocmd!
@@ -23,7 +23,8 @@ function s:Set(buffer, items) abort
       augroup END
     endif
     let s:last_version += 1
-    let s:lists[a:buffer] = {'entries': s:Entries(a:buffer, a:items), 'version': s:last_version}
+    let items = len(a:groups) == 1 ? a:groups[0] : s:Merge(a:groups)
+    let s:lists[a:buffer] = {'entries': s:Entries(a:buffer, items), 'version': s:last_version}
   elseif has_key(s:lists, a:buffer)
     unlet s:lists[a:buffer]
   endif
@@ -34,14 +35,23 @@ function s:Set(buffer, items) abort
 endfunction
 
 " In the order of the text. Sorting strings is many times quicker than sorting with a function.
-def s:Entries(buffer: number, items: list<any>): list<any>
-  var order = []
-  for item in items
-    add(order, printf('%010d%010d%d', item[0], item[1], len(order) + 1000000000))
+def s:Merge(groups: any): any
+  var by_key = {}
+  for items in groups
+    for item in items
+      by_key[printf('%010d%010d%010d', item[0], item[1], len(by_key))] = item
+    endfor
   endfor
+  var merged = []
+  for key in sort(keys(by_key))
+    add(merged, by_key[key])
+  endfor
+  return merged
+enddef
+
+def s:Entries(buffer: number, items: any): any
   var entries = []
-  for key in sort(order)
-    var item = items[str2nr(strpart(key, 21))]
+  for item in items
     add(entries, {bufnr: buffer, lnum: item[0], col: item[1], end_lnum: item[2], end_col: item[3],
           \ type: strpart('EWI', item[4], 1), text: item[5]})
   endfor
