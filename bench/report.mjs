@@ -76,6 +76,7 @@ export function judge(results) {
     atMost('`setLines`, 5 MB', ratio(buffers.setLines, buffers.setLinesOverX11), LEVEL, '× over X11'),
     atMost('`setLines`, 50 MB', ratio(buffers.setLinesTenfold, buffers.setLines), 12, '× 5 MB'),
     ...editing.targets.map((target) => atMost(...target)),
+    ...results.editor.targets.map((target) => atMost(...target)),
     ...each('getLines', 'setLines').flatMap((name) => [
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / memory.overX11[name], LEVEL, '× over X11'),

@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util'
 import { connect, launch } from 'vimbridge'
 import { drawChart } from './chart.mjs'
 import { editingTargets, measureEditing } from './editing.mjs'
+import { editorTargets, measureEditor } from './editor.mjs'
 import { measureIsolatedTests } from './kit.mjs'
 import { measureLaunch, measureLaunchWithoutX11 } from './launch.mjs'
 import { summarize } from './measure.mjs'
@@ -87,6 +88,10 @@ async function measure(stage) {
     editing: await step('editing', () => measureEditing(stage)).then((times) => ({
       ...times,
       targets: editingTargets(times),
+    })),
+    editor: await step('diagnostics', () => measureEditor(stage)).then((times) => ({
+      ...times,
+      targets: editorTargets(times),
     })),
     memory: await step('memory', () => scenarios.memory(stage)),
   }
