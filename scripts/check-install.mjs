@@ -7,7 +7,7 @@ import { rmSync } from 'node:fs'
 import { checkBundlers } from './install-check/bundlers.mjs'
 import { checkHost, checkOldVims } from './install-check/hosts.mjs'
 import { checkBuildAddon, checkGit, checkGitWithoutHeaders, checkTarball } from './install-check/managers.mjs'
-import { checkContents, checkNodes, checkTypes, installTarball, pack } from './install-check/package.mjs'
+import { checkContents, checkEditor, checkNodes, checkTypes, installTarball, pack } from './install-check/package.mjs'
 import { checkPlainVim } from './install-check/plain-vim.mjs'
 import { checkJest, checkNodeTest, checkVitest } from './install-check/runners.mjs'
 import { installTools, scratch } from './install-check/support.mjs'
@@ -30,6 +30,7 @@ const CHECKS = {
   tarball: checkTarball,
   contents: checkContents,
   nodes: checkNodes,
+  editor: checkEditor,
   vitest: checkVitest,
   jest: checkJest,
   'node:test': checkNodeTest,

@@ -82,5 +82,8 @@ test('the package exports what it means to keep, and no more', async () => {
       'XIOError connect launch serve serverList',
   )
   expect(await names('../src/whitespaste/index.js')).toBe('attach defaultRules paste')
+  expect(await names('../src/editor/index.js')).toBe(
+    'applyEdits defineCommand input pick positionAt say selection setDiagnostics',
+  )
   expect(await names('../src/vitest/index.js')).toBe('createTest test')
 })

@@ -84,11 +84,12 @@ export async function checkTypes({ tarball }) {
   const project = await installTarball(tarball, 'types')
   const tsc = [join(checkout, 'node_modules/.bin/tsc'), '--strict', '--noEmit', '--target', 'es2022']
   const check = (/** @type {string[]} */ ...args) => run(project, [...tsc, '--lib', 'es2022,dom', ...args])
-  await check('--module', 'node16', 'types.ts', 'types-mixed.mts')
-  await check('--module', 'esnext', '--moduleResolution', 'bundler', 'types.ts')
+  await check('--module', 'node16', 'types.ts', 'types-editor.ts', 'types-mixed.mts')
+  await check('--module', 'esnext', '--moduleResolution', 'bundler', 'types.ts', 'types-editor.ts')
   symlinkSync(join(checkout, 'node_modules/vitest'), join(project, 'node_modules/vitest'))
   // The declarations of vitest itself do not pass under node10.
-  await check('--module', 'commonjs', '--moduleResolution', 'node10', '--skipLibCheck', 'types.ts', 'types-kit.ts')
+  const node10 = ['--module', 'commonjs', '--moduleResolution', 'node10', '--skipLibCheck']
+  await check(...node10, 'types.ts', 'types-editor.ts', 'types-kit.ts')
 }
 
 /** @param {Packed} packed */
@@ -101,4 +102,9 @@ export async function checkNodes({ project }) {
   }
   // Without the condition that only Node sets, as other loaders resolve the package.
   assert.equal(await output(project, ['node', '--no-addons', 'both.cjs', 'classes']), 'one copy\n')
+}
+
+/** @param {Packed} packed */
+export async function checkEditor({ project }) {
+  assert.equal(await output(project, ['node', 'editor.mjs']), 'one three\n')
 }
