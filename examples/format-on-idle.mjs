@@ -1,11 +1,13 @@
 // A daemon that runs a changed buffer through a formatter whenever you pause in Normal mode, for 'updatetime'.
 // The formatter reads standard input and writes standard output. You can go on typing while it runs.
+// It also formats before each save, and :[range]Format does so at once.
 //
 // Usage: node format-on-idle.mjs SERVERNAME PATTERN FORMATTER [ARGUMENT...]
 //        node format-on-idle.mjs GVIM '*.go' gofmt
 import { execFile } from 'node:child_process'
 import { promisify } from 'node:util'
 import { connect } from 'vimbridge'
+import { applyEdits, defineCommand } from 'vimbridge/editor'
 
 const [serverName, pattern, formatter, ...args] = process.argv.slice(2)
 if (!formatter) {
@@ -40,15 +42,35 @@ async function formatBuffer({ buffer: number, file }) {
   }
 }
 
-// One formatter at a time.
-let jobs = Promise.resolve()
 /** @param {import('vimbridge').VimEvent} event */
-function onIdle(event) {
-  if (event.value) jobs = jobs.then(() => formatBuffer(event))
+async function formatIfChanged(event) {
+  const [current, modified, modifiable, undo] = await Promise.all([
+    vim.fn.bufnr(),
+    vim.fn.getbufvar(event.buffer, '&modified'),
+    vim.fn.getbufvar(event.buffer, '&modifiable'),
+    vim.fn.undotree(),
+  ])
+  // Not after an undo: that would take away the redo, and bring back a format that you have just undone.
+  if (current === event.buffer && modified && modifiable && undo.seq_cur === undo.seq_last) await formatBuffer(event)
 }
 
-// Not after an undo: that would take away the redo, and bring back a format that you have just undone.
-const expr = '&modified && &modifiable && changenr() == undotree().seq_last'
-await vim.subscribe('CursorHold', onIdle, { pattern, expr })
-// The subscription keeps Node alive until Vim exits.
+// One pause at a time, so that a slow formatter is not started twice for the same text.
+let pauses = Promise.resolve()
+/** @param {import('vimbridge').VimEvent} event */
+function onIdle(event) {
+  pauses = pauses.then(() => formatIfChanged(event)).catch((error) => console.log(`${event.file}: ${error.message}`))
+}
+
+/** @param {import('vimbridge/editor').CommandCall} call */
+async function formatRange({ buffer, first, last }) {
+  const snapshot = await buffer.snapshot()
+  const lines = await format(snapshot.lines.slice(first - 1, last))
+  const range = { start: { line: first, index: 0 }, end: { line: last + 1, index: 0 } }
+  await applyEdits(buffer, [{ ...range, text: `${lines.join('\n')}\n` }], snapshot)
+}
+
+// Each of these keeps Node alive until Vim exits.
+await vim.subscribe('CursorHold', onIdle, { pattern })
+await vim.subscribe('BufWritePre', formatBuffer, { pattern, wait: true })
+await defineCommand(vim, 'Format', formatRange, { range: 'buffer' })
 console.log(`Formatting ${pattern} in ${vim.serverName}`)

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { atTerminal, ESC, until } from '../client/buffer/keyboard.js'
@@ -11,7 +12,7 @@ const FORMATTER = `
   case $text in *'?'*) echo 'syntax error' >&2; exit 1; esac
   echo '# header'; echo "$text" | sed '/^# header/d; s/, */, /g'`
 
-test('the format daemon keeps what is typed while it works, and leaves an undo and broken text alone', async () => {
+test('the format daemon keeps what is typed while it works, leaves an undo and broken text alone, and formats a range and a save', async () => {
   const { vim, press, close } = await atTerminal()
   onTestFinished(close)
   const dir = scratch()
@@ -40,6 +41,13 @@ test('the format daemon keeps what is typed while it works, and leaves an undo a
   press(`A?${ESC}`)
   expect(await daemon.line()).toMatch(/syntax error/)
   expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd,e?'])
+
+  await vim.command('set updatetime=100000')
+  press(`ccf,g\rh,i${ESC}:2Format\r`)
+  await until(vim, 'getline(3) ==# "f, g"')
+  expect(await buffer.getLines(3)).toEqual(['f, g', 'h,i'])
+  press(':write\r')
+  await expect.poll(() => existsSync(file) && readFileSync(file, 'utf8')).toBe('# header\nf, g\nh, i\n')
 
   press(':qall!\r')
   expect(await daemon.ended).toMatchObject({ code: 0, stderr: '' })
