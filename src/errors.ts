@@ -1,6 +1,8 @@
-/** Every failure other than a wrong argument type. `code` is stable; `message` is for people. */
+/** The base class of every failure other than a wrong argument type. */
 export class VimError extends Error {
+  /** The name of the error's class, such as `'TimeoutError'`. */
   override name = 'VimError'
+  /** The kind of failure, such as `'ERR_VIM_TIMEOUT'`. It is stable, whereas `message` is for people. */
   readonly code: string
 
   constructor(message: string, code = 'ERR_VIM', options?: ErrorOptions) {
@@ -18,7 +20,7 @@ export class ExprError extends VimError {
   readonly vimCode: string | undefined
   /** Where Vim's code failed, such as `'function Tidy, line 3'`. It is `''` outside any function or script. */
   readonly throwpoint: string
-  /** After `batch`: the results of the calls before the one that failed. */
+  /** The results of the calls in a `batch` before the one that failed. */
   declare results?: unknown[]
 
   constructor(message: string, throwpoint = '') {
@@ -49,10 +51,10 @@ export class TimeoutError extends VimError {
   }
 }
 
-/** No live server has that name. */
+/** There is no running Vim that fits. */
 export class ServerNotFoundError extends VimError {
   override name = 'ServerNotFoundError'
-  /** The servers that do exist. */
+  /** The names of the servers that do exist. */
   readonly servers: string[]
 
   constructor(
@@ -66,7 +68,7 @@ export class ServerNotFoundError extends VimError {
   }
 }
 
-/** The server ended while the call waited. */
+/** Vim ended before the call had its answer. */
 export class ServerGoneError extends VimError {
   override name = 'ServerGoneError'
 
@@ -75,7 +77,7 @@ export class ServerGoneError extends VimError {
   }
 }
 
-/** The display cannot be opened, or the connection to it broke. */
+/** The X display cannot be opened, or the connection to it broke. */
 export class XIOError extends VimError {
   override name = 'XIOError'
 

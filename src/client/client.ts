@@ -19,18 +19,19 @@ import { whenClosed } from './messages/closed.js'
 import { peek, read } from './messages/read.js'
 import { type ExprOptions, wantsRaw } from './raw.js'
 
+/** Which Vim a client talks to, and how. */
 export interface ClientOptions {
-  /** The server to talk to. Letter case does not matter, and `GVIM` also finds `GVIM1`. */
+  /** The name of the Vim to talk to. Letter case does not matter, and `GVIM` also finds `GVIM1`. */
   serverName?: string | undefined
-  /** How long a call waits, unless it says otherwise. Default 60,000. */
+  /** How many milliseconds a call waits, unless it says otherwise. Default 60,000; `Infinity` for ever. */
   timeoutMs?: number | undefined
-  /** Look only on this X display. By default on `$DISPLAY`, and among the Vims that need no X11. */
+  /** Looks only on this X display. By default it looks on `$DISPLAY`, and among the Vims that need no X11. */
   display?: string | undefined
-  /** With `x11` it keeps to X11. By default it moves to a channel, which is quicker, where Vim can open one. */
+  /** With `'x11'`, the client keeps to X11. By default it moves to a channel, which is quicker, where Vim can open one. */
   transport?: 'auto' | 'x11' | undefined
 }
 
-/** The key of an option for the launcher alone: the one directory of doors to look in. */
+/** The key of an option that only the launcher passes: the one directory in which to look for Vims without X11. */
 export const DOORS: unique symbol = Symbol('doors')
 
 export function checkTransport(transport: unknown): void {
@@ -38,22 +39,25 @@ export function checkTransport(transport: unknown): void {
   throw new TypeError(`transport must be 'auto' or 'x11', not ${inspect(transport)}`)
 }
 
-/** A function's name and its arguments. */
+/** One call in a `batch`: the name of a Vim function, and its arguments. */
 export type BatchCall = readonly [name: string, args?: readonly unknown[]]
 
+/** A string, or bytes with the name of their encoding. */
 type Text = string | EncodedText
-type Raw = CallOptions & { raw: true }
-type Decoded = CallOptions & { raw?: false | undefined }
+/** The options with which a text call gives bytes. */
+type AsBytes = CallOptions & { raw: true }
+/** The options with which a text call gives a string. */
+type AsString = CallOptions & { raw?: false | undefined }
 
 let callerOfClient: (client: VimClient) => Caller
 
-/** The inside of a client, for this package's own layers. */
+/** Gives the private part of a client, through which this package's other layers make their calls. */
 export function callerOf(client: VimClient): Caller {
   if (!(client instanceof VimClient)) throw new TypeError('The first argument must be a VimClient')
   return callerOfClient(client)
 }
 
-/** Turns a throw into a rejection, as `async` does, without its second promise. For the calls made by the thousand. */
+/** Turns a throw into a rejection. `async` would too, but its second promise slows the calls that come by the thousand. */
 function rejecting<T>(start: () => Promise<T>): Promise<T> {
   try {
     return start()
@@ -68,7 +72,7 @@ function checkedCall(name: unknown, args: unknown = []): Call {
   return functionCall(name, args)
 }
 
-/** A client of one Vim server. It connects at its first call, and finds a restarted Vim again by its name. */
+/** A client of one Vim. It connects at its first call, and finds a restarted Vim again by its name. */
 export class VimClient implements Disposable, AsyncDisposable {
   readonly #caller: Caller
   #fn: VimFunctions | undefined
@@ -90,7 +94,7 @@ export class VimClient implements Disposable, AsyncDisposable {
     this.#caller = new Caller(serverName, checkTimeout(timeoutMs), { display, transport, doors })
   }
 
-  /** The server that the next call goes to. */
+  /** The name of the Vim that the next call goes to. */
   get serverName(): string | undefined {
     return this.#caller.serverName
   }
@@ -100,7 +104,7 @@ export class VimClient implements Disposable, AsyncDisposable {
     this.#caller.serverName = name
   }
 
-  /** How long the next call waits, unless it says otherwise. */
+  /** How many milliseconds the next call waits, unless it says otherwise. */
   get timeoutMs(): number {
     return this.#caller.timeoutMs
   }
@@ -109,54 +113,54 @@ export class VimClient implements Disposable, AsyncDisposable {
     this.#caller.timeoutMs = checkTimeout(timeoutMs)
   }
 
-  /** What carries its calls now. Undefined before the first. */
+  /** Whether the client's calls now travel over X11 or on a channel. It is undefined before the first call. */
   get transport(): Transport | undefined {
     return this.#caller.called?.server.transport
   }
 
-  /** Sends keys, like `remote_send()`: without mappings, and without waiting for Vim. */
+  /** Sends keys without mappings, and does not wait for Vim to run them. It is like `remote_send()`. */
   async sendKeys(keys: Text, options?: CallOptions): Promise<void> {
     return this.#caller.start(sendKeysStep(inputText(keys, 'keys')), options)
   }
 
-  /** `sendKeys`, blocking. Null if SIGINT ended the wait. */
+  /** Does what `sendKeys` does, and blocks until the keys are sent. It gives null if SIGINT ended the wait. */
   sendKeysSync(keys: Text, options?: CallOptions): undefined | null {
     return this.#caller.block(sendKeysStep(inputText(keys, 'keys')), options) === null ? null : undefined
   }
 
-  /** Evaluates an expression to text, like `remote_expr()`. It may overtake keys sent before it. */
-  sendExpr(expr: Text, options?: Decoded): Promise<string>
-  sendExpr(expr: Text, options: Raw): Promise<EncodedText>
+  /** Evaluates an expression, and gives its result as text. It is like `remote_expr()`, and may overtake earlier calls. */
+  sendExpr(expr: Text, options?: AsString): Promise<string>
+  sendExpr(expr: Text, options: AsBytes): Promise<EncodedText>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text>
   sendExpr(expr: Text, options?: ExprOptions): Promise<Text> {
     return rejecting(() => this.#caller.start(exprStep(inputText(expr, 'expr'), wantsRaw(options)), options))
   }
 
-  /** `sendExpr`, blocking. Null if SIGINT ended the wait. */
-  sendExprSync(expr: Text, options?: Decoded): string | null
-  sendExprSync(expr: Text, options: Raw): EncodedText | null
+  /** Does what `sendExpr` does, and blocks until the result comes. It gives null if SIGINT ended the wait. */
+  sendExprSync(expr: Text, options?: AsString): string | null
+  sendExprSync(expr: Text, options: AsBytes): EncodedText | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null
   sendExprSync(expr: Text, options?: ExprOptions): Text | null {
     return this.#caller.block(exprStep(inputText(expr, 'expr'), wantsRaw(options)), options)
   }
 
   /** Sends keys without mappings, waits until Vim is done with them, and then evaluates `expr` to text. */
-  sendKeys2(keys: Text, expr?: Text, options?: Decoded): Promise<string>
-  sendKeys2(keys: Text, expr: Text | undefined, options: Raw): Promise<EncodedText>
+  sendKeys2(keys: Text, expr?: Text, options?: AsString): Promise<string>
+  sendKeys2(keys: Text, expr: Text | undefined, options: AsBytes): Promise<EncodedText>
   sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text>
   async sendKeys2(keys: Text, expr?: Text, options?: ExprOptions): Promise<Text> {
     return this.#caller.start(sendKeys2Step(keys, expr, options), options)
   }
 
-  /** `sendKeys2`, blocking. Null if SIGINT ended the wait. */
-  sendKeys2Sync(keys: Text, expr?: Text, options?: Decoded): string | null
-  sendKeys2Sync(keys: Text, expr: Text | undefined, options: Raw): EncodedText | null
+  /** Does what `sendKeys2` does, and blocks until the result comes. It gives null if SIGINT ended the wait. */
+  sendKeys2Sync(keys: Text, expr?: Text, options?: AsString): string | null
+  sendKeys2Sync(keys: Text, expr: Text | undefined, options: AsBytes): EncodedText | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null
   sendKeys2Sync(keys: Text, expr?: Text, options?: ExprOptions): Text | null {
     return this.#caller.block(sendKeys2Step(keys, expr, options), options)
   }
 
-  /** The exact value of an expression. `T` is what you expect, and is not checked. */
+  /** Evaluates a Vim expression, and gives its value. `T` is the type that you expect, and is not checked. */
   eval<T = VimValue>(expr: string, options?: CallOptions): Promise<T> {
     return rejecting(() => {
       checkString(expr, 'expr')
@@ -164,29 +168,29 @@ export class VimClient implements Disposable, AsyncDisposable {
     })
   }
 
-  /** Calls a Vim function. The arguments are data. */
+  /** Calls a Vim function, and gives its result. The arguments travel as data, so there is nothing to quote. */
   call<T = VimValue>(name: string, args?: readonly unknown[], options?: CallOptions): Promise<T> {
     return rejecting(() => this.#caller.ordered<T>(checkedCall(name, args), options))
   }
 
-  /** Vim's built-in functions, with their types: `vim.fn.getline(1)` is `vim.call('getline', [1])`. */
+  /** Vim's built-in functions, as methods with types. `vim.fn.getline(1)` is `vim.call('getline', [1])`. */
   get fn(): VimFunctions {
     this.#fn ??= builtinFunctions((name, args) => this.call(name, args))
     return this.#fn
   }
 
-  /** Runs Ex commands, one line or many, and gives their output. It stops at the first error. */
+  /** Runs one or more Ex commands, and gives their output. It stops at the first error. */
   async command(commands: string | readonly string[], options?: CallOptions): Promise<string> {
     const output = await this.#caller.ordered<string>(commandCall(commandLines(commands)), options)
     return output.replace(/^\n/, '')
   }
 
-  /** Feeds keys as if typed, and resolves when Vim is done with them. */
+  /** Sends keys, and resolves when Vim is done with them. With `typed: true` it presses them as a person does. */
   async type(keys: string, options?: TypeOptions): Promise<void> {
     return type(this.#caller, keys, options)
   }
 
-  /** Calls functions with nothing in between. It stops at the first error, whose `results` has those before it. */
+  /** Calls several Vim functions with nothing in between, and gives their results. It stops at the first error. */
   async batch<T extends unknown[] = VimValue[]>(calls: readonly BatchCall[], options?: CallOptions): Promise<T> {
     checkArray(calls, 'calls')
     const functionCalls = calls.map((call) => {
@@ -197,18 +201,18 @@ export class VimClient implements Disposable, AsyncDisposable {
     return (functionCalls.length === 0 ? [] : await this.#caller.ordered(batchStep(functionCalls), options)) as T
   }
 
-  /** The time of one round trip, in ms. It does not queue behind other calls. */
+  /** Measures one round trip to Vim, in milliseconds. It does not queue behind other calls. */
   async ping(options?: CallOptions): Promise<number> {
     return this.#caller.start(pingStep, options)
   }
 
-  /** The current buffer, or the one with that number or name. */
+  /** Finds the current buffer, or the one with that number or name. */
   async buffer(which?: number | string | CallOptions, options?: CallOptions): Promise<VimBuffer> {
     if (typeof which === 'object' && which !== null) return findBuffer(this.#caller, undefined, which)
     return findBuffer(this.#caller, which, options)
   }
 
-  /** Opens files, from any mode, and raises the window. Relative names are from this process's directory. */
+  /** Opens files in Vim, from any mode, and raises its window. Relative names start from Node's working directory. */
   async open(files: string | readonly string[], options?: OpenOptions): Promise<Opened> {
     return open(this.#caller, files, options)
   }
@@ -218,22 +222,22 @@ export class VimClient implements Disposable, AsyncDisposable {
     await this.#caller.ordered(functionCall('foreground', []), options)
   }
 
-  /** What Vim passes to `server2client()` to reach this client. It changes when the display is opened again. */
+  /** The id that Vim passes to `server2client()` to reach this client. It changes when the display is opened again. */
   get clientId(): string {
     return this.#caller.finder.clientId
   }
 
-  /** Takes the next text that the server sent with `server2client()`, like `remote_read()`. */
+  /** Waits for the next text that Vim sends with `server2client()`. It is like `remote_read()`. */
   async read(options?: CallOptions): Promise<string> {
     return read(this.#caller, options)
   }
 
-  /** The text that `read` would give, if one has come, like `remote_peek()`. */
+  /** Gives the text that `read` would give, if one has come, and leaves it there. It is like `remote_peek()`. */
   peek(): string | undefined {
     return peek(this.#caller)
   }
 
-  /** Calls `handler` for autocommand events, in order. Vim does not wait for it. */
+  /** Calls `handler` each time that Vim fires one of these autocommand events. Vim waits for it only with `wait`. */
   async subscribe<T = VimValue>(
     events: string | readonly string[],
     handler: (event: VimEvent<T>) => unknown,
@@ -242,7 +246,7 @@ export class VimClient implements Disposable, AsyncDisposable {
     return subscribe(this.#caller, events, handler, options)
   }
 
-  /** Defines a global Vim function that Node implements. Vim waits for each call. */
+  /** Defines a global Vim function that runs in Node. Vim waits for each call. */
   async define<Args extends unknown[] = VimValue[]>(
     name: string,
     implementation: VimFunction<Args>,
@@ -251,20 +255,22 @@ export class VimClient implements Disposable, AsyncDisposable {
     return define(this.#caller, name, implementation as unknown as VimFunction<never[]>, options)
   }
 
-  /** Resolves when the server ends or the client is closed; at once if there is no server. It keeps Node alive. */
+  /** A promise that resolves when Vim ends or the client is closed. Reading it keeps Node alive until then. */
   get closed(): Promise<void> {
     return whenClosed(this.#caller)
   }
 
-  /** Rejects the pending calls, and ends the subscriptions and functions. Vim goes on. */
+  /** Closes the client, and removes all that it set up in Vim. Pending calls reject, and Vim goes on. */
   close(): void {
     this.#caller.close()
   }
 
+  /** Closes the client at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close()
   }
 
+  /** Closes the client at the end of an `await using` block, and waits for that. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close()
   }

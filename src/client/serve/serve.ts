@@ -9,9 +9,10 @@ import type { Incoming } from '../../transport/x11/connection.js'
 import { hold, release } from '../../util/timers.js'
 import { checkFields, checkString } from '../../values/check.js'
 
-/** A Vim that is our client jams past 400,000 unread bytes. */
+/** A Vim that has more than 400,000 unread bytes stops reading for good, so a reply stays under that. */
 const MAX_REPLY_BYTES = 390_000
 
+/** What a Node server does with the requests that it gets. */
 export interface ServerHandlers {
   /** Answers `--remote-expr` and `remote_expr()`. What it throws is an error at the client. */
   expr?: ((text: string) => string | undefined | PromiseLike<string | undefined>) | undefined
@@ -19,14 +20,15 @@ export interface ServerHandlers {
   keys?: ((text: string) => unknown) | undefined
 }
 
+/** Where `serve` registers its server. */
 export interface ServeOptions {
   /** The X display. Default `$DISPLAY`. */
   display?: string | undefined
 }
 
-/** A server that Vim's clients can reach. */
+/** A Node process that Vim's clients can reach as if it were a Vim. */
 export interface NodeServer extends Handle {
-  /** The name that it got: in capitals, and with a numeric suffix if that was taken. */
+  /** The server's name, in capitals, with a number added if the name was taken. */
   readonly name: string
 }
 
@@ -55,7 +57,7 @@ function respond(request: Incoming, handlers: ServerHandlers, name: string): voi
   callHandler(evaluate, succeed, (error) => reply(describe(error).replaceAll('\0', '?').slice(0, 1000), true))
 }
 
-/** Registers this process as a Vim server, until it is closed or the display goes. */
+/** Makes this process a server that `vim --remote-expr` can call. It lasts until it is closed or the display goes. */
 export async function serve(name: string, handlers: ServerHandlers, options: ServeOptions = {}): Promise<NodeServer> {
   checkString(name, 'name')
   checkFields(handlers, 'handlers', { expr: 'function', keys: 'function' })
