@@ -2,30 +2,30 @@
 
 let s:state = g:vimbridge_imports.state
 
-" In runs, each read by one expression: a loop over all the options would take most of a reset's time.
-" `prefix` is &g: or &l:.
+" Notes the options in groups, each of which one expression reads. A loop over all options would take most of a reset's
+" time. `prefix` is &g: or &l:.
 function s:Note(prefix) abort
   let names = map(filter(getcompletion('', 'option'), 'exists("+" . v:val) && v:val !~# "^t_"'), 'a:prefix . v:val')
-  let runs = map(range(0, len(names) - 1, 24), '{"names": names[v:val : v:val + 23]}')
-  for run in runs
-    let run.expr = '[' . join(run.names, ',') . ']'
-    let run.values = eval(run.expr)
+  let groups = map(range(0, len(names) - 1, 24), '{"names": names[v:val : v:val + 23]}')
+  for group in groups
+    let group.expr = '[' . join(group.names, ',') . ']'
+    let group.values = eval(group.expr)
   endfor
-  return runs
+  return groups
 endfunction
 
-function s:Restore(runs) abort
+function s:Restore(groups) abort
   " Setting one option can set others.
   for pass in range(4)
-    let changed = filter(copy(a:runs), 'eval(v:val.expr) !=# v:val.values')
+    let changed = filter(copy(a:groups), 'eval(v:val.expr) !=# v:val.values')
     if empty(changed)
       return
     endif
-    for run in changed
-      for at in filter(range(len(run.names)), 'eval(run.names[v:val]) !=# run.values[v:val]')
-        let name = run.names[at]
+    for group in changed
+      for at in filter(range(len(group.names)), 'eval(group.names[v:val]) !=# group.values[v:val]')
+        let name = group.names[at]
         " :noautocmd puts 'eventignore' back afterwards.
-        execute name =~# ':eventignore$' ? 'let' : 'noautocmd let' name '= run.values[at]'
+        execute name =~# ':eventignore$' ? 'let' : 'noautocmd let' name '= group.values[at]'
       endfor
     endfor
   endfor

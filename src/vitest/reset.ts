@@ -1,17 +1,21 @@
 import type { VimClient } from '../client/client.js'
 import { callerOf, VimScript } from '../client/internal.js'
 import { VimError } from '../errors.js'
+import contextVim from './context.vim?raw'
+import mappingsVim from './mappings.vim?raw'
 import optionsVim from './options.vim?raw'
 import resetVim from './reset.vim?raw'
 import scriptsVim from './scripts.vim?raw'
 import stateVim from './state.vim?raw'
 import variablesVim from './variables.vim?raw'
 
-const state = new VimScript('state', stateVim)
+const context = new VimScript('context', contextVim)
+const mappings = new VimScript('mappings', mappingsVim, { context })
+const state = new VimScript('state', stateVim, { context, mappings })
 const options = new VimScript('options', optionsVim, { state })
 const variables = new VimScript('variables', variablesVim, { state })
-const scripts = new VimScript('scripts', scriptsVim, { state, variables })
-const resetScript = new VimScript('reset', resetVim, { state, options, variables, scripts })
+const scripts = new VimScript('scripts', scriptsVim, { context, state, variables })
+const resetScript = new VimScript('reset', resetVim, { context, state, options, variables, scripts })
 
 /** Each round leaves one level, such as a prompt over a command line over Insert mode. */
 const MAX_ESCAPES = 8
@@ -37,8 +41,8 @@ export async function remember(
   privateDirectory: string,
   directory: string,
 ): Promise<string | undefined> {
-  const obstacle = await callerOf(vim).callScript<string>(resetScript, 'Remember', [privateDirectory])
-  if (obstacle) return obstacle
+  const whyNoReset = await callerOf(vim).callScript<string>(resetScript, 'Remember', [privateDirectory])
+  if (whyNoReset) return whyNoReset
   await callerOf(vim).callScript(resetScript, 'Begin', [directory])
   await forgetRepeats(vim)
   await settle(vim)

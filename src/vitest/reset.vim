@@ -1,5 +1,6 @@
 " Puts Vim back as it was when it had started. Whatever cannot be put back throws, and the next test gets a new Vim.
 
+let s:context = g:vimbridge_imports.context
 let s:options = g:vimbridge_imports.options
 let s:scripts = g:vimbridge_imports.scripts
 let s:state = g:vimbridge_imports.state
@@ -9,7 +10,7 @@ let s:variables = g:vimbridge_imports.variables
 let s:kinds = [
       \ 'Environment', 'Autocmds', 'Groups', 'Functions', 'Commands', 'Mappings', 'Menus', 'Highlights', 'Signs',
       \ 'Properties', 'Registers', 'VimVariables', 'Settings']
-" Set by a typed command. See reset.ts.
+" Whether Vim has just run a typed command, which shows that it is not stuck inside another. See reset.ts.
 let s:free = 0
 
 function s:NoteFree() abort
@@ -24,7 +25,7 @@ function s:Remember(directory) abort
     return 'Vim starts with more than an empty window'
   endif
   try
-    call s:scripts.Remember(a:directory)
+    call s:scripts.Remember()
     let s:noted_variables = s:variables.Note(g:)
   catch /^vimbridge(RESET): /
     return matchstr(v:exception, ': \zs.*')
@@ -44,7 +45,7 @@ function s:Remember(directory) abort
   return ''
 endfunction
 
-" Unless Vim is waiting for a new Normal mode command, it does nothing, and gives the keys that lead towards that.
+" Resets Vim and gives ''. If Vim is not yet idle in Normal mode, it only gives the keys that bring it a step closer.
 function s:Reset(directory) abort
   let [free, s:free] = [s:free, 0]
   if &encoding !=# s:encoding
@@ -61,7 +62,7 @@ function s:Reset(directory) abort
     normal! q
   endif
   call s:StopWork()
-  " First these, for they decide what happens when a buffer goes.
+  " Global options come first, because they decide what happens when a buffer is closed.
   call s:options.Restore(s:globals)
   noautocmd call s:StartAfresh()
   call s:Restore()
@@ -95,10 +96,10 @@ function s:Begin(directory) abort
   unsilent echo ''
 endfunction
 
-" Those that are not ours: whether each is paused, by its id.
+" Whether each timer is paused, by its id. Our own are left out.
 function s:Timers() abort
   let timers = {}
-  for timer in filter(timer_info(), '!s:state.IsOurs(get(v:val.callback, "name"))')
+  for timer in filter(timer_info(), '!s:context.IsOurFunction(get(v:val.callback, "name"))')
     let timers[timer.id] = timer.paused
   endfor
   return timers

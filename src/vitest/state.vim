@@ -1,6 +1,9 @@
 " Reads and restores what has a name in Vim. Each kind has a Read function, which gives a Dict, and a Restore function,
 " which takes the keys that differ, the old Dict and the new. If a key still differs after that, it gives up.
 
+let s:context = g:vimbridge_imports.context
+let s:mappings = g:vimbridge_imports.mappings
+
 function s:Read(kind) abort
   return call(s:FunctionFor('Read' . a:kind), [])
 endfunction
@@ -33,20 +36,9 @@ function s:GiveUp(reason) abort
   throw 'vimbridge(RESET): ' . a:reason
 endfunction
 
-" The ids of vimbridge's own scripts, as keys. scripts.vim finds them.
-let s:own_scripts = {}
-
-function s:OwnScripts() abort
-  return s:own_scripts
-endfunction
-
-function s:IsOurs(function) abort
-  return a:function =~# '^\%(g:\)\=Vimbridge_' || has_key(s:own_scripts, matchstr(a:function, '\%(<SNR>\|^\W\+R\)\zs\d\+'))
-endfunction
-
 let s:parsed = {}
 
-" Calls `Parse` with the output of a command, unless that is as it was the last time. To list is quick, to parse is not.
+" Gives what `Parse` makes of a command's output. Parsing is slow, so the result is kept until the output changes.
 function s:Parsed(command, Parse) abort
   let listing = execute(a:command)
   if !has_key(s:parsed, a:command) || s:parsed[a:command][0] !=# listing
@@ -68,9 +60,9 @@ function s:ReadFunctions() abort
   return s:Parsed('verbose function /^\%(Vimbridge_\|<lambda>\)\@!', function('s:ParseFunctions'))
 endfunction
 
-" Only where each was defined: compiling a :def function changes how its arguments are listed.
+" Keeps only where each was defined, because compiling a :def function changes how its arguments are listed.
 function s:ParseFunctions(listing) abort
-  return map(filter(s:Entries(' \zs[^(]*', a:listing), '!s:IsOurs(v:key)'), 'matchstr(v:val, "\n.*")')
+  return map(filter(s:Entries(' \zs[^(]*', a:listing), '!s:context.IsOurFunction(v:key)'), 'matchstr(v:val, "\n.*")')
 endfunction
 
 function s:RestoreFunctions(names, old, new) abort
@@ -84,8 +76,9 @@ function s:ReadCommands() abort
 endfunction
 
 function s:ParseCommands(listing) abort
+  let commands = s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', ''))
   " Those of a buffer have a `b` among their flags, and go with it.
-  return filter(s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', '')), 'v:val !~# "^[!\"|]*b" && v:key !~# "^Vimbridge\\d"')
+  return filter(commands, 'v:val !~# "^[!\"|]*b" && v:key !~# "^Vimbridge\\d"')
 endfunction
 
 function s:RestoreCommands(names, old, new) abort
@@ -95,26 +88,11 @@ function s:RestoreCommands(names, old, new) abort
 endfunction
 
 function s:ReadMappings() abort
-  let mappings = {}
-  for mapping in filter(maplist() + maplist(1), '!v:val.buffer && v:val.rhs !~# "^<SID>Seen()"')
-    let mappings[mapping.abbr . mapping.mode . ':' . mapping.lhs] = mapping
-  endfor
-  return mappings
+  return s:mappings.Read()
 endfunction
 
 function s:RestoreMappings(keys, old, new) abort
-  for command in ['mapclear', 'mapclear!', 'lmapclear', 'tmapclear', 'abclear']
-    execute command
-  endfor
-  " mapset() unmaps first, which also takes away a mapping that has those keys on its right-hand side.
-  for pass in range(10)
-    let present = s:ReadMappings()
-    let missing = values(filter(copy(a:old), '!has_key(present, v:key)'))
-    if empty(missing)
-      return
-    endif
-    call map(missing, 'mapset(v:val)')
-  endfor
+  call s:mappings.Restore(a:keys, a:old, a:new)
 endfunction
 
 function s:ReadMenus() abort
@@ -148,12 +126,13 @@ function s:ParseAutocmds(events, listing) abort
   return filter(autocmds, '!empty(v:val)')
 endfunction
 
-" Those of a buffer go with it.
+" Leaves out those of a buffer, which go when it is wiped out.
 function s:AutocmdsOf(event) abort
   return filter(autocmd_get({'event': a:event}), '!has_key(v:val, "bufnr") && stridx(v:val.group, "vimbridge_") != 0')
 endfunction
 
-" New ones come last. Vim removes them only by group and pattern, and one that we added again would have lost its script.
+" Removes those that a test added, which are listed last. If an old one has the same group and pattern, it goes too.
+" Adding it again would not give it its script back, so the reset then gives up.
 function s:RestoreAutocmds(events, old, new) abort
   for event in a:events
     let old = get(a:old, event, [])
@@ -189,7 +168,7 @@ function s:Highlights(listing) abort
   let highlights = {}
   " hlset() cannot take a font's name back, and 'guifont' restores it.
   for highlight in map(filter(hlget(), '!get(v:val, "cleared")'), 'filter(v:val, "v:key !=# ''font''")')
-    " More than its id and name.
+    " A group without attributes has only an id and a name.
     if len(highlight) > 2
       let highlights[highlight.name] = highlight
     endif
@@ -241,7 +220,7 @@ function s:RestoreVimVariables(names, old, new) abort
   endfor
 endfunction
 
-" These are only watched.
+" These cannot be put back, so a change to one makes the reset give up.
 function s:ReadSettings() abort
   return {
         \ 'the digraphs': digraph_getlist(),

@@ -6,13 +6,14 @@ let s:state = g:vimbridge_imports.state
 let s:max_depth = 50
 let s:containers = [v:t_list, v:t_dict, v:t_blob]
 
-function s:Of(scope) abort
+" The variables of a scope, without our own.
+function s:VariablesOf(scope) abort
   return filter(copy(a:scope), 'v:key !~? "^vimbridge_"')
 endfunction
 
 " Two variables may share a List, and go on doing so only if it is refilled in place. So each container is noted too.
 function s:Note(scope) abort
-  let values = s:Of(a:scope)
+  let values = s:VariablesOf(a:scope)
   let contents = map(copy(values), 's:Contents(v:key, v:val, 0)')
   return {'scope': a:scope, 'values': values, 'copies': deepcopy(values), 'contents': contents}
 endfunction
@@ -36,7 +37,7 @@ endfunction
 function s:Restore(note) abort
   let [scope, values] = [a:note.scope, a:note.values]
   let replaced = keys(filter(copy(values), 'get(scope, v:key) isnot# v:val'))
-  for name in s:state.Differing(a:note.copies, s:Of(scope)) + replaced
+  for name in s:state.Differing(a:note.copies, s:VariablesOf(scope)) + replaced
     if !has_key(values, name)
       call remove(scope, name)
       continue

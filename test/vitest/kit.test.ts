@@ -46,6 +46,10 @@ createTest({ gui: false, vimrc: ['let g:mine = 1'] })('createTest() passes its o
   expect(await vim.eval('[g:mine, has("gui_running"), v:servername]')).toEqual([1, 0, vim.serverName])
 })
 
+createTest({ x11: false, headless: true })('headless is no obstacle to a Vim without X11', async ({ vim }) => {
+  expect([vim.display, await vim.eval('[has("gui_running"), $DISPLAY]')]).toEqual(['', [0, '']])
+})
+
 plainTest.for([
   [{ isolate: 'yes' }, 'isolate must be a boolean'],
   [{ isolated: true }, 'did you mean isolate?'],

@@ -106,6 +106,60 @@ test("a plugin's own variables are put back, and still share what they shared", 
   })
 })
 
+test.for([
+  ['adds one', ['nnoremap Z x', 'nnoremap <Bar><Space><lt>CR> x', 'noremap! <C-J> x', 'cabbrev zz y', 'map <M-z> x']],
+  ['removes them all', ['mapclear', 'mapclear!', 'abclear']],
+  ['replaces some', ['nnoremap Q x', 'map gq x', 'ounmap gS', 'iabbrev hi x', 'nmap g9 x', 'nnoremap gp Q']],
+])('mappings that name their script still work after a test that %s', async ([, commands], context) => {
+  const plugins = plugin({
+    'plugin/p.vim': [
+      'function s:Hi()',
+      '  let g:said = get(g:, "said", 0) + 1',
+      '  return ""',
+      'endfunction',
+      'nnoremap Q :call <SID>Hi()<CR>',
+      'noremap <expr> gq <sid>Hi()',
+      'nnoremap <SID>(hi) <Cmd>call <SID>Hi()<CR>',
+      'noremap <script> gS <SID>(hi)',
+      'nnoremap gs <ScriptCmd>call s:Hi()<CR>',
+      'inoreabbrev <expr> hi <SID>Hi()',
+      'nmap gp Q',
+    ],
+    'plugin/q.vim': ['vim9script', 'def Hi()', '  g:said += 1', 'enddef', 'nnoremap g9 <Cmd>call <SID>Hi()<CR>'],
+  })
+  let listing: string
+  await expectSameVimTwice(await reusing(context, { plugins }), async (vim) => {
+    const now = (await vim.command(['verbose map', 'verbose map!', 'verbose abbreviate']))
+      .split(/\n(?!\t)/)
+      .sort()
+      .join('\n')
+    listing ??= now
+    expect(now).toBe(listing)
+    await vim.type('QgqgSgsgpg9ihi <Esc>')
+    expect(await vim.eval('g:said')).toBe(7)
+    await vim.command(commands as string[])
+  })
+})
+
+test('a mapping keeps the leader that it was made with, at the cost of the Vim if need be', async (context) => {
+  const vimrc = ['let mapleader = ","', 'nnoremap Q i<Leader><Esc>', 'unlet mapleader']
+  const run = await reusing(context, { vimrc })
+  const use = (command: string) => async (vim: TestVim) => {
+    await vim.type('Q')
+    expect(await vim.text()).toBe(',')
+    await vim.command(command)
+  }
+  await expectSameVimTwice(run, use('nmap Z x'))
+  await run(use('nunmap Q'))
+  await run(use('echo'))
+})
+
+test("what a test's command defines for its own script is gone in the next", async (context) => {
+  await expectSameVimTwice(await reusing(context), (vim) =>
+    vim.command(['if exists("s:a")', 'throw "kept"', 'endif', 'let s:a = 1', 'function s:F()', 'endfunction']),
+  )
+})
+
 describe('Vim9 script', () => {
   const plugins = () =>
     plugin({
