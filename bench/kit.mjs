@@ -1,6 +1,12 @@
-import { spawn } from 'node:child_process'
+// What the kit costs a suite: isolated tests, and coverage. Alone: node bench/kit.mjs
+import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
+import { launch } from 'vimbridge'
 import { findCandidates } from '../lib/launch/find.js'
 import { checkLaunchOptions } from '../lib/launch/options.js'
 import { Pool } from '../lib/vitest/pool.js'
@@ -74,8 +80,74 @@ export async function measureIsolatedTests() {
   return totals
 }
 
+/** A project that tests a copy of matchit, the plugin of about 900 lines that comes with Vim. */
+async function matchitProject() {
+  const vim = await launch({ x11: false })
+  const runtime = await vim.eval('$VIMRUNTIME').finally(() => vim.close())
+  const project = mkdtempSync(join(tmpdir(), 'vimbridge-bench-'))
+  cpSync(`${runtime}/pack/dist/opt/matchit`, project, { recursive: true, dereference: true })
+  const root = fileURLToPath(new URL('..', import.meta.url))
+  mkdirSync(join(project, 'node_modules'))
+  symlinkSync(root, join(project, 'node_modules/vimbridge'))
+  for (const name of ['vitest', '@vitest'])
+    symlinkSync(join(root, 'node_modules', name), join(project, 'node_modules', name))
+  writeFileSync(
+    join(project, 'vitest.config.mjs'),
+    `import { vimCoverage } from 'vimbridge/coverage'
+    export default { plugins: [vimCoverage()], test: { testTimeout: 60000 } }`,
+  )
+  writeFileSync(
+    join(project, 'matchit.test.mjs'),
+    `import { createTest } from 'vimbridge/vitest'
+    import { expect } from 'vitest'
+    const isolate = process.env.WAY === 'isolated'
+    const test = createTest({ x11: false, plugins: ['.'], args: ['-c', 'runtime autoload/matchit.vim'], isolate })
+    test.for([...Array(${TESTS}).keys()])('%i', async (_, { vim }) => {
+      await vim.edit('a.c', ['#if A', 'int a;', '#else', 'int b;', '#endif'])
+      await vim.type('%%')
+      await expect(vim).toHaveText(/\\|#endif/, { cursor: '|' })
+    })`,
+  )
+  return project
+}
+
+/** The median time in ms of a whole `vitest run` of 200 tests, `plain` and `covered`, with a reused Vim and isolated. */
+export async function measureCoverage() {
+  const project = await matchitProject()
+  const run = async (/** @type {string} */ WAY, /** @type {string[]} */ ...args) => {
+    const start = performance.now()
+    const options = { cwd: project, env: { ...process.env, WAY, NO_COLOR: '1' } }
+    const { stdout } = await promisify(execFile)(
+      process.execPath,
+      ['node_modules/vitest/vitest.mjs', 'run', ...args],
+      options,
+    )
+    if (args.length > 0 && !/matchit\.vim +\| +[1-9]/.test(stdout)) throw new Error(`No coverage in:\n${stdout}`)
+    return performance.now() - start
+  }
+  const median = (/** @type {number[]} */ times) => times.toSorted((a, b) => a - b)[times.length >> 1] ?? Number.NaN
+  const compare = async (/** @type {string} */ way) => {
+    const [plain, covered] = /** @type {[number[], number[]]} */ ([[], []])
+    for (let round = 0; round < 3; round++) {
+      plain.push(await run(way))
+      covered.push(await run(way, '--coverage'))
+    }
+    return { plain: median(plain), covered: median(covered) }
+  }
+  try {
+    return { tests: TESTS, reused: await compare('reused'), isolated: await compare('isolated') }
+  } finally {
+    rmSync(project, { recursive: true, force: true })
+  }
+}
+
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const { tests, isolated, bare } = await measureIsolatedTests()
   console.log(`${tests} isolated tests: ${isolated.toFixed(0)} ms; ${tests} bare starts: ${bare.toFixed(0)} ms`)
   console.log(`${(isolated / bare).toFixed(2)} times; the target is at most 1.5`)
+  const { reused, isolated: apart } = await measureCoverage()
+  for (const [way, { plain, covered }] of Object.entries({ reused, isolated: apart })) {
+    console.log(`${tests} tests, ${way}: ${plain.toFixed(0)} ms; with --coverage: ${covered.toFixed(0)} ms`)
+    console.log(`${(covered / plain).toFixed(2)} times; the target is at most 1.5`)
+  }
 }

@@ -13,7 +13,7 @@ export type Body = (vim: TestVim) => unknown
 export function runner({ onTestFinished }: TestContext, { isolate, ...options }: TestOptions = {}) {
   const pool = new Pool(checkLaunchOptions({ x11: options.gui !== undefined, ...options }), { isolate })
   onTestFinished(() => pool.drain())
-  return async (body: Body): Promise<number> => {
+  const run = async (body: Body): Promise<number> => {
     const loan = await pool.lend()
     try {
       await body(loan.vim)
@@ -22,6 +22,7 @@ export function runner({ onTestFinished }: TestContext, { isolate, ...options }:
       await pool.takeBack(loan)
     }
   }
+  return Object.assign(run, { drain: () => pool.drain() })
 }
 
 /** A `runner` for a test of reuse. It has run one test. */
@@ -36,7 +37,7 @@ export async function reusing(context: TestContext, options?: TestOptions) {
 }
 
 /** Runs vitest on a user's project, whose one file has these tests and takes `createTest` from the build. */
-export async function runProject(tests: string, args: string[], env = {}) {
+export async function runProject(tests: string, args: string[], env = {}, files: Record<string, string> = {}) {
   const TMPDIR = tree()
   const project = tree({
     'vitest.config.mjs': 'export default { test: { testTimeout: 30000, expect: { poll: { timeout: 20000 } } } }',
@@ -44,9 +45,10 @@ export async function runProject(tests: string, args: string[], env = {}) {
       import { expect } from 'vitest'
       import { createTest } from ${JSON.stringify(join(root, 'dist/vitest/index.js'))}
       ${tests}`,
+    ...files,
   })
   symlinkSync(join(root, 'node_modules'), join(project, 'node_modules'))
   const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--root', project, '--no-cache']
   const output = await spawnNode([...vitest, ...args], { ...env, NO_COLOR: '1', TMPDIR }).ended
-  return { ...output, leftovers: readdirSync(TMPDIR).filter((name) => name.startsWith('vimbridge-')) }
+  return { ...output, project, leftovers: readdirSync(TMPDIR).filter((name) => name.startsWith('vimbridge-')) }
 }

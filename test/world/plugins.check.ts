@@ -3,8 +3,10 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll, describe, expect } from 'vitest'
+import { afterAll, describe, expect, test as plainTest, type TestContext } from 'vitest'
+import { Recording } from '../../src/coverage/recording.js'
 import { createTest, type TestOptions, type TestVim } from '../../src/vitest/index.js'
+import { runner } from '../vitest/support.js'
 
 type Tests = Record<string, (vim: TestVim) => Promise<unknown>>
 
@@ -139,8 +141,58 @@ const suites: [string, string, Tests, string[]][] = [
   ['vim-airline', 'airline.vim', airline, ['set t_Co=256']],
 ]
 
+/** Runs the tests as under `--coverage`, and gives the count of each line and function in the report. */
+async function coverageOf(context: TestContext, plugin: string, tests: Tests, options: TestOptions) {
+  const recording = new Recording()
+  context.onTestFinished(() => recording.close())
+  const scripts = readdirSync(plugin, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.vim'))
+  recording.start(scripts.map((file) => join(plugin, file)))
+  const run = runner(context, { ...options, plugins: [plugin], env: { VIMBRIDGE_COVERAGE: recording.script } })
+  for (const body of Object.values(tests)) await run(body)
+  await run.drain()
+  const files = recording.finish()
+  const lines = files.flatMap(({ path, statementMap, s }) => {
+    const source = readFileSync(path, 'utf8').split('\n')
+    return Object.entries(statementMap).map(([id, { start }]) => ({
+      where: `${path}:${start.line}`,
+      text: source[start.line - 1],
+      count: s[id],
+    }))
+  })
+  const calls = files.flatMap(({ fnMap, f }) => Object.entries(fnMap).map(([id, { name }]) => [name, f[id]]))
+  return { lines, calls: Object.fromEntries(calls), unlisted: scripts.length - files.length }
+}
+
+/** A function that each suite is known to call, and one that it does not. */
+const KNOWN_CALLS = {
+  'vim-ale': ['ale#fix#Fix', 'ale#rename#Execute'],
+  'vim-fugitive': ['fugitive#Diffsplit', 'fugitive#BrowseCommand'],
+  'vim-airline': ['airline#extensions#whitespace#check', 'airline#extensions#whitespace#toggle'],
+}
+
 for (const [name, script, tests, vimrc] of suites) {
   const plugin = unpack(name, script)
+  plainTest(`${name} has its coverage reported, with and without isolate`, async (context) => {
+    const reports = []
+    for (const isolate of [false, true]) {
+      const { lines, calls, unlisted } = await coverageOf(context, plugin, tests, {
+        isolate,
+        vimrc: ['syntax on', ...vimrc],
+      })
+      const [called, notCalled] = KNOWN_CALLS[name]
+      expect([calls[called] > 0, calls[notCalled], unlisted]).toEqual([true, 0, 0])
+      expect(lines.filter(({ text }) => /^\s*(?:$|["\\]|end(?:if|for|while|try|function)\s*$)/.test(text))).toEqual([])
+      const ran = new Set(lines.filter(({ count }) => count > 0).map(({ where }) => where))
+      console.log(`${name}${isolate ? ', isolated' : ''}: ${ran.size} of ${lines.length} lines ran`)
+      expect(ran.size).toBeGreaterThan(1000)
+      reports.push(ran)
+    }
+    // What their timers and jobs get done before a test ends differs from run to run.
+    const [reused, isolated] = reports
+    const inOnlyOne = [...reused, ...isolated].filter((where) => reused.has(where) !== isolated.has(where))
+    expect(inOnlyOne.length).toBeLessThan(reused.size / 5)
+  })
+
   const ways: Record<string, TestOptions> = {
     reused: { x11: false },
     // The other two ask which highlight groups exist, so their tests cost a new Vim whatever is loaded.
