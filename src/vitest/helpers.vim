@@ -8,12 +8,6 @@ function s:Edit(path, cursor) abort
   endif
 endfunction
 
-function s:Text(marker) abort
-  let [lines, at, bytes] = [getline(1, '$'), line('.') - 1, col('.') - 1]
-  let lines[at] = strpart(lines[at], 0, bytes) . a:marker . strpart(lines[at], bytes)
-  return join(lines, "\n")
-endfunction
-
 function s:AddPlugin(directory) abort
   let after = isdirectory(a:directory . '/after') ? [a:directory . '/after'] : []
   let &runtimepath = join([a:directory, &runtimepath] + after, ',')

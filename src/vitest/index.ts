@@ -2,17 +2,26 @@ import { test as base, type TestAPI } from 'vitest'
 import type { VimError } from '../errors.js'
 import { checkLaunchOptions, type LaunchOptions } from '../launch/options.js'
 import { checkFields } from '../values/check.js'
+import { callSite } from './call-site.js'
+import { addMatchers, type VimMatchers } from './matchers.js'
 import { Pool } from './pool.js'
-import { addToError, describeVim, strictError } from './report.js'
+import { addVimState, strictError } from './report.js'
 import type { TestVim, TextOptions } from './vim.js'
 
-export type { TestVim, TextOptions }
+export type { TestVim, TextOptions, VimMatchers }
+
+declare module 'vitest' {
+  // Without type parameters, because those differ between versions of vitest.
+  interface Matchers extends VimMatchers {}
+}
+
+addMatchers()
 
 /** How to start the Vims of tests, and how to treat them. */
 export interface TestOptions extends LaunchOptions {
-  /** Give each test a Vim of its own, started while the tests before it run. Default false: a Vim is reset and reused. */
+  /** Gives each test a Vim of its own. By default one Vim is reset and reused. */
   isolate?: boolean | undefined
-  /** Fail a test during which Vim reported an error that no call returned, or added to `v:errors`. Default false. */
+  /** Fails a test if Vim reported an error that no call returned, or added to `v:errors`. Off by default. */
   strict?: boolean | undefined
 }
 
@@ -39,30 +48,32 @@ const withPools = base.extend<{ vimbridgePools: undefined }>({
   ],
 })
 
-/** Vitest's `test`, with a `vim` fixture that was launched with these options and that no other test has left a mark on. */
+/** Makes a `test` like vitest's, which gives each test a clean `vim` that was launched with these options. */
 export function createTest(options: TestOptions = {}): TestAPI<{ vim: TestVim }> {
   checkFields(options, 'options', { isolate: 'boolean', strict: 'boolean' })
   const { isolate = false, strict = false, ...launchOptions } = options
   const pool = poolFor(launchOptions, isolate)
+  const created = callSite(createTest)
   return withPools.extend<{ vim: TestVim }>({
     async vim({ vimbridgePools: _, task, onTestFinished }, use) {
       const lent = pool.lend()
-      let unheard: VimError | undefined
+      let strictFailure: VimError | undefined
       // These hooks run last first, so those of the test still have their Vim. They also run after a timeout.
       onTestFinished(async () => {
         // If there was no Vim to lend, the test has failed with the reason.
         const loan = await lent.catch(() => undefined)
         if (!loan) return
-        if (strict) unheard ??= await strictError(loan.instance, loan.vim.ledger)
-        const error = task.result?.state === 'fail' ? task.result.errors?.at(-1) : unheard
-        if (error) addToError(error, await describeVim(loan.instance))
+        if (strict) strictFailure ??= await strictError(loan.instance, loan.vim.errorLog, created)
+        const error = task.result?.state === 'fail' ? task.result.errors?.at(-1) : strictFailure
+        if (error) await addVimState(error, loan.instance)
         await pool.takeBack(loan)
-        if (unheard) throw unheard
+        if (strictFailure) throw strictFailure
       })
       const { vim, instance } = await lent
       if (strict) {
+        vim.errorLog.traceCalls(vim)
         vim.beforeClose = async () => {
-          unheard ??= await strictError(instance, vim.ledger)
+          strictFailure ??= await strictError(instance, vim.errorLog, created)
         }
       }
       await use(vim)
@@ -70,5 +81,5 @@ export function createTest(options: TestOptions = {}): TestAPI<{ vim: TestVim }>
   }) as unknown as TestAPI<{ vim: TestVim }>
 }
 
-/** Vitest's `test`, with a `vim` fixture: a clean Vim, as from `launch()`, that is reset between tests. */
+/** A `test` like vitest's, which gives each test a clean `vim` with the default options. */
 export const test: TestAPI<{ vim: TestVim }> = createTest()

@@ -2,7 +2,7 @@
 import { inspect } from 'node:util'
 import { checkString } from '../values/check.js'
 
-/** A place in text: its line, from 1, and all that stands before it there. */
+/** Where the cursor is: its line, from 1, and the text before it on that line. */
 export interface Cursor {
   line: number
   before: string
@@ -32,6 +32,18 @@ export function contentOf(text: unknown): string {
   const lines: unknown[] = typeof text === 'string' ? dedent(text) : text
   for (const line of lines) checkString(line, 'Each line')
   return lines.map((line) => `${line}\n`).join('')
+}
+
+/**
+ * The text that an assertion compares with. Only a string that starts with a line break is dedented, because the indent
+ * of any other may be just what the test is about.
+ */
+export function expectedText(text: unknown, marker: string | undefined): string {
+  const expected = typeof text === 'string' && !/^\r?\n/.test(text) ? text : contentOf(text).slice(0, -1)
+  if (marker && !expected.includes(marker)) {
+    throw new TypeError(`The text must hold the cursor marker ${inspect(marker)}`)
+  }
+  return expected
 }
 
 export function checkMarker(marker: string | undefined): void {

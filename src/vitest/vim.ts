@@ -1,12 +1,13 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import type { VimClient } from '../client/client.js'
 import { CALL_FIELDS, type CallOptions, callerOf, checkOptions, VimScript } from '../client/internal.js'
 import { plainPath } from '../launch/command.js'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
 import { existingPath } from '../launch/options.js'
 import { checkString, type Fields } from '../values/check.js'
-import { ErrorLedger } from './errors.js'
+import { ErrorLog, untraced } from './errors.js'
 import helpersVim from './helpers.vim?raw'
 import { checkMarker, contentOf, takeCursor } from './text.js'
 
@@ -14,25 +15,36 @@ const helpersScript = new VimScript('helpers', helpersVim)
 
 const TEXT_FIELDS: Fields = { ...CALL_FIELDS, cursor: 'string' }
 
+/** How a test's text shows the cursor. */
 export interface TextOptions extends CallOptions {
   /** A marker, such as `'|'`, that stands in the text just before the cursor's character. */
   cursor?: string | undefined
 }
 
-function markerOf(options: TextOptions | undefined): string | undefined {
+/** @internal */
+export function markerOf(options: TextOptions | undefined): string | undefined {
   checkOptions(options, TEXT_FIELDS)
   checkMarker(options?.cursor)
   return options?.cursor
 }
 
-/** The `vim` of a test: a client that lasts as long as the test. */
+/** @internal */
+export async function readText(vim: VimClient, marker = '', options?: CallOptions): Promise<string> {
+  const [lines, line, before] = await vim.eval<[string[], number, string]>(
+    '[getline(1, "$"), line("."), strpart(getline("."), 0, col(".") - 1)]',
+    untraced(options),
+  )
+  return lines.map((text, at) => (at + 1 === line ? before + marker + text.slice(before.length) : text)).join('\n')
+}
+
+/** The `vim` of a test, which is a client that lasts as long as the test. */
 export class TestVim extends LaunchedVim {
-  /** Vim's working directory: empty when the test starts, and removed when it ends. */
+  /** Vim's working directory, which is empty when the test starts and is removed when it ends. */
   readonly dir: string
   /** Why the Vim of the test before could not be reused for this one. Undefined if it was, or was not meant to be. */
   readonly restartReason: string | undefined
   /** @internal */
-  readonly ledger: ErrorLedger = new ErrorLedger()
+  readonly errorLog: ErrorLog = new ErrorLog()
   /** @internal The last chance to ask a Vim that the test closes. */
   beforeClose: (() => Promise<unknown>) | undefined
 
@@ -41,7 +53,7 @@ export class TestVim extends LaunchedVim {
     super(instance)
     this.dir = dir
     this.restartReason = restartReason
-    this.ledger.listenTo(this)
+    this.errorLog.watchKeys(this)
   }
 
   /**
@@ -65,15 +77,15 @@ export class TestVim extends LaunchedVim {
     return path
   }
 
-  /** The lines of the current buffer, joined by newlines. */
+  /** Gives the lines of the current buffer, joined by newlines. */
   async text(options?: TextOptions): Promise<string> {
-    return callerOf(this).callScript(helpersScript, 'Text', [markerOf(options) ?? ''], options)
+    return readText(this, markerOf(options), options)
   }
 
-  /** The errors that Vim has reported and no call has returned, and then `v:errors`. `strict` lets these pass. */
+  /** Gives the errors that Vim has reported and no call has returned, which `strict` then lets pass. `v:errors` come last. */
   async takeErrors(options?: CallOptions): Promise<string[]> {
-    const messages = (await this.ledger.unheard(this, options)).map(({ message }) => message)
-    for (const message of messages) this.ledger.hear(message)
+    const messages = (await this.errorLog.unhandled(this, options)).map(({ message }) => message)
+    for (const message of messages) this.errorLog.markHandled(message)
     return messages
   }
 

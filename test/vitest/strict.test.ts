@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { describe, expect, test as plainTest } from 'vitest'
+import { pointAt } from '../../src/vitest/call-site.js'
 import { createTest, type TestVim } from '../../src/vitest/index.js'
-import { runProject } from './support.js'
+import { tree } from '../support/files.js'
+import { runner, runProject } from './support.js'
 
 const test = createTest({ x11: false, strict: true })
 
@@ -57,8 +61,53 @@ test('an error that a call returned does not hide the same one from a timer', as
   expect(await vim.takeErrors()).toHaveLength(1)
 })
 
+plainTest("strict names the plugin's file and line, and points at the test's call", async (context) => {
+  const plugin = tree({
+    'plugin/p.vim': [
+      'function s:Inner()',
+      '  let list = [1,',
+      '        \\ 2]',
+      '  call Nope()',
+      '  call Nope2()',
+      'endfunction',
+      'let g:object = {}',
+      'function g:object.check()',
+      '  call assert_true(0)',
+      'endfunction',
+      'command Later call timer_start(0, {-> s:Late()})',
+      'autocmd InsertEnter * bogus',
+      'command Now call s:Inner()',
+      'function s:Late()',
+      '  call Nope3()',
+      'endfunction',
+    ].join('\n'),
+    'a b..vim': '\nthrow "up"',
+  })
+  await runner(context, { plugins: [plugin], isolate: true })(async (vim) => {
+    vim.errorLog.traceCalls(vim)
+    await vim.edit('a.txt', ['one'])
+    const line = Number(/:(\d+):\d+\)?$/m.exec(new Error().stack)[1])
+    await vim.command('Later')
+    await expect(vim).toBeInMode('r')
+    await vim.type('<Esc>:Now<CR><Esc>i<Esc>', { typed: true })
+    await vim.type(`<Esc>:source ${plugin}/a\\ b..vim<CR>`, { typed: true })
+    await vim.command(['call g:object.check()', 'call assert_false(1)'])
+    const errors = await vim.errorLog.unhandled(vim)
+    const below = ({ site }) => Number(/strict\.test\.ts:(\d+)/.exec(pointAt(new Error(), site).stack)[1]) - line
+    expect(errors.map((error) => [error.source.replace(plugin, ''), below(error)])).toEqual([
+      ['/plugin/p.vim:15', 1],
+      ['/plugin/p.vim:4', 3],
+      ['/plugin/p.vim:5', 3],
+      ['/plugin/p.vim:12', 3],
+      ['/a b..vim:2', 4],
+      ['/plugin/p.vim:9', 5],
+      ['', 5],
+    ])
+  })
+})
+
 plainTest("in a user's run such an error fails its own test, and only with strict", async () => {
-  const { stdout } = await runProject(
+  const { stderr, project } = await runProject(
     `const timer = async ({ vim }) => {
       await vim.command('call timer_start(0, {-> Nope()})')
       await expect.poll(() => vim.eval('v:errmsg')).not.toBe('')
@@ -69,10 +118,15 @@ plainTest("in a user's run such an error fails its own test, and only with stric
     strict('next', ({ vim }) => vim.eval('1'))
     strict('closed', ({ vim }) => timer({ vim }).then(() => vim.close()))
     strict('quit', ({ vim }) => vim.sendKeys(':qall!<CR>').then(() => vim.closed))
-    createTest({ x11: false, strict: true, isolate: true })('assertion', ({ vim }) => vim.eval('assert_true(0)'))`,
-    ['--reporter=json'],
+    createTest({ x11: false, strict: true, isolate: true })('assertion', ({ vim }) => vim.eval('assert_true(0)'))
+    strict('text', ({ vim }) => expect(vim).toHaveText('wanted', { timeoutMs: 0 }))`,
+    ['--reporter=json', '--reporter=default', '--outputFile.json=results.json'],
   )
-  const results: { title: string; failureMessages: string[] }[] = JSON.parse(stdout).testResults[0].assertionResults
+  // The frames of code that the default reporter shows, each with a mark below its line.
+  expect(stderr).toMatch(/\|.*'assertion.*\n +\| +\^/)
+  expect(stderr).toMatch(/\n- wanted\n[\s\S]*\|.*strict\('text', .*\n +\| +\^/)
+  const report = readFileSync(join(project, 'results.json'), 'utf8')
+  const results: { title: string; failureMessages: string[] }[] = JSON.parse(report).testResults[0].assertionResults
   expect(Object.fromEntries(results.map(({ title, failureMessages }) => [title, failureMessages]))).toEqual({
     lax: [],
     timer: [expect.stringMatching(/no call returned:\n.*<lambda>.* E117: Unknown function: Nope\n\nVim's screen:/)],
@@ -80,5 +134,6 @@ plainTest("in a user's run such an error fails its own test, and only with stric
     closed: [expect.stringContaining('E117')],
     quit: [],
     assertion: [expect.stringMatching(/Assertion failed: .*True.* but got 0/)],
+    text: [expect.stringContaining('Expected the buffer to have this text')],
   })
 })
