@@ -6,6 +6,13 @@ function checklist#Toggle(first, last) abort
     let mark = matchstr(line, s:box) ==# ' ' ? get(g:, 'checklist_mark', 'x') : ' '
     call setline(number, substitute(line, s:box, '\=mark', ''))
   endfor
+  call timer_start(50, function('s:Praise'))
+endfunction
+
+function s:Praise(timer) abort
+  if line('$') > 1 && match(getline(1, '$'), '^\s*- \[ \]') < 0
+    echo 'All done'
+  endif
 endfunction
 
 function checklist#Progress() abort
