@@ -27,7 +27,7 @@ const inChild = (body: string) =>
   spawnScript(`
     import { connect } from 'vimbridge'
     import { defineCommand, pick, say, setDiagnostics } from 'vimbridge/editor'
-    const vim = await connect({ serverName: '${desk.observer.serverName}' })
+    const vim = await connect(${JSON.stringify(desk.address)})
     ${body}`)
 
 async function expectNoTraces(setUp: () => Promise<() => unknown>) {

@@ -1,10 +1,56 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest'
 import type { Range } from '../../src/editor/index.js'
-import type { VimClient } from '../../src/index.js'
-import { atTerminal, type Desk, ESC, until } from '../client/buffer/keyboard.js'
-import { client } from '../support/vim.js'
+import { type ClientOptions, connect, type VimClient } from '../../src/index.js'
+import { pluginSource } from '../../src/transport/finder.js'
+import { type Desk, desks as desksOnDisplay, ESC, until } from '../client/buffer/keyboard.js'
+import { client, uniqueName } from '../support/vim.js'
 
-export { ctrl, desks, ESC, until } from '../client/buffer/keyboard.js'
+export { ctrl, ESC, until } from '../client/buffer/keyboard.js'
+
+type OpenDesk = () => Promise<Pick<Desk, 'vim' | 'press' | 'close'>>
+
+/** Any Vim program in a terminal. It is found through the plugin, so it needs no X11. */
+async function withPluginAtTerminal(program: string): ReturnType<OpenDesk> {
+  const serverName = uniqueName()
+  const dir = mkdtempSync(join(tmpdir(), 'vimbridge-test-'))
+  const vimrc = `set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0 | let g:vimbridge_name = '${serverName}'`
+  writeFileSync(join(dir, 'vimrc'), `${vimrc}\n${pluginSource}`)
+  const terminal = spawn('script', ['-qec', 'exec "$TEST_VIM" -v -X -N -u vimrc --noplugin -i NONE -n', '/dev/null'], {
+    cwd: dir,
+    env: { ...process.env, TEST_VIM: program, TERM: 'xterm', SHELL: '/bin/sh' },
+    stdio: ['pipe', 'ignore', 'ignore'],
+  })
+  const exited = once(terminal, 'exit')
+  const vim = await connect({ serverName, wait: true })
+  return {
+    vim,
+    press: (keys) => void terminal.stdin.write(keys),
+    async close() {
+      vim.close()
+      terminal.kill('SIGKILL')
+      await exited
+      rmSync(dir, { recursive: true })
+    },
+  }
+}
+
+const { TEST_VIM } = process.env
+
+/**
+ * The Vims to test, of which most tests take only the first. TEST_VIM=gui puts gvim first, and TEST_VIM=/path/to/vim
+ * tests that program instead.
+ */
+export const desks: [string, OpenDesk][] =
+  TEST_VIM === 'gui'
+    ? desksOnDisplay.toReversed()
+    : TEST_VIM
+      ? [[TEST_VIM, () => withPluginAtTerminal(TEST_VIM)]]
+      : desksOnDisplay
 
 export const range = (line: number, index: number, endLine: number, endIndex: number): Range => ({
   start: { line, index },
@@ -12,11 +58,15 @@ export const range = (line: number, index: number, endLine: number, endIndex: nu
 })
 
 /** One Vim for the tests of a file or suite. Each test finds it in Normal mode, with one window on a new buffer. */
-export function sharedDesk(open: () => Promise<Desk> = atTerminal) {
-  let desk: Desk
+export function sharedDesk(open: OpenDesk = desks[0][1]) {
+  let desk: Awaited<ReturnType<OpenDesk>>
+  let address: ClientOptions
   let marks = 0
   beforeAll(async () => {
     desk = await open()
+    const display = await desk.vim.eval<string>('$DISPLAY')
+    // A client that is given a display looks only there, and not for the plugin.
+    address = { serverName: desk.vim.serverName, display: display === process.env.DISPLAY ? undefined : display }
   })
   afterAll(() => desk.close())
 
@@ -36,7 +86,7 @@ export function sharedDesk(open: () => Promise<Desk> = atTerminal) {
     finish,
     /** A client of the test's own, and the current buffer with these lines, which cannot be undone. */
     async start(lines: readonly string[] = ['']) {
-      const vim = client({ serverName: desk.vim.serverName, display: await desk.vim.eval('$DISPLAY') })
+      const vim = client(address)
       await vim.batch([
         ['execute', ['set undolevels=-1']],
         ['setline', [1, lines]],
@@ -44,6 +94,10 @@ export function sharedDesk(open: () => Promise<Desk> = atTerminal) {
       ])
       const buffer = await vim.buffer()
       return { vim, buffer, snapshot: await buffer.snapshot() }
+    },
+    /** The options with which another process finds this Vim. */
+    get address() {
+      return address
     },
     /** A client that outlives those of the tests. */
     get observer() {
