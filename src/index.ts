@@ -5,6 +5,7 @@ export { type BatchCall, type ClientOptions, VimClient } from './client/client.j
 export { type ConnectOptions, connect, type ServerListOptions, serverList } from './client/connect.js'
 export type { SubscribeOptions, VimEvent } from './client/events/events.js'
 export type { Opened, OpenOptions } from './client/files/open.js'
+export { type EachVimOptions, eachVim } from './client/find/each.js'
 export type { DefineOptions } from './client/functions/functions.js'
 export type { TypeOptions } from './client/keys/keys.js'
 export type { ExprOptions } from './client/raw.js'

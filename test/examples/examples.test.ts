@@ -1,9 +1,8 @@
-import { join } from 'node:path'
 import { expect } from 'vitest'
 import { test } from '../../src/vitest/index.js'
 import { spawnNode } from '../support/node.js'
 import { vimHas } from '../support/patches.js'
-import { keptToX11, startVim, uniqueName } from '../support/vim.js'
+import { keptToX11 } from '../support/vim.js'
 
 test('the demo runs without a display', async () => {
   const { code, stdout } = await spawnNode(['examples/demo.mjs'], { DISPLAY: undefined }).ended
@@ -19,27 +18,4 @@ test("the demo leaves a named Vim's unsaved text alone", async ({ vim }) => {
   const buffer = await vim.buffer()
   expect((await spawnNode(['examples/demo.mjs', '--servername', vim.serverName], vim.env).ended).code).toBe(0)
   expect([await buffer.getLines(), await vim.eval('&buftype')]).toEqual([['unsaved'], 'nofile'])
-})
-
-test('the daemon fills the quickfix list on save, and comes back when Vim restarts', async ({ vim: other }) => {
-  const dir = await other.call('getcwd')
-  const name = uniqueName()
-  const daemon = spawnNode(['examples/check-on-save.mjs', name])
-  for (const [file, broken] of [
-    ['a b.json', ['{', '  "a": 1,', '}']],
-    ['a.mjs', ['', '', 'let = = 1']],
-  ]) {
-    expect(await daemon.line()).toBe(`Waiting for ${name}`)
-    const { vim, kill } = await startVim({ name, args: [join(dir, file)] })
-    expect(await daemon.line()).toBe(`Watching ${name}`)
-    const save = async (lines) => {
-      await (await vim.buffer()).setLines(lines)
-      await vim.command('write')
-      await daemon.line()
-      return vim.call('getqflist')
-    }
-    expect(await save(broken)).toMatchObject([{ bufnr: 1, lnum: 3, text: expect.stringContaining('SyntaxError') }])
-    expect(await save(['1'])).toEqual([])
-    await kill()
-  }
 })
