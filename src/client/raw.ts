@@ -5,7 +5,7 @@ const EXPR_FIELDS: Fields = { ...CALL_FIELDS, raw: 'boolean' }
 
 /** The options of a call whose result is text. */
 export interface ExprOptions extends CallOptions {
-  /** Give the reply's bytes and their encoding, and not a string. */
+  /** Gives the result's bytes and their encoding, in place of a string. */
   raw?: boolean | undefined
 }
 

@@ -22,11 +22,11 @@ export class LaunchedVim extends VimClient {
     this.#instance = instance
   }
 
-  /** Reads the text on Vim's screen, as a string for each row without trailing blanks. */
+  /** Reads what Vim's screen shows. It gives a string for each row, without trailing blanks. */
   screen(options?: CallOptions & { attributes?: false | undefined }): Promise<string[]>
-  /** Reads the text on Vim's screen, and how each cell looks. */
+  /** Reads what Vim's screen shows. It gives the text, and how each cell looks. */
   screen(options: CallOptions & { attributes: true }): Promise<Screen>
-  /** Reads Vim's screen, with the look of each cell if `attributes` is set. */
+  /** Reads what Vim's screen shows. With `attributes` it also gives the look of each cell. */
   screen(options?: ScreenOptions): Promise<string[] | Screen>
   async screen(options?: ScreenOptions): Promise<string[] | Screen> {
     return readScreen(callerOf(this), options)

@@ -61,6 +61,7 @@ export interface SessionListener extends ServerListener {
 /** Gives a server its listener, when it is first found or first speaks. */
 export type Adopt = (server: Server) => SessionListener
 
+/** The way in which a client's calls travel to Vim. */
 export type Transport = 'x11' | 'channel'
 
 /** One way to a server, which starts on its messages in the order in which they are sent. */

@@ -5,7 +5,9 @@ import { isUnicode, joinsAccents, vimEncodingName } from './encodings.js'
 
 /** Bytes as they are, with the name of their encoding. */
 export interface EncodedText {
+  /** The bytes of the text. */
   bytes: Uint8Array
+  /** The name of their encoding, such as `'latin1'`. */
   encoding: string
 }
 

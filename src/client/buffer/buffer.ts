@@ -14,44 +14,49 @@ import { Wait } from './wait.js'
 import { type BufferMirror, type WatchOptions, watch } from './watch.js'
 import { setLinesStep, tryWrite } from './write.js'
 
-/** A buffer's text and its `b:changedtick`, of one moment. */
+/** A buffer's text at one moment. */
 export interface BufferSnapshot {
+  /** All lines of the buffer. */
   lines: string[]
+  /** The buffer's `b:changedtick` at that moment, which you can pass as `ifTick`. */
   tick: number
 }
 
+/** The options of `setLines`. */
 export interface SetLinesOptions extends CallOptions {
-  /** Write only if this is still the buffer's tick. Otherwise the call rejects with `ERR_VIM_CHANGED`. */
+  /** Writes only if this is still the buffer's tick. Otherwise the call rejects with `ERR_VIM_CHANGED`. */
   ifTick?: number | undefined
 }
 
+/** What `update` or `applyEdits` did. */
 export interface UpdateResult {
-  /** False if the function returned the text as it was. */
+  /** Whether the buffer changed. It is false if the new text was the same as the old. */
   changed: boolean
 }
 
-/** Gives the new lines for a buffer's lines. It may change the array that it is given. */
+/** A function that takes a buffer's lines, and gives the new ones. It may change the array that it is given. */
 export type Transform = (lines: string[]) => readonly string[] | PromiseLike<readonly string[]>
 
 /** A buffer of one Vim. Lines count from 1, and a range includes both ends. */
 export interface VimBuffer {
+  /** The buffer's number, as from `bufnr()`. */
   readonly number: number
-  /** Its full name when it was looked up; `''` if it had none. */
+  /** The buffer's full name when it was looked up, or `''` if it had none. */
   readonly name: string
-  /** All lines, or those from `first` to `last`, by default the end. A NUL in the file is `"\n"`, as in Vim. */
+  /** Reads all lines, or those from `first` to `last`. By default `last` is the end. A NUL in the file is `"\n"`, as in Vim. */
   getLines(options?: CallOptions): Promise<string[]>
   getLines(first: number, last?: number, options?: CallOptions): Promise<string[]>
   /**
-   * Replaces all lines, or those from `first` to `last`, by default the end, in one undo step. With `last` one less than
-   * `first` it inserts. It writes only what differs, and waits while that would disturb a command that is half typed.
+   * Replaces all lines, or those from `first` to `last`, in one undo step. By default `last` is the end, and with `last`
+   * one less than `first` it inserts. It writes only what differs, and waits until Vim is between commands.
    */
   setLines(lines: readonly string[], options?: SetLinesOptions): Promise<void>
   setLines(lines: readonly string[], first: number, last?: number, options?: SetLinesOptions): Promise<void>
-  /** All lines, with the tick for `ifTick`. */
+  /** Reads all lines, together with a tick that says which version of the text they are. */
   snapshot(options?: CallOptions): Promise<BufferSnapshot>
-  /** Writes what `transform` makes of the lines. If the text has moved on by then, it calls `transform` again. */
+  /** Changes the text with a function, and loses nothing that the user types meanwhile. It may call the function again. */
   update(transform: Transform, options?: CallOptions): Promise<UpdateResult>
-  /** Keeps a mirror of the buffer, and calls `handler` after each change to that. Vim does not wait for it. */
+  /** Keeps a copy of the buffer up to date in Node, and calls `handler` after each change. Vim does not wait for it. */
   watch(handler?: (change: BufferChange) => unknown, options?: WatchOptions): Promise<BufferMirror>
 }
 

@@ -9,10 +9,13 @@ import { isEmpty, trim, whole } from './diff.js'
 /** `splice` takes its new items as arguments, of which there can be only so many. */
 const SPLICE_ITEMS = 10_000
 
-/** The old lines from `first` to `last` became `lines`. With `last` one less than `first`, they were inserted. */
+/** One change to a buffer, in which the old lines from `first` to `last` became `lines`. */
 export interface BufferChange {
+  /** The first old line that was replaced, from 1. */
   first: number
+  /** The last old line that was replaced. For an insertion it is one less than `first`. */
   last: number
+  /** The new lines. For a deletion there are none. */
   lines: string[]
   /** The buffer's `b:changedtick` after the change. */
   tick: number

@@ -13,23 +13,25 @@ import { type BufferChange, Copy } from './copy.js'
 import { type Reading, readStep } from './read.js'
 import { watchScript } from './scripts.js'
 
+/** The options of `watch`. */
 export interface WatchOptions extends CallOptions {
   /** Takes what the handler throws. By default that is a process warning. */
   onError?: ((error: unknown) => void) | undefined
 }
 
 /**
- * Why a watch has ended: it or its client was `closed`, the buffer was `unloaded`, deleted or wiped out, Vim has
- * `exited`, or the buffer could not be read again, which `failed` with an error that went to `onError`.
+ * Why a watch has ended. It or its client was `closed`; the buffer was `unloaded`, deleted or wiped out; Vim has
+ * `exited`; or reading the buffer has `failed`, with an error that went to `onError`.
  */
 export type WatchEnd = 'closed' | 'unloaded' | 'exited' | 'failed'
 
-/** A buffer as of the last change that was delivered. It keeps Node alive until it ends. */
+/** A copy of a buffer that follows its changes. It keeps Node alive until it ends. */
 export interface BufferMirror extends Handle {
-  /** One array, which changes in place. */
+  /** The buffer's lines, as of the last change that was delivered. It is one array, which changes in place. */
   readonly lines: readonly string[]
+  /** The buffer's `b:changedtick` when it had those lines, which you can pass as `ifTick`. */
   readonly tick: number
-  /** Resolves when the watch has ended. The lines then stay as they are. */
+  /** A promise that resolves with the reason when the watch has ended. The lines then stay as they are. */
   readonly closed: Promise<WatchEnd>
 }
 
