@@ -9,12 +9,13 @@ import { checkHost, checkOldVims } from './install-check/hosts.mjs'
 import { checkBuildAddon, checkGit, checkGitWithoutHeaders, checkTarball } from './install-check/managers.mjs'
 import { checkContents, checkEditor, checkNodes, checkTypes, installTarball, pack } from './install-check/package.mjs'
 import { checkPlainVim } from './install-check/plain-vim.mjs'
-import { checkJest, checkNodeTest, checkVitest } from './install-check/runners.mjs'
+import { checkCoverage, checkJest, checkNodeTest, checkVitest } from './install-check/runners.mjs'
 import { installTools, scratch } from './install-check/support.mjs'
 import { onPath } from './system.mjs'
 
 /** The slowest come first, so that both workers end at about the same time. */
 const CHECKS = {
+  coverage: checkCoverage,
   'npm11-git': checkGit('npm11'),
   'npm12-git': checkGit('npm12'),
   'pnpm12-git': checkGit('pnpm12'),
