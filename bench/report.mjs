@@ -37,7 +37,7 @@ export const callsPerSecond = (summary) => (10_000 / summary.median) * 1000
  */
 export function judge(results) {
   const { oneCall, keys, manyCalls, buffers, startUp, idle, memory, defined, launch, whitespaste } = results
-  const { withoutX11, kit, editing } = results
+  const { withoutX11, kit, coverage, editing } = results
   /** @type {(sign: '≤' | '≥') => (work: string, value: number, bound: number, unit: string) => Verdict} */
   const bounded = (sign) => (work, value, bound, unit) => ({
     work,
@@ -93,6 +93,8 @@ export function judge(results) {
     atMost("the plugin, on Vim's start-up", withoutX11.plugin.median - withoutX11.own.median, 5, ' ms'),
     atMost("the kit's reset between tests", ratio(launch.reset), 10, ' ms'),
     atMost('200 isolated tests without X11', kit.isolated / kit.bare, 1.5, '× 200 bare starts'),
+    atMost('200 tests with coverage, in one Vim', coverage.reused.covered / coverage.reused.plain, 1.5, '× without'),
+    atMost('200 tests with coverage, isolated', coverage.isolated.covered / coverage.isolated.plain, 1.5, '× without'),
   ]
 }
 

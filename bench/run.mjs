@@ -8,7 +8,7 @@ import { connect, launch } from 'vimbridge'
 import { drawChart } from './chart.mjs'
 import { editingTargets, measureEditing } from './editing.mjs'
 import { editorTargets, measureEditor } from './editor.mjs'
-import { measureIsolatedTests } from './kit.mjs'
+import { measureCoverage, measureIsolatedTests } from './kit.mjs'
 import { measureLaunch, measureLaunchWithoutX11 } from './launch.mjs'
 import { summarize } from './measure.mjs'
 import { bareChannel, floorClient, neovimClient, x11Client } from './peers.mjs'
@@ -83,6 +83,7 @@ async function measure(stage) {
     launch: summarizeAll(await step('launch', measureLaunch)),
     withoutX11: await step('launch without X11', measureLaunchWithoutX11),
     kit: await step('isolated tests', measureIsolatedTests),
+    coverage: await step('coverage', measureCoverage),
     whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(stage.second))),
     buffers: await step('buffers', () => scenarios.buffers(stage)),
     editing: await step('editing', () => measureEditing(stage)).then((times) => ({
