@@ -10,12 +10,17 @@ export interface Selection {
   copies: readonly string[] | undefined
 }
 
+interface CoverageMap {
+  addFileCoverage(file: FileCoverage): void
+}
+
 const TEST_DIRECTORIES = '**/{test,tests,spec,__tests__}/**'
 
 export function addReporter(vitest: Vitest, { include, exclude, copies }: Selection): void {
   const { root, coverage, reporters } = vitest.config
   const ignore = ['**/node_modules/**', ...exclude]
-  if (!include) ignore.push(TEST_DIRECTORIES, ...coverage.exclude)
+  // Vitest 3 leaves out virtual modules with a pattern that holds a NUL, which to glob() would match every file.
+  if (!include) ignore.push(TEST_DIRECTORIES, ...coverage.exclude.filter((pattern) => !pattern.includes('\0')))
   // Otherwise a provider would try to read them as JavaScript.
   coverage.exclude = [...coverage.exclude, '**/*.vim', '**/*.vim\\?*']
 
@@ -29,8 +34,14 @@ export function addReporter(vitest: Vitest, { include, exclude, copies }: Select
     recording.close()
   })
 
-  // First, so that the reporters which read the coverage find Vim's files in it.
-  reporters.unshift({
+  const completed = new WeakSet<CoverageMap>()
+  const addVimFiles = (given: unknown): void => {
+    const map = given as CoverageMap | undefined
+    if (!map || completed.has(map)) return
+    completed.add(map)
+    for (const file of recording.finish()) map.addFileCoverage(file)
+  }
+  const reporter = {
     async onTestRunStart() {
       const patterns = include ?? ['**/*.vim']
       const found = await glob(patterns, { cwd: root, ignore, absolute: true })
@@ -40,9 +51,10 @@ export function addReporter(vitest: Vitest, { include, exclude, copies }: Select
       recording.start(files, { keep: !coverage.cleanOnRerun })
     },
     onTestCaseResult: () => recording.collect(),
-    onCoverage(map) {
-      for (const file of recording.finish())
-        (map as { addFileCoverage(file: FileCoverage): void }).addFileCoverage(file)
-    },
-  })
+    onCoverage: addVimFiles,
+    // In vitest 3 this comes before onCoverage, and is where the blob and JSON reporters take the coverage.
+    onFinished: (_files: unknown, _errors: unknown, map: unknown) => addVimFiles(map),
+  }
+  // First, so that the reporters which read the coverage find Vim's files in it.
+  reporters.unshift(reporter)
 }
