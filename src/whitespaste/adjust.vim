@@ -1,31 +1,34 @@
 " Reports what surrounds a paste to Node, and makes the edits that Node answers with.
 "
-" An adviser has `name`, the function that asks Node (adviser.ts); `usesVariables`; and `patterns`, the Vim patterns of
-" the caller's rules as [field, pattern].
+" An `asker` is what Ask() of ask.vim takes. It also has `usesVariables`, and `patterns`: the Vim patterns of the
+" caller's rules, as [field, pattern]. answer.ts answers.
+
+let s:ask = g:vimbridge_imports.ask
+let s:values = g:vimbridge_imports.values
 
 let s:variable = 'whitespaste_linewise_definitions'
 
 " The rules as far as Vim must know them. Throws if one is malformed.
-function s:Rules(adviser) abort
+function s:Rules(asker) abort
   let variables = {}
-  for [name, scope] in a:adviser.usesVariables ? [['g', g:], ['b', b:]] : []
+  for [name, scope] in a:asker.usesVariables ? [['g', g:], ['b', b:]] : []
     if has_key(scope, s:variable)
       let variables[name] = scope[s:variable]
     endif
   endfor
   " As text, because == takes 1.0 for 1, and the user may change a value in place.
   let fingerprint = string(variables)
-  if get(a:adviser, 'fingerprint', '') !=# fingerprint
-    let patterns = empty(variables) ? a:adviser.patterns : s:AskForPatterns(a:adviser, variables)
-    let a:adviser.checked = uniq(sort(map(copy(patterns), 's:CheckPattern(v:val[0], v:val[1])')))
-    let a:adviser.fingerprint = fingerprint
+  if get(a:asker, 'fingerprint', '') !=# fingerprint
+    let patterns = empty(variables) ? a:asker.patterns : s:AskForPatterns(a:asker, variables)
+    let a:asker.checked = uniq(sort(map(copy(patterns), 's:CheckPattern(v:val[0], v:val[1])')))
+    let a:asker.fingerprint = fingerprint
   endif
-  return {'variables': variables, 'patterns': a:adviser.checked}
+  return {'variables': variables, 'patterns': a:asker.checked}
 endfunction
 
-function s:AskForPatterns(adviser, variables) abort
+function s:AskForPatterns(asker, variables) abort
   try
-    return s:Ask(a:adviser, {'variables': a:variables}).patterns
+    return s:Ask(a:asker, {'variables': a:variables}).patterns
   catch /has no JavaScript form$/
     let names = join(map(sort(keys(a:variables)), 'v:val . ":" . s:variable'), ' or ')
     throw 'vimbridge(RULE): ' . names . ' may hold only numbers and patterns. ' . v:exception
@@ -42,11 +45,12 @@ function s:CheckPattern(field, pattern) abort
 endfunction
 
 " Vim sleeps until the answer comes, and would run timers meanwhile: in the middle of what is one command to the user.
-function s:Ask(adviser, question) abort
+function s:Ask(asker, question) abort
   let timers = map(filter(timer_info(), '!v:val.paused'), 'v:val.id')
   call map(copy(timers), 'timer_pause(v:val, 1)')
   try
-    let answer = call(a:adviser.name, [extend({'filetype': &filetype}, a:question)])
+    let a:asker.name = 'whitespaste'
+    let answer = s:ask.Ask(a:asker, s:values.Encode(extend({'filetype': &filetype}, a:question)))
   finally
     call map(timers, 'timer_pause(v:val, 0)')
   endtry
@@ -79,7 +83,7 @@ function s:State() abort
 endfunction
 
 " `range` is the lines just pasted, or []. Returns whether the rules were applied.
-function s:Adjust(adviser, rules, range) abort
+function s:Adjust(asker, rules, range) abort
   let first = empty(a:range) ? 0 : nextnonblank(a:range[0])
   if first == 0 || first > a:range[1]
     return 0
@@ -89,7 +93,7 @@ function s:Adjust(adviser, rules, range) abort
   let selected = [line("'<"), line("'>")] == a:range
   let state = s:State()
   let surroundings = s:Surroundings(first, last, a:rules.patterns)
-  let edits = s:Ask(a:adviser, {'variables': a:rules.variables, 'surroundings': surroundings}).edits
+  let edits = s:Ask(a:asker, {'variables': a:rules.variables, 'surroundings': surroundings}).edits
   " Keys have waited, but other clients and channels have not.
   if s:State() != state
     return 0

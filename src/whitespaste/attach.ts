@@ -7,30 +7,23 @@ import {
   callerOf,
   checkOptions,
   type Handle,
-  handle,
   handleOf,
 } from '../client/internal.js'
-import { reportFailure } from '../util/debug.js'
 import { checkFields, type Fields } from '../values/check.js'
-import { createAdviser, newFunctionName } from './adviser.js'
+import { createAnswerer } from './answer.js'
 import type { Rules } from './rules.js'
 import { attachmentScript } from './scripts.js'
 
-/** How long a key waits for Node before it leaves the paste plain. */
-const PATIENCE_MS = 1000
-/** The same after Node has once failed to answer, so that a macro of many pastes does not crawl. */
-const SHORT_PATIENCE_MS = 100
-
-const PLACES: Fields = { before: 'string', after: 'string', visual: 'string' }
+const COMMAND_FIELDS: Fields = { before: 'string', after: 'string', visual: 'string' }
 const KEY_NAMES: Record<string, string> = { ' ': '<Space>', '|': '<Bar>', '\\': '<Bslash>' }
 
 /** Ex commands that do the paste, as `paste`'s `command` does. Where there is none, the paste is Vim's own. */
 export interface PasteCommands {
-  /** For the `before` keys in Normal mode. */
+  /** The command for the `before` keys in Normal mode. */
   before?: string | undefined
-  /** For the `after` keys in Normal mode. */
+  /** The command for the `after` keys in Normal mode. */
   after?: string | undefined
-  /** For both in Visual mode. It starts with the selection. */
+  /** The command for both keys in Visual mode. It starts with the selection. */
   visual?: string | undefined
 }
 
@@ -40,9 +33,9 @@ export interface AttachOptions extends CallOptions {
   before?: string | false | undefined
   /** The keys that paste below the cursor; `false` for none. Default `p`. */
   after?: string | false | undefined
-  /** Hands the paste to something else, such as a plugin whose keys these were. */
+  /** Commands that hand the paste to something else, such as a plugin whose keys these were. */
   commands?: PasteCommands | undefined
-  /** Replaces the default rules and those in the user's Vim variables. */
+  /** Rules that replace the default ones and those in the user's Vim variables. */
   rules?: Rules | undefined
 }
 
@@ -60,11 +53,11 @@ function leftSide(keys: unknown, name: string): string {
 
 function checkedCommands(commands: unknown = {}): Record<string, string> {
   if (Array.isArray(commands)) throw new TypeError('commands must be an object')
-  checkFields(commands, 'commands', PLACES)
+  checkFields(commands, 'commands', COMMAND_FIELDS)
   const given = Object.entries(commands as PasteCommands).filter(([, command]) => command !== undefined)
-  for (const [place, command] of given) {
-    if (!Object.hasOwn(PLACES, place)) throw new TypeError(`commands takes before, after and visual, not ${place}`)
-    if (command.trim() === '') throw new TypeError(`commands.${place} must not be empty`)
+  for (const [key, command] of given) {
+    if (!Object.hasOwn(COMMAND_FIELDS, key)) throw new TypeError(`commands takes before, after and visual, not ${key}`)
+    if (command.trim() === '') throw new TypeError(`commands.${key} must not be empty`)
   }
   return Object.fromEntries(given)
 }
@@ -77,21 +70,8 @@ export async function attach(vim: VimClient, options: AttachOptions = {}): Promi
   const keys = { P: leftSide(before, 'before'), p: leftSide(after, 'after') }
   if (keys.P !== '' && keys.P === keys.p) throw new TypeError(`before and after are both ${inspect(before)}`)
   const commands = checkedCommands(options.commands)
-  const { briefing, answer } = createAdviser(options.rules)
-  const names = { patient: newFunctionName(), impatient: newFunctionName() }
-
-  const parts: Handle[] = []
-  const close = async (closeOptions?: CallOptions): Promise<void> => {
-    await Promise.all(parts.toReversed().map((part) => part.close(closeOptions)))
-  }
-  try {
-    parts.push(await vim.define(names.patient, answer, { ...options, vimTimeoutMs: PATIENCE_MS }))
-    parts.push(await vim.define(names.impatient, answer, { ...options, vimTimeoutMs: SHORT_PATIENCE_MS }))
-    const settings = { ...briefing, ...names, keys, commands }
-    parts.push(handleOf(await attachScript(caller, attachmentScript, [settings], {}, options)))
-  } catch (error) {
-    close().catch(reportFailure('undo a failed attach'))
-    throw error
-  }
-  return handle(close, {})
+  const { settings, onMessage } = createAnswerer(options.rules)
+  return handleOf(
+    await attachScript(caller, attachmentScript, [{ ...settings, keys, commands }], { onMessage }, options),
+  )
 }

@@ -8,16 +8,20 @@ let s:put = g:vimbridge_imports.put
 let s:repeat = g:vimbridge_imports.repeat
 
 let s:sid = expand('<SID>')
-" By number. Each is also the adviser of its pastes: see adjust.vim.
+" By number. Each is also the asker of its pastes: see adjust.vim.
 let s:attachments = {}
 let s:last_number = 0
 let s:visual_modes = ['v', 'V', "\<C-V>"]
 " Set while s:Paste() is called only so that `.` will call it again.
-let s:teaching = 0
+let s:only_for_dot = 0
 let s:idle_register = ''
+" How many seconds a key waits for Node before it leaves the paste plain. After Node has once failed to answer it waits
+" less, so that a macro of many pastes does not crawl.
+let s:patience = 1.0
+let s:short_patience = 0.1
 
 function s:Attach(client, token, settings) abort
-  let attachment = extend({'client': a:client, 'token': a:token, 'name': a:settings.patient}, a:settings)
+  let attachment = extend({'client': a:client, 'token': a:token, 'seconds': s:patience}, a:settings)
   call s:adjust.Rules(attachment)
   let attachment.claimed = []
   let s:last_number += 1
@@ -38,7 +42,7 @@ endfunction
 
 function s:Detach(client, token) abort
   for number in keys(filter(copy(s:attachments), 'v:val.client ==# a:client && v:val.token == a:token'))
-    unlet s:attachments[number]
+    call extend(remove(s:attachments, number), {'closed': 1})
     call s:mappings.Release(number)
     call s:DisplacePasta()
     call s:WatchRegister()
@@ -80,7 +84,7 @@ endfunction
 " What a key stands for. A paste that is not ours stays Vim's own command, with the register and count typed before it.
 function s:Keys(number, key) abort
   " In case CTRL-C came between the two halves of s:PasteSelected().
-  let s:teaching = 0
+  let s:only_for_dot = 0
   call s:put.HoldLangmap()
   let register = s:Register()
   " The expression of "= would not see the user's variables from inside a function.
@@ -98,20 +102,20 @@ function s:Keys(number, key) abort
   return prefix . printf("\<Cmd>execute %sPasteSelected(%d, '%s')\<CR>", s:sid, a:number, a:key)
 endfunction
 
-" Pastes, and returns a command that only teaches `.` to do so over as much text again.
+" Pastes, and returns a command whose only use is that `.` repeats it, to paste over as much text again.
 function s:PasteSelected(number, key) abort
   let [register, times] = [v:register, v:count1]
   let [start, end] = line('v') > line('.') ? ['.', 'v'] : ['v', '.']
   let [mode, lines] = [index(s:visual_modes, mode()), line(end) - line(start)]
   let columns = mode == 0 && lines > 0 ? virtcol(end) : abs(virtcol(end) - virtcol(start))
   call s:Run(a:number, {'key': a:key, 'visual': 1, 'register': register, 'count': times})
-  let s:teaching = 1
+  let s:only_for_dot = 1
   return 'lockmarks normal! "' . register . times . s:repeat.Keys(s:sid . 'Paste', [a:number, a:key, [mode, lines, columns]])
 endfunction
 
 function s:Paste(number, key, selection, register, count) abort
-  if s:teaching
-    let s:teaching = 0
+  if s:only_for_dot
+    let s:only_for_dot = 0
     return
   endif
   call s:put.HoldLangmap()
@@ -129,26 +133,26 @@ function s:Select(mode, lines, columns) abort
   execute 'normal!' column . '|'
 endfunction
 
-function s:Run(number, job) abort
-  let command = s:Command(a:number, a:job.key, a:job.visual)
+function s:Run(number, spec) abort
+  let command = s:Command(a:number, a:spec.key, a:spec.visual)
   " `.` still gets here after close(), and in a disabled buffer.
   if !has_key(s:attachments, a:number) || s:Disabled()
-    return command ==# '' ? s:put.PutRegister(a:job, a:job.register, '') : s:put.PutByCommand(a:job, command)
+    return command ==# '' ? s:put.PutRegister(a:spec, a:spec.register, '') : s:put.PutByCommand(a:spec, command)
   endif
   let attachment = s:attachments[a:number]
-  let range = command ==# '' ? s:put.Put(a:job) : s:put.PutByCommand(a:job, command)
+  let range = command ==# '' ? s:put.Put(a:spec) : s:put.PutByCommand(a:spec, command)
   try
     if !empty(range) && s:adjust.Adjust(attachment, s:adjust.Rules(attachment), range)
-      let attachment.name = attachment.patient
+      let attachment.seconds = s:patience
     endif
   catch /^vimbridge(RULE): /
     call s:Warn(matchstr(v:exception, ': \zs.*'))
   catch /^vimbridge: .* timed out: /
-    if attachment.name ==# attachment.patient
+    if attachment.seconds == s:patience
       call s:Warn('Node does not answer')
     endif
-    let attachment.name = attachment.impatient
-  catch /^vimbridge\|^Vim\%((\a*)\)\=:E117:/
+    let attachment.seconds = s:short_patience
+  catch /^vimbridge/
     " Node has ended, or is closing the attachment.
   endtry
 endfunction

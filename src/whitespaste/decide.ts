@@ -23,7 +23,7 @@ export interface Surroundings {
 }
 
 /** Adds `change` empty lines below line `after`, or removes as many there if it is negative. */
-export interface Edit {
+export interface GapChange {
   after: number
   change: number
 }
@@ -49,7 +49,7 @@ function change(gap: Gap, rules: readonly Rule[]): number {
 }
 
 /** The edits that give both gaps their size. The lower comes first, so that neither moves the lines of the next. */
-export function decide({ top, bottom }: Surroundings, rules: GapRules): Edit[] {
+export function decide({ top, bottom }: Surroundings, rules: GapRules): GapChange[] {
   return [
     { after: bottom.pasted.number, change: change(bottom, rules.bottom) },
     { after: top.target.number, change: change(top, rules.top) },

@@ -8,10 +8,10 @@ function s:IsOn() abort
         \ : index(get(g:, 'pasta_disabled_filetypes', []), &filetype) < 0
 endfunction
 
-" The mapping that does the job, or '' if the paste is Vim's own.
-function s:Plug(job) abort
-  let name = (a:job.visual ? 'Visual' : a:job.key ==# 'P' ? 'Before' : 'After') . 'Pasta'
-  return s:IsOn() && !empty(s:Mapping('<Plug>' . name, a:job.visual ? 'x' : 'n')) ? "\<Plug>" . name : ''
+" The mapping that does the spec, or '' if the paste is Vim's own.
+function s:Plug(spec) abort
+  let name = (a:spec.visual ? 'Visual' : a:spec.key ==# 'P' ? 'Before' : 'After') . 'Pasta'
+  return s:IsOn() && !empty(s:Mapping('<Plug>' . name, a:spec.visual ? 'x' : 'n')) ? "\<Plug>" . name : ''
 endfunction
 
 " maparg() has no <special>.

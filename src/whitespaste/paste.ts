@@ -1,16 +1,22 @@
 import { inspect } from 'node:util'
 import type { VimClient } from '../client/client.js'
-import { CALL_FIELDS, type CallOptions, callerOf, changeWhenSafe, checkOptions } from '../client/internal.js'
+import {
+  Attachment,
+  CALL_FIELDS,
+  type CallOptions,
+  callerOf,
+  changeWhenSafe,
+  checkOptions,
+} from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { reportFailure } from '../util/debug.js'
 import { checkString, type Fields } from '../values/check.js'
-import { createAdviser, newFunctionName } from './adviser.js'
+import { createAnswerer } from './answer.js'
 import type { Rules } from './rules.js'
 import { pasteScript } from './scripts.js'
 
 /** Vim cuts a longer count short. */
 const MAX_COUNT = 999_999_999
-const PLACES: readonly unknown[] = ['after', 'before', 'visual']
+const WHERE_VALUES: readonly unknown[] = ['after', 'before', 'visual']
 const FIELDS: Fields = {
   ...CALL_FIELDS,
   where: 'checked',
@@ -23,9 +29,9 @@ const FIELDS: Fields = {
 
 /** What `paste` pastes, where, and by which rules. */
 export interface PasteOptions extends CallOptions {
-  /** Below the cursor (the default), above it, or over the Visual selection: the current one, else the last. */
+  /** Where the text goes: below the cursor (the default), above it, or over the current or last Visual selection. */
   where?: 'after' | 'before' | 'visual' | undefined
-  /** The register's name. By default the one that `p` would use. */
+  /** The name of the register to paste. By default the one that `p` would use. */
   register?: string | undefined
   /** Lines to paste in place of a register, with LF or CRLF line ends. They go into no register. */
   text?: string | readonly string[] | undefined
@@ -33,13 +39,17 @@ export interface PasteOptions extends CallOptions {
   count?: number | undefined
   /** An Ex command that does the paste, such as `normal! ]p`. It finds `register` or `text` in the unnamed register. */
   command?: string | undefined
-  /** Replaces the default rules and those in the user's Vim variables. */
+  /** Rules that replace the default ones and those in the user's Vim variables. */
   rules?: Rules | undefined
 }
 
 /** What became of a paste. */
 export interface PasteResult {
-  /** False if it stayed as Vim made it: it was not linewise, it was all blank, or something else changed the buffer. */
+  /**
+   * Whether the rules were applied to the blank lines around it.
+   *
+   * They are not if it was not linewise, if it was all blank, or if something else changed the buffer meanwhile.
+   */
   adjusted: boolean
 }
 
@@ -54,9 +64,10 @@ function linesOf(text: unknown): string[] {
   })
 }
 
-/** The job for put.vim. `where`, `register` and `count` become keys there, so nothing else may pass for them. */
-function jobOf({ where = 'after', register, text, count = 1, command }: PasteOptions): Record<string, unknown> {
-  if (!PLACES.includes(where)) throw new TypeError(`where must be 'after', 'before' or 'visual', not ${inspect(where)}`)
+/** What put.vim is to paste, and where. `where`, `register` and `count` become keys there, so nothing else may pass for them. */
+function specOf({ where = 'after', register, text, count = 1, command }: PasteOptions): Record<string, unknown> {
+  if (!WHERE_VALUES.includes(where))
+    throw new TypeError(`where must be 'after', 'before' or 'visual', not ${inspect(where)}`)
   if (!Number.isInteger(count) || count < 1 || count > MAX_COUNT) {
     throw new TypeError(`count must be a whole number from 1 to ${MAX_COUNT}, not ${inspect(count)}`)
   }
@@ -78,33 +89,32 @@ function jobOf({ where = 'after', register, text, count = 1, command }: PasteOpt
   }
 }
 
-/** Pastes into the current buffer, and leaves the right number of blank lines around pasted lines. One undo step. */
+/**
+ * Pastes into the current buffer, and leaves the right number of blank lines around the pasted lines.
+ *
+ * It is one undo step, and waits until Vim is between commands. If its time runs out first, the `TimeoutError` has the code
+ * `ERR_VIM_BUSY`.
+ */
 export async function paste(vim: VimClient, options: PasteOptions = {}): Promise<PasteResult> {
   const caller = callerOf(vim)
   checkOptions(options, FIELDS)
-  const job = jobOf(options)
-  const { briefing, answer } = createAdviser(options.rules)
-  const name = newFunctionName()
-  // Vim asks us in the middle of one call, so no key of the user's comes between the paste and its adjustment. Both
-  // calls are queued at once, which keeps the paste in order with the client's other calls.
-  const defined = vim.define(name, answer, options)
-  const pasted = changeWhenSafe<number>(
-    caller,
-    {
-      script: pasteScript,
-      name: 'Paste',
-      args: [job, { ...briefing, name }],
-      lookArgs: [{}, {}],
-      effect: 'nothing was pasted',
-      code: 'ERR_VIM_BUSY',
-    },
-    options,
-  )
+  const spec = specOf(options)
+  const { settings, onMessage } = createAnswerer(options.rules)
+  // Vim asks us in the middle of one call, so no key of the user's comes between the paste and its adjustment.
+  const attachment = new Attachment(caller, caller.session(), { onMessage })
+  attachment.session.server.expectTraffic()
+  const asker = { ...settings, client: attachment.client, token: attachment.token }
+  const change = { script: pasteScript, name: 'Paste', args: [spec, asker], lookArgs: [{}, {}] }
   try {
-    const [, adjusted] = await Promise.all([defined, pasted])
+    const adjusted = await changeWhenSafe(
+      caller,
+      { ...change, effect: 'nothing was pasted', code: 'ERR_VIM_BUSY' },
+      options,
+    )
+    attachment.forget()
     return { adjusted: adjusted === 1 }
   } finally {
-    // Not awaited: after a timeout Vim may never answer.
-    defined.then((definition) => definition.close({ timeoutMs: options.timeoutMs })).catch(reportFailure('end a paste'))
+    // After a timeout or an abort, Vim may still be waiting for an answer.
+    attachment.abandon()
   }
 }

@@ -6,19 +6,30 @@ let s:change = g:vimbridge_imports.change
 let s:core = g:vimbridge_imports.core
 let s:put = g:vimbridge_imports.put
 
-function s:Paste(deadline, question, job, adviser) abort
+" For changeWhenSafe(). put.vim describes `spec`, and adjust.vim `asker`.
+function s:Paste(deadline, question, spec, asker) abort
   let refusal = s:busy.Refusal(s:busy.IsAwaited(a:question) ? '' : s:Obstacle(), a:deadline)
   if !empty(refusal)
     return refusal
   endif
-  let rules = s:adjust.Rules(a:adviser)
-  call s:Check(a:job)
+  let a:asker.seconds = (a:deadline - s:busy.Clock()) / 1000.0
+  call s:core.OnDetach(a:asker.client, a:asker.token, {-> extend(a:asker, {'closed': 1})})
+  try
+    return {'value': s:PasteNow(a:spec, a:asker)}
+  finally
+    call s:core.Detach(a:asker.client, a:asker.token)
+  endtry
+endfunction
+
+function s:PasteNow(spec, asker) abort
+  let rules = s:adjust.Rules(a:asker)
+  call s:Check(a:spec)
   let [buffer, tick] = [bufnr('%'), b:changedtick]
   call s:change.Begin(buffer)
   let point = s:change.IsTyping(buffer) ? s:HoldInsertionPoint() : {}
   call s:put.HoldLangmap()
   try
-    return {'value': s:PutAndAdjust(a:job, a:adviser, rules)}
+    return s:PutAndAdjust(a:spec, a:asker, rules)
   finally
     call s:put.ReleaseLangmap()
     call s:change.AfterNormal()
@@ -38,20 +49,20 @@ function s:Obstacle() abort
   return reason !=# '' ? reason : get(s:busy.PinnedLines(bufnr('%')), 'reason', '')
 endfunction
 
-function s:Check(job) abort
+function s:Check(spec) abort
   if !&modifiable
     throw printf("vimbridge(NOT_MODIFIABLE): Cannot paste into buffer %d of %s: 'modifiable' is off",
           \ bufnr('%'), s:core.ServerName())
-  elseif a:job.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
+  elseif a:spec.visual && mode() !~# "^[vVsS\<C-V>\<C-S>]" && (line("'<") == 0 || line("'<") > line('$'))
     throw printf('vimbridge(NO_SELECTION): Buffer %d of %s has no Visual selection to paste over',
           \ bufnr('%'), s:core.ServerName())
-  elseif has_key(a:job, 'lines') || has_key(a:job, 'command') && a:job.register ==# ''
+  elseif has_key(a:spec, 'lines') || has_key(a:spec, 'command') && a:spec.register ==# ''
     return
   endif
-  let register = a:job.register ==# '' ? s:put.DefaultRegister() : a:job.register
+  let register = a:spec.register ==# '' ? s:put.DefaultRegister() : a:spec.register
   if getreg(register, 1) ==# ''
     throw s:NothingIn(register)
-  elseif has_key(a:job, 'command') && register !~# '[[:alnum:]"*+-]'
+  elseif has_key(a:spec, 'command') && register !~# '[[:alnum:]"*+-]'
     throw 'vimbridge(VALUE): Register ' . register . ' cannot stand in for the unnamed one: name it in the command'
   endif
 endfunction
@@ -62,12 +73,12 @@ endfunction
 
 " All or nothing. It may stop halfway: by CTRL-C, because Node is gone, or because Vim deletes a selection before it finds
 " that the register is empty.
-function s:PutAndAdjust(job, adviser, rules) abort
+function s:PutAndAdjust(spec, asker, rules) abort
   let [buffer, tick, view, failed] = [bufnr('%'), b:changedtick, winsaveview(), 1]
   " Undo would take the user's typing back too, or may be off.
   let lines = s:change.IsTyping(buffer) || s:UndoLevels() < 0 ? getline(1, '$') : []
   try
-    let adjusted = s:adjust.Adjust(a:adviser, a:rules, s:put.Put(a:job))
+    let adjusted = s:adjust.Adjust(a:asker, a:rules, s:put.Put(a:spec))
     let failed = 0
     return adjusted
   catch /^Vim\%((\a*)\)\=:E353:/

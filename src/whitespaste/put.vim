@@ -1,7 +1,7 @@
 " Does the paste itself, and finds the lines that it put.
 "
-" A job has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may have `lines`, their
-" register `type`, and `command`.
+" A `spec` says what to paste. It has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may
+" have `lines`, their register `type`, and `command`.
 
 let s:pasta = g:vimbridge_imports.pasta
 
@@ -37,37 +37,37 @@ function s:LeaveVisual() abort
 endfunction
 
 " Returns the first and the last line of a linewise paste, and [] for any other.
-function s:Put(job) abort
-  if has_key(a:job, 'lines')
-    return s:PutLines(a:job)
-  elseif has_key(a:job, 'command')
-    return a:job.register ==# '' ? s:RunCommand(a:job) : s:RunCommandOn(a:job, a:job.register)
+function s:Put(spec) abort
+  if has_key(a:spec, 'lines')
+    return s:PutLines(a:spec)
+  elseif has_key(a:spec, 'command')
+    return a:spec.register ==# '' ? s:RunCommand(a:spec) : s:RunCommandOn(a:spec, a:spec.register)
   endif
-  return s:PutRegister(a:job, a:job.register, s:pasta.Plug(a:job))
+  return s:PutRegister(a:spec, a:spec.register, s:pasta.Plug(a:spec))
 endfunction
 
-function s:PutLines(job) abort
+function s:PutLines(spec) abort
   let saved = getreginfo(s:scratch_register)
-  call setreg(s:scratch_register, a:job.lines, get(a:job, 'type', 'V'))
+  call setreg(s:scratch_register, a:spec.lines, get(a:spec, 'type', 'V'))
   try
-    if has_key(a:job, 'command')
-      return s:RunCommandOn(a:job, s:scratch_register)
-    elseif a:job.visual
-      return s:PutOverSelection(a:job)
+    if has_key(a:spec, 'command')
+      return s:RunCommandOn(a:spec, s:scratch_register)
+    elseif a:spec.visual
+      return s:PutOverSelection(a:spec)
     endif
-    return s:PutRegister(a:job, s:scratch_register, s:pasta.Plug(a:job))
+    return s:PutRegister(a:spec, s:scratch_register, s:pasta.Plug(a:spec))
   finally
     call setreg(s:scratch_register, saved)
   endtry
 endfunction
 
 " Keeps the selected text out of the registers. P does that by itself only from Vim 8.2.4881.
-function s:PutOverSelection(job) abort
+function s:PutOverSelection(spec) abort
   let saved = map(split('123456789-', '\zs'), '[v:val, getreginfo(v:val)]')
   let [unnamed, clipboard] = [s:Unnamed(), &clipboard]
   noautocmd set clipboard-=unnamed clipboard-=unnamedplus
   try
-    return s:PutRegister(extend({'key': 'P'}, a:job, 'keep'), s:scratch_register, '')
+    return s:PutRegister(extend({'key': 'P'}, a:spec, 'keep'), s:scratch_register, '')
   finally
     call map(saved, 'setreg(v:val[0], v:val[1])')
     call setreg('"', {'points_to': unnamed})
@@ -82,22 +82,22 @@ endfunction
 
 " Hands a key's paste to a command, which can take neither a register nor a count: it finds the text, repeated, in the
 " register that a bare `p` takes.
-function s:PutByCommand(job, command) abort
-  let [job, register] = [extend({'command': a:command}, a:job), a:job.register]
+function s:PutByCommand(spec, command) abort
+  let [spec, register] = [extend({'command': a:command}, a:spec), a:spec.register]
   " A command that does read v:register and v:count must not apply them again. Any Normal mode command clears them.
   call s:LeaveVisual()
   execute "normal! \<Cmd>\<CR>"
-  if job.count > 1 || register !~# '[[:alnum:]"*+-]'
+  if spec.count > 1 || register !~# '[[:alnum:]"*+-]'
     let type = getregtype(register)
-    let job.lines = s:Repeated(getreg(register, 1, 1), type, job.count)
+    let spec.lines = s:Repeated(getreg(register, 1, 1), type, spec.count)
     " A block's width is no longer the same.
-    let job.type = type[0]
+    let spec.type = type[0]
   elseif register ==# s:DefaultRegister()
-    let job.register = ''
+    let spec.register = ''
   elseif register ==# '"'
-    let job.register = s:Unnamed()
+    let spec.register = s:Unnamed()
   endif
-  return s:Put(job)
+  return s:Put(spec)
 endfunction
 
 " What Vim puts for a count.
@@ -114,25 +114,25 @@ function s:Repeated(lines, type, count) abort
 endfunction
 
 " With the mapping `plug`, unless that is empty.
-function s:PutRegister(job, register, plug) abort
+function s:PutRegister(spec, register, plug) abort
   let default = s:DefaultRegister()
   let register = a:register ==# '' ? default : a:register
   let linewise = getregtype(register) ==# 'V'
   let prefix = (register ==# default ? '' : '"' . register) . (register ==# '=' ? "\<CR>" : '')
-        \ . (a:job.count > 1 ? a:job.count : '')
+        \ . (a:spec.count > 1 ? a:spec.count : '')
   if a:plug !=# ''
-    let range = s:RunPlug(a:job, prefix, a:plug)
+    let range = s:RunPlug(a:spec, prefix, a:plug)
   else
-    call s:Reselect(a:job)
-    execute 'normal!' prefix . a:job.key
+    call s:Reselect(a:spec)
+    execute 'normal!' prefix . a:spec.key
     let range = [line("'["), line("']")]
   endif
   return linewise ? range : []
 endfunction
 
-function s:Reselect(job) abort
+function s:Reselect(spec) abort
   call s:LeaveVisual()
-  if a:job.visual
+  if a:spec.visual
     normal! gv
     " With "cmd" in 'selectmode', where the next key would replace the text.
     if mode() =~# "^[sS\<C-S>]"
@@ -146,23 +146,23 @@ function s:Prefix() abort
 endfunction
 
 " A <Plug> needs mappings to be on. The register and the count go in one of ours, for the user may map " or a digit.
-function s:RunPlug(job, prefix, plug) abort
+function s:RunPlug(spec, prefix, plug) abort
   let s:prefix = a:prefix
   noremap <special> <expr> <Plug>(vimbridge-prefix) <SID>Prefix()
   try
-    return s:RunCommand({'visual': a:job.visual, 'command': "normal \<Plug>(vimbridge-prefix)" . a:plug})
+    return s:RunCommand({'visual': a:spec.visual, 'command': "normal \<Plug>(vimbridge-prefix)" . a:plug})
   finally
     unmap <special> <Plug>(vimbridge-prefix)
   endtry
 endfunction
 
 " Makes the register the one that a bare `p` takes. With only `points_to`, setreg() writes to no register.
-function s:RunCommandOn(job, register) abort
+function s:RunCommandOn(spec, register) abort
   let [unnamed, clipboard] = [s:Unnamed(), &clipboard]
   noautocmd set clipboard-=unnamed clipboard-=unnamedplus
   call setreg('"', {'points_to': a:register})
   try
-    return s:RunCommand(a:job)
+    return s:RunCommand(a:spec)
   finally
     if get(getreginfo('"'), 'points_to', '') ==? a:register
       call setreg('"', {'points_to': unnamed})
@@ -172,13 +172,13 @@ function s:RunCommandOn(job, register) abort
 endfunction
 
 " Somebody else's command may take any register, and may leave '[ and '] anywhere. So watch what it does.
-function s:RunCommand(job) abort
+function s:RunCommand(spec) abort
   let [buffer, changes] = [bufnr('%'), []]
   call listener_flush()
   let listener = listener_add(function('s:Collect', [changes]))
   try
-    call s:Reselect(a:job)
-    call s:Execute(a:job.command)
+    call s:Reselect(a:spec)
+    call s:Execute(a:spec.command)
     if bufnr('%') != buffer
       return []
     endif

@@ -2,28 +2,33 @@
 export interface Rule {
   /** The number of the nearest non-blank line outside the paste. `0`: nothing above; `-1`: nothing below. */
   readonly targetLine?: number | undefined
-  /** Matches that line, which is empty when there is none. A string is a Vim pattern. */
+  /** A pattern for the target line, which is empty when there is none. A string is a Vim pattern. */
   readonly targetText?: RegExp | string | undefined
   /** The number of the non-blank pasted line next to the gap. */
   readonly pastedLine?: number | undefined
-  /** Matches that line. A string is a Vim pattern. */
+  /** A pattern for the pasted line next to the gap. A string is a Vim pattern. */
   readonly pastedText?: RegExp | string | undefined
-  /** Exactly this many blank lines. */
+  /** The gap gets exactly this many blank lines. */
   readonly blankLines?: number | undefined
-  /** At most this many blank lines. It never adds one. */
+  /** The gap keeps at most this many blank lines. It never adds one. */
   readonly compressBlankLines?: number | undefined
 }
 
 /** The rules of one filetype, which are tried before the general ones. */
 export interface FiletypeRules {
+  /** The rules for the gap above a paste. */
   readonly top?: readonly Rule[] | undefined
+  /** The rules for the gap below a paste. */
   readonly bottom?: readonly Rule[] | undefined
 }
 
 /** Rules for the gaps above and below a paste. Each gap takes the first rule that holds. */
 export interface Rules {
+  /** The rules for the gap above a paste. */
   readonly top: readonly Rule[]
+  /** The rules for the gap below a paste. */
   readonly bottom: readonly Rule[]
+  /** Rules by filetype, which are tried before the general ones. */
   readonly filetypes?: Readonly<Record<string, FiletypeRules>> | undefined
 }
 
@@ -33,10 +38,10 @@ export type GapRules = Pick<Rules, 'top' | 'bottom'>
 /** The rules of a filetype. For a dotted one, such as `eruby.html`, those of the whole name and then of each part. */
 export function filetypeRules({ filetypes = {} }: Rules, filetype: string): GapRules {
   const names = new Set([filetype, ...filetype.split('.')])
-  return chain([...names].filter((name) => Object.hasOwn(filetypes, name)).map((name) => filetypes[name] ?? {}))
+  return concatRules([...names].filter((name) => Object.hasOwn(filetypes, name)).map((name) => filetypes[name] ?? {}))
 }
 
 /** The rules of several sets, the first set's first. */
-export function chain(sets: readonly FiletypeRules[]): GapRules {
+export function concatRules(sets: readonly FiletypeRules[]): GapRules {
   return { top: sets.flatMap((set) => set.top ?? []), bottom: sets.flatMap((set) => set.bottom ?? []) }
 }

@@ -1,4 +1,4 @@
-import { busyScript, changeScript, VimScript } from '../client/internal.js'
+import { askScript, busyScript, changeScript, VimScript } from '../client/internal.js'
 import adjustVim from './adjust.vim?raw'
 import attachVim from './attach.vim?raw'
 import mappingsVim from './mappings.vim?raw'
@@ -9,7 +9,7 @@ import repeatVim from './repeat.vim?raw'
 
 const pasta = new VimScript('pasta', pastaVim)
 const put = new VimScript('put', putVim, { pasta })
-const adjust = new VimScript('adjust', adjustVim)
+const adjust = new VimScript('adjust', adjustVim, { ask: askScript })
 const mappings = new VimScript('mappings', mappingsVim)
 const repeat = new VimScript('repeat', repeatVim)
 

@@ -336,7 +336,7 @@ describe('when Node fails', () => {
     return node
   }
 
-  test('the keys paste plainly once it is dead, and the next attach clears up', async ({ vim }) => {
+  test('the keys paste plainly once it is dead, and its mappings go', async ({ vim }) => {
     await vim.command('nnoremap P gP')
     const before = await mappingsOf(vim)
     const node = await attachElsewhere(vim)
@@ -345,8 +345,7 @@ describe('when Node fails', () => {
     await stage(vim, scene)
     await vim.type('pggA!<Esc>')
     expect(await linesOf(vim)).toEqual(['a {!', ...plain.slice(1)])
-    await (await attach(vim)).close()
-    expect(await mappingsOf(vim)).toEqual(before)
+    await expect.poll(() => mappingsOf(vim)).toEqual(before)
   })
 
   test('the keys paste plainly while it is stopped, and adjust again when it goes on', async ({ vim }) => {
@@ -381,7 +380,7 @@ test('a session that is saved meanwhile has none of our mappings', async ({ vim 
   await attached(vim)
   await vim.type(':mksession<CR>')
   const session = await vim.call<string[]>('readfile', ['Session.vim'])
-  expect(session.filter((line) => /Vimbridge_/i.test(line))).toEqual([])
+  expect(session.filter((line) => /_Keys\(|Whitespaste/.test(line))).toEqual([])
   expect(session).toContainEqual(expect.stringMatching(/SessionLoad = 1$/))
 })
 

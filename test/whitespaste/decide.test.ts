@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { decide, type Gap } from '../../src/whitespaste/decide.js'
 import { defaultRules } from '../../src/whitespaste/index.js'
-import { chain, filetypeRules } from '../../src/whitespaste/rules.js'
+import { concatRules, filetypeRules } from '../../src/whitespaste/rules.js'
 
 const line = (number: number, text: string) => ({ number, text, matches: [] })
 
@@ -78,7 +78,7 @@ describe('the default rules', () => {
     ['markdown', 'both', '```sh', '# a comment', NONE],
     ['markdown', 'both', '- one', '- two', AT_MOST_ONE],
   ])('%s, %s: between %j and %j', ([filetype, which, upper, lower, expected]) => {
-    const rules = chain([filetypeRules(defaultRules, filetype), defaultRules])
+    const rules = concatRules([filetypeRules(defaultRules, filetype), defaultRules])
     for (const side of which === 'both' ? (['top', 'bottom'] as const) : [which]) {
       const only = { top: [], bottom: [], [side]: rules[side] }
       const sizes = [0, 3].map((size) => size + (decide(gapsBetween(upper, lower, size), only)[0]?.change ?? 0))
@@ -87,7 +87,7 @@ describe('the default rules', () => {
   })
 
   test.for(Object.keys(defaultRules.filetypes))('%s leaves no blank line at either end of a buffer', (filetype) => {
-    const rules = chain([filetypeRules(defaultRules, filetype), defaultRules])
+    const rules = concatRules([filetypeRules(defaultRules, filetype), defaultRules])
     for (const text of ['def a():', 'func a() {', '# A', '}', 'endif', '```js']) {
       const top = { target: line(0, ''), pasted: line(2, text), blankLines: 1 }
       const bottom = { target: line(-1, ''), pasted: line(2, text), blankLines: 1 }

@@ -266,6 +266,15 @@ describe('between the paste and its adjustment', () => {
     expect(await vim.eval('getbufline("#", 1, "$")')).toEqual(['a {', ...padded, '}'])
   })
 
+  test('a deadline that passes takes the paste back', async ({ vim }) => {
+    await stage(vim, scene)
+    const untilTakenBack = () => {
+      while (vim.sendExprSync('line("$")') !== '2');
+    }
+    await expect(paste(vim, { rules: meddling(untilTakenBack), timeoutMs: 200 })).rejects.toThrow()
+    expect(await linesOf(vim)).toEqual(scene.lines)
+  })
+
   test("the user's keys wait", async ({ vim }) => {
     await stage(vim, scene)
     await paste(vim, { rules: meddling(() => vim.sendKeysSync('A!<Esc>')) })
