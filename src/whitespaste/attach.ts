@@ -8,6 +8,7 @@ import {
   checkOptions,
   type Handle,
   handleOf,
+  leftSide,
 } from '../client/internal.js'
 import { checkFields, type Fields } from '../values/check.js'
 import { createAnswerer } from './answer.js'
@@ -15,7 +16,6 @@ import type { Rules } from './rules.js'
 import { attachmentScript } from './scripts.js'
 
 const COMMAND_FIELDS: Fields = { before: 'string', after: 'string', visual: 'string' }
-const KEY_NAMES: Record<string, string> = { ' ': '<Space>', '|': '<Bar>', '\\': '<Bslash>' }
 
 /** Ex commands that do the paste, as `paste`'s `command` does. Where there is none, the paste is Vim's own. */
 export interface PasteCommands {
@@ -39,17 +39,8 @@ export interface AttachOptions extends CallOptions {
   rules?: Rules | undefined
 }
 
-/** Keys as the left side of a `:map` command, where nothing in them can end it or pass for one of its options. */
-function leftSide(keys: unknown, name: string): string {
-  if (keys === false) return ''
-  if (typeof keys !== 'string' || keys === '' || keys.includes('\0')) {
-    throw new TypeError(`${name} must be keys, such as '<Leader>p', or false, not ${inspect(keys)}`)
-  }
-  return keys
-    .replace(/(?<=<(?:\w-)+)[|\\](?=>)/g, (character) => (character === '|' ? 'Bar' : 'Bslash'))
-    .replace(/[^!-~\u0080-\uffff]|[|\\]/g, (character) => KEY_NAMES[character] ?? `<Char-${character.charCodeAt(0)}>`)
-    .replace(/^<(?=(?:buffer|nowait|silent|special|script|expr|unique)>)/, '<lt>')
-}
+/** Empty for no mapping. */
+const checkedKeys = (keys: unknown, name: string): string => (keys === false ? '' : leftSide(keys, name))
 
 function checkedCommands(commands: unknown = {}): Record<string, string> {
   if (Array.isArray(commands)) throw new TypeError('commands must be an object')
@@ -67,7 +58,7 @@ export async function attach(vim: VimClient, options: AttachOptions = {}): Promi
   const caller = callerOf(vim)
   checkOptions(options, { ...CALL_FIELDS, before: 'checked', after: 'checked', commands: 'checked', rules: 'checked' })
   const { before = 'P', after = 'p' } = options
-  const keys = { P: leftSide(before, 'before'), p: leftSide(after, 'after') }
+  const keys = { P: checkedKeys(before, 'before'), p: checkedKeys(after, 'after') }
   if (keys.P !== '' && keys.P === keys.p) throw new TypeError(`before and after are both ${inspect(before)}`)
   const commands = checkedCommands(options.commands)
   const { settings, onMessage } = createAnswerer(options.rules)

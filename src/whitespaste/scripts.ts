@@ -1,7 +1,6 @@
-import { askScript, busyScript, changeScript, VimScript } from '../client/internal.js'
+import { askScript, busyScript, changeScript, mappingsScript, VimScript } from '../client/internal.js'
 import adjustVim from './adjust.vim?raw'
 import attachVim from './attach.vim?raw'
-import mappingsVim from './mappings.vim?raw'
 import pastaVim from './pasta.vim?raw'
 import pasteVim from './paste.vim?raw'
 import putVim from './put.vim?raw'
@@ -10,7 +9,6 @@ import repeatVim from './repeat.vim?raw'
 const pasta = new VimScript('pasta', pastaVim)
 const put = new VimScript('put', putVim, { pasta })
 const adjust = new VimScript('adjust', adjustVim, { ask: askScript })
-const mappings = new VimScript('mappings', mappingsVim)
 const repeat = new VimScript('repeat', repeatVim)
 
 /** The Vim side of `paste`. */
@@ -22,4 +20,10 @@ export const pasteScript: VimScript = new VimScript('paste', pasteVim, {
 })
 
 /** The Vim side of `attach`. */
-export const attachmentScript: VimScript = new VimScript('attach', attachVim, { put, adjust, mappings, pasta, repeat })
+export const attachmentScript: VimScript = new VimScript('attach', attachVim, {
+  put,
+  adjust,
+  mappings: mappingsScript,
+  pasta,
+  repeat,
+})
