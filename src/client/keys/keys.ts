@@ -1,122 +1,108 @@
+import { inspect } from 'node:util'
 import { KeysError, VimError } from '../../errors.js'
 import { type Caller, notVim } from '../../rpc/caller.js'
 import { finishText, type Step } from '../../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
-import { type Code, Request } from '../../rpc/request.js'
-import { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import type { Done, Keys, Outgoing, Payload } from '../../transport/server.js'
 import { reportFailure } from '../../util/debug.js'
-import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { bytesOf } from '../../values/charset.js'
-import { checkString } from '../../values/check.js'
+import { checkString, type Fields } from '../../values/check.js'
 import { stringLiteral } from '../../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import { splitText } from '../../values/split.js'
 import { type EncodedText, type InputText, inputText } from '../../values/text.js'
 import { type ExprOptions, wantsRaw } from '../raw.js'
-import keysVim from './keys.vim?raw'
-import { feedExpr, keysFields } from './notation.js'
+import { feedExpr, mappedFields, typedFields } from './notation.js'
+import { Poller } from './poller.js'
 
-const keysScript = new VimScript('keys', keysVim)
+/** The options of `type`. */
+export interface TypeOptions extends CallOptions {
+  /** Whether mappings apply to the keys. True by default. */
+  remap?: boolean | undefined
+  /**
+   * Presses the keys one at a time, as a person does. Vim fires its events after each, `q` records them, and each command
+   * is an undo step. Vim goes on after a key that fails, so there is no `KeysError`. False by default.
+   */
+  typed?: boolean | undefined
+  /** The pause after each typed key in milliseconds, for plugins that use timers. It is 0 by default, and at most an hour. */
+  delayMs?: number | undefined
+}
 
-const LONGEST_KEY_NAME = 40
-/** An expression spells a byte of keys with up to so many. */
-const LONGEST_SPELLING = 10
-const FIRST_REVIVAL_MS = 5
-const SLOWEST_REVIVAL_MS = 40
+const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean', delayMs: 'checked' }
+const MAX_DELAY_MS = 3_600_000
 
-export interface KeysJob {
+export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
+  checkString(keys, 'keys')
+  checkOptions(options, TYPE_FIELDS)
+  const { remap = true, typed = false, delayMs = 0 } = options ?? {}
+  if (typeof delayMs !== 'number' || !(delayMs >= 0 && delayMs <= MAX_DELAY_MS)) {
+    throw new TypeError(`delayMs must be a number from 0 to ${MAX_DELAY_MS}, not ${inspect(delayMs)}`)
+  }
+  if (delayMs > 0 && !typed) throw new TypeError('delayMs needs typed: true, for otherwise Vim gets all keys at once')
+  await caller.ordered(keysStep({ keys: inputText(keys, 'keys'), remap, typed, delayMs }), options)
+}
+
+type Text = string | EncodedText
+
+export function sendKeys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
+  const run = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
+  const step = keysStep({ ...run, remap: false, typed: false })
+  const raw = wantsRaw(options)
+  return (session, done) => step(session, finishText(raw, done))
+}
+
+/** The keys of one call. No other client's keys come between them, or between them and the expression. */
+export interface KeysRun {
   keys: InputText
   expr?: InputText | undefined
   remap: boolean
   typed: boolean
+  delayMs?: number
 }
 
-/** The tokens of each Vim's jobs from this thread. */
-const pending = new WeakMap<Session, Set<number>>()
-
-/** Checks a job, and gives its code for an address and token. */
-function prepare({ keys, expr, remap, typed }: KeysJob): (address: string, token: number) => Code {
+/** Checks a run, and gives its fields for `Add()` in keys.vim. */
+function runFields({ keys, expr, remap, typed, delayMs = 0 }: KeysRun): string {
   if (keys.encoding && expr?.encoding && keys.encoding !== expr.encoding) {
     throw new VimError(
       `The keys are in ${keys.encoding} and the expression is in ${expr.encoding}: use one for both`,
       'ERR_VIM_ENCODING',
     )
   }
-  const fields = `${keysFields(keys.text, typed, remap)}, "expr": ${stringLiteral(expr?.text ?? '')}`
-  return (address, token) => ({
-    script: keysScript,
-    name: 'Add',
-    args: `{"client": "${address}", "token": ${token}, ${fields}}`,
-  })
+  if (keys.text.length > MAX_BYTES) throw tooLarge('The run of keys')
+  const fields = typed ? typedFields(keys.text, delayMs) : mappedFields(keys.text)
+  return `"remap":${+remap},"typed":${+typed},"expr":${stringLiteral(expr?.text ?? '')},${fields}`
 }
 
-function explain(error: Error, { server }: Session): Error {
+function toKeysError(error: Error, { server }: Session): Error {
   if ((error as VimError).code !== 'ERR_VIM_KEYS') return error
   return new KeysError(error.message || `A key failed in ${server.name} with no message, and Vim dropped the rest`)
 }
 
-/** See `Revive()` in keys.vim. A Vim that does not answer gets no further request. */
-function keepReviving(session: Session): () => void {
-  let request: Outgoing | undefined
-  let wait = FIRST_REVIVAL_MS
-  const timer: Timer = {
-    due: now() + wait,
-    place: undefined,
-    fire() {
-      request = new Request(session, { script: keysScript, name: 'Revive', args: '' }, (error) => {
-        wait = Math.min(wait * 2, SLOWEST_REVIVAL_MS)
-        timer.due = now() + wait
-        if (!error) startTimer(timer)
-      })
-    },
-  }
-  startTimer(timer)
-  return () => {
-    stopTimer(timer)
-    request?.cancel()
-  }
-}
-
-/** Feeds keys, waits until Vim is done with them, and then evaluates the job's expression. */
-export function keysStep(job: KeysJob): Step<Payload> {
-  const code = prepare(job)
+/** Feeds keys, waits until Vim is done with them, and then evaluates the run's expression. */
+export function keysStep(run: KeysRun): Step<Payload> {
+  const fields = runFields(run)
   return (session, done) => {
-    const { server } = session
-    if (!server.isVim) {
+    if (!session.server.isVim) {
       done(notVim(session))
       return undefined
     }
-    const tokens = pending.get(session) ?? new Set()
-    const stopReviving = keepReviving(session)
-    const forget = (): boolean => {
-      stopReviving()
-      stop()
-      return tokens.delete(token)
-    }
+    const poller = Poller.of(session)
     const finish = (result: Payload | Error): void => {
-      if (!forget()) return
-      if (result instanceof Error) done(explain(result, session))
+      if (!stop()) return
+      poller.forget(token)
+      if (result instanceof Error) done(toKeysError(result, session))
       else done(undefined, result)
     }
     const { token, stop } = session.listen(finish, finish)
-    pending.set(session, tokens.add(token))
-    const request = new Request(session, code(server.address, token), (error) => error && finish(error))
-    return {
-      cancel() {
-        forget()
-        request.cancel()
-        if (!request.sent) return
-        new Request(
-          session,
-          { script: keysScript, name: 'Cancel', args: `"${server.address}", ${token}` },
-          reportFailure('withdraw keys'),
-        )
-      },
-    }
+    poller.add(token, fields, finish)
+    return { cancel: () => stop() && poller.withdraw(token) }
   }
 }
+
+const LONGEST_KEY_NAME = 40
+/** An expression spells a byte of keys with up to so many. */
+const LONGEST_SPELLING = 10
 
 /** The messages for keys. A long run is cut, but never inside a key's name. */
 function keyMessages({ text, bytes, encoding }: InputText, maxBytes: number): Keys[] {
@@ -138,8 +124,8 @@ export function sendKeysStep(keys: InputText): Step<void> {
   if (keys.text.length > MAX_BYTES) throw tooLarge('The run of keys')
   if (!keys.bytes) stringLiteral(keys.text) // refuses what no Vim string can hold
   return (session, done) => {
-    // Sent directly, they would overtake the keys of a job that still waits for its turn in Vim.
-    if (pending.get(session)?.size) {
+    // Sent directly, they would overtake the keys of a run that still waits for its turn in Vim.
+    if (Poller.of(session).hasRuns) {
       keysStep({ keys, remap: false, typed: false })(session, reportFailure('send keys'))
       done(undefined)
       return undefined
@@ -155,30 +141,4 @@ export function sendKeysStep(keys: InputText): Step<void> {
       },
     }
   }
-}
-
-export interface TypeOptions extends CallOptions {
-  /** Apply mappings. Default true. */
-  remap?: boolean | undefined
-  /**
-   * Have Vim count every key as the user's own: `q` records it, it opens folds, and each command is an undo step. Vim
-   * then goes on after a key that fails, so there is no `KeysError`. Default false.
-   */
-  typed?: boolean | undefined
-}
-
-export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
-  checkString(keys, 'keys')
-  checkOptions(options, { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean' })
-  const job = { keys: inputText(keys, 'keys'), remap: options?.remap !== false, typed: options?.typed === true }
-  await caller.ordered(keysStep(job), options)
-}
-
-type Text = string | EncodedText
-
-export function sendKeys2Step(keys: Text, expr: Text | undefined, options: ExprOptions | undefined): Step<Text> {
-  const job = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
-  const step = keysStep({ ...job, remap: false, typed: false })
-  const raw = wantsRaw(options)
-  return (session, done) => step(session, finishText(raw, done))
 }

@@ -1,0 +1,96 @@
+import { textOf } from '../../rpc/envelope.js'
+import { Request } from '../../rpc/request.js'
+import type { Session } from '../../rpc/session.js'
+import { reportFailure } from '../../util/debug.js'
+import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
+import { keysScript } from './scripts.js'
+
+const FIRST_WAIT_MS = 1
+const LONGEST_WAIT_MS = 16
+
+const pollers = new WeakMap<Session, Poller>()
+
+/**
+ * Hands this thread's runs of keys to one Vim, and calls `Poll()` of keys.vim for as long as any is unfinished. Each
+ * reply says when to call again. A poll waits for all earlier replies, so Vim has had its turn between any two.
+ */
+export class Poller {
+  readonly #session: Session
+  /** By token: the request that added the run. */
+  readonly #runs = new Map<number, Request | undefined>()
+  readonly #unanswered = new Set<Request>()
+  readonly #timer: Timer = { due: 0, fire: () => this.#poll() }
+  #waitMs = FIRST_WAIT_MS
+
+  private constructor(session: Session) {
+    this.#session = session
+  }
+
+  static of(session: Session): Poller {
+    const poller = pollers.get(session) ?? new Poller(session)
+    pollers.set(session, poller)
+    return poller
+  }
+
+  get hasRuns(): boolean {
+    return this.#runs.size > 0
+  }
+
+  /** `fields` are those of `Add()` in keys.vim. */
+  add(token: number, fields: string, onError: (error: Error) => void): void {
+    const run = `{"client":"${this.#session.server.address}","token":${token},${fields}}`
+    this.#runs.set(token, undefined)
+    const request = this.#send('Add', run, onError)
+    if (this.#runs.has(token)) this.#runs.set(token, request)
+  }
+
+  /** Stops polling for a run that has ended. */
+  forget(token: number): void {
+    this.#runs.delete(token)
+    if (!this.hasRuns) stopTimer(this.#timer)
+  }
+
+  /** Takes back those keys of a run that Vim has not yet fed. */
+  withdraw(token: number): void {
+    const request = this.#runs.get(token)
+    this.forget(token)
+    if (!request) return
+    request.cancel()
+    this.#unanswered.delete(request)
+    if (request.sent) this.#send('Cancel', `"${this.#session.server.address}",${token}`, reportFailure('withdraw keys'))
+    else this.#schedule('later')
+  }
+
+  #poll(): void {
+    // A CTRL-C may interrupt a poll, and the next one makes up for it.
+    this.#send('Poll', `"${this.#session.server.address}"`, reportFailure('poll for keys'))
+  }
+
+  #send(name: string, args: string, onError: (error: Error) => void): Request {
+    stopTimer(this.#timer)
+    // A request may fail before its constructor has returned.
+    let request: Request | undefined
+    let answered = false
+    request = new Request(this.#session, { script: keysScript, name, args }, (error, reply) => {
+      answered = true
+      if (request) this.#unanswered.delete(request)
+      if (error) onError(error)
+      this.#schedule(reply ? textOf(reply) : 'later')
+    })
+    if (!answered) this.#unanswered.add(request)
+    return request
+  }
+
+  /** `when` is 'now', 'later' or a number of milliseconds. */
+  #schedule(when: string): void {
+    if (this.#unanswered.size > 0 || !this.hasRuns) return
+    const waitMs = when === 'later' ? this.#waitMs : Number(when)
+    this.#waitMs = when === 'later' ? Math.min(waitMs * 2, LONGEST_WAIT_MS) : FIRST_WAIT_MS
+    if (when === 'now') {
+      this.#poll()
+    } else {
+      this.#timer.due = now() + waitMs
+      startTimer(this.#timer)
+    }
+  }
+}

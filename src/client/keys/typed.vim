@@ -1,0 +1,147 @@
+" Presses keys as a person does: one at a time, each when Vim waits for it.
+"
+" feedkeys() with `t` puts a key in the typeahead, and also ends Vim's wait for the rest of a mapping. With `L` it goes
+" where the keyboard's bytes do. So that is the way, and a special key has to be spelled as the keyboard would spell it.
+"
+" Advance() is called whenever Vim waits for a key. The run's fields are described in notation.ts.
+
+let s:typeahead = g:vimbridge_imports.typeahead
+
+" Vim's code for a special key or a modifier is three bytes, of which this is the first.
+let s:special = "\x80"
+" What stands for that byte in gvim's input.
+let s:gui_special = "\x9b"
+" How gvim spells that byte inside a character.
+let s:gui_escaped = "\x9b\xfdQ"
+
+" Returns 'fed', 'pausing' or 'waiting' while there is more to do, and then 'done'.
+def s:Advance(run: dict<any>): string
+  if s:is_interrupting
+    return 'waiting'
+  endif
+  s:RestoreCodes()
+  if has_key(run, 'pauseDue')
+    remove(run, 'pauseDue')
+    return 'pausing'
+  elseif empty(run.presses)
+    return 'done'
+  endif
+  var press: dict<any> = s:NextPress(run.presses)
+  if has_key(press, 'whole') || !run.remap
+    if s:ReadsOnlyKeyboard()
+      return s:AwaitTypeaheadReader()
+    endif
+    feedkeys(press.keys, run.remap ? 't' : 'nt')
+  else
+    s:Press(press)
+  endif
+  remove(run.presses, 0)
+  if run.delayMs > 0
+    run.pauseDue = true
+  endif
+  return 'fed'
+enddef
+
+" The first of the presses, after cutting it into characters if it is text.
+function s:NextPress(presses) abort
+  if type(a:presses[0]) == v:t_string
+    call extend(a:presses, map(split(remove(a:presses, 0), '\zs'), '{"keys": v:val}'), 0)
+  elseif a:presses[0].keys ==# a:presses[0]->get('name', "\n")
+    " Vim knows no key of that name.
+    let a:presses[0] = a:presses[0].name
+    return s:NextPress(a:presses)
+  endif
+  return a:presses[0]
+endfunction
+
+" The more-prompt and a dialog do not look at the typeahead.
+def s:ReadsOnlyKeyboard(): bool
+  return mode() == 'r' && !eventhandler()
+enddef
+
+def s:AwaitTypeaheadReader(): string
+  if mode(1) == 'rm'
+    s:typeahead.SkipMorePrompt()
+  endif
+  return 'waiting'
+enddef
+
+function s:Press(press) abort
+  " gvim, and a terminal that answers Vim's questions, may report CTRL-P as a modifier and a letter. Vim then skips the
+  " mappings of the control character.
+  let key = has('gui_running') || v:termresponse !=# '' ? get(a:press, 'modified', a:press.keys) : a:press.keys
+  if a:press.keys ==# "\<C-C>" && maparg('<C-C>', s:typeahead.MappingMode()) ==# ''
+    let s:is_interrupting = 1
+    call timer_start(0, function('s:Interrupt'))
+  elseif has('gui_running')
+    call feedkeys(s:GuiBytes(key), 'L')
+  elseif key ==# "\<Esc>" && !s:ReadsOnlyKeyboard() && !s:StartsLongerMapping('<Esc>')
+    " Vim would wait to see whether it starts the code of another key.
+    call feedkeys(key, 't')
+  elseif !s:IsSpecial(key)
+    call feedkeys(key, 'L')
+  elseif state('m') ==# '' && !s:ReadsOnlyKeyboard()
+    " inputsave() makes Vim forget that it was to end its next wait for the rest of a mapping.
+    eval [feedkeys(key, 't'), inputsave(), inputrestore()]
+  else
+    call feedkeys(s:TerminalBytes(key), 'L')
+  endif
+endfunction
+
+def s:IsSpecial(key: string): bool
+  return strlen(key) >= 3 && strpart(key, 0, 1) == s:special
+enddef
+
+function s:StartsLongerMapping(name) abort
+  let mode = s:typeahead.MappingMode()
+  if mapcheck(a:name, mode) ==# ''
+    return 0
+  endif
+  " Only the listing tells a longer mapping from the key's own.
+  return execute(mode . 'map <special> ' . a:name) =~# '\n...' . a:name . '\S'
+endfunction
+
+" CTRL-C
+
+let s:is_interrupting = 0
+
+" From a timer, for it interrupts whatever runs, and that must not be our request.
+function s:Interrupt(timer) abort
+  let s:is_interrupting = 0
+  call feedkeys("\<C-C>", 'Lt')
+endfunction
+
+" Spelling
+
+function s:GuiBytes(key) abort
+  let [bytes, rest] = ['', a:key]
+  while s:IsSpecial(rest)
+    let [bytes, rest] = [bytes . s:gui_special . rest[1 : 2], rest[3 :]]
+  endwhile
+  for at in range(strlen(rest))
+    let bytes .= rest[at] ==# s:gui_special ? s:gui_escaped : rest[at]
+  endfor
+  return bytes
+endfunction
+
+" By option: the code that the terminal has for a key which we have lent one of our own.
+let s:own_codes = {}
+
+" A terminal may have no code for a key, or only one that 'noesckeys' turns off. So the key is lent one. Its first byte is
+" in no UTF-8 text.
+function s:TerminalBytes(key) abort
+  let [bytes, rest] = ['', a:key]
+  while s:IsSpecial(rest)
+    let [option, code] = ['&t_' . rest[1 : 2], "\xff\x01" . len(s:own_codes)]
+    let s:own_codes[option] = exists(option) ? eval(option) : ''
+    call setbufvar('%', option, code)
+    let [bytes, rest] = [bytes . code, rest[3 :]]
+  endwhile
+  return bytes . rest
+endfunction
+
+def s:RestoreCodes()
+  for option in keys(s:own_codes)
+    setbufvar('%', option, remove(s:own_codes, option))
+  endfor
+enddef
