@@ -29,9 +29,9 @@ function unpackPlugins(): string[] {
 
 const directory = join(root, 'home')
 mkdirSync(join(directory, '.vim/UltiSnips'), { recursive: true })
-// biome-ignore lint/suspicious/noTemplateCurlyInString: a snippet's placeholders
 writeFileSync(
   join(directory, '.vim/UltiSnips/all.snippets'),
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: a snippet's placeholders
   'snippet fn\nf(${1:arg}) = $1 + ${2:rest}$0\nendsnippet\n',
 )
 for (const name of ['apple.txt', 'apricot.txt']) writeFileSync(join(directory, name), `${name}\n`)

@@ -13,6 +13,7 @@ let s:typed = g:vimbridge_imports.typed
 " What Poll() answers, unless it names a number of milliseconds. poller.ts reads these.
 let s:poll_now = "\x02now"
 let s:poll_later = "\x02later"
+let s:no_runs = "\x02none"
 
 " A client that has not polled for so long is blocked or gone. Its run must not hold up the others.
 let s:patience_ms = 200
@@ -68,7 +69,7 @@ enddef
 
 def s:PollCompiled(client: string): string
   if empty(s:runs)
-    return s:poll_later
+    return s:no_runs
   endif
   var run = s:runs[0]
   if run.client == client
@@ -155,27 +156,24 @@ def s:HasWorkDue(run: dict<any>): bool
 enddef
 
 def s:Finish(run: dict<any>, failed: bool)
-  run.finishing = true
-  var reason = v:errmsg
-  if has_key(run, 'errmsg') && (failed || reason == '')
-    v:errmsg = run.errmsg
-  endif
-  s:CleanUp()
   try
-    var result = "\x02"
-    if failed
-      result = "\x15vimbridge(KEYS): " .. reason
-    elseif run.expr != ''
+    run.finishing = true
+    var result = failed ? "\x15vimbridge(KEYS): " .. v:errmsg : "\x02"
+    if has_key(run, 'errmsg') && (failed || v:errmsg == '')
+      v:errmsg = run.errmsg
+    endif
+    s:CleanUp()
+    if !failed && run.expr != ''
       result = s:calls.EvaluateToText(run.client, run.expr)
     endif
     s:core.Notify(run.client, run.token, result)
   finally
     remove(s:runs, 0)
-    if run.typed
-      s:core.Detach(run.client, run.token)
-    endif
     if !empty(s:runs)
       extend(s:runs[0], {polled: reltime()})
+    endif
+    if run.typed
+      s:core.Detach(run.client, run.token)
     endif
   endtry
 enddef

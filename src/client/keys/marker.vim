@@ -98,7 +98,8 @@ def s:Release()
     s:was_held = 1
   endif
   s:BypassFilters({})
-  feedkeys(s:ignore, 'n')
+  # The second clears the modifier, which an older getchar(0) would return by itself.
+  feedkeys(s:ignore .. s:ignore, 'n')
 enddef
 
 " Notes that Vim has dropped the marker.

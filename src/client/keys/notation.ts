@@ -31,8 +31,8 @@ export function feedExpr(notation: string): string {
  * The keys that mean something else when Vim counts them as a mapping's: <Esc> and <Tab> on the command line, and from
  * 9.2.0985 <CR> and <Space> at the hit-enter prompt, which comes after a command.
  */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: these keys may be given as characters
 const PART_START =
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these keys may be given as characters
   /(<Esc>|<Tab>|[\u001b\t]|(?=<CR>|<Space>|[\r ])(?<=^|[:>].{0,200}(?:<CR>|\r))(?:<CR>|<Space>|[\r ]))/i
 /** A whole Ex command at the end: after `<Cmd>`, or where another command has ended. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: as above

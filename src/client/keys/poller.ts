@@ -1,3 +1,4 @@
+import { ExprError } from '../../errors.js'
 import { textOf } from '../../rpc/envelope.js'
 import { Request } from '../../rpc/request.js'
 import type { Session } from '../../rpc/session.js'
@@ -8,6 +9,12 @@ import { keysScript } from './scripts.js'
 const FIRST_WAIT_MS = 1
 const LONGEST_WAIT_MS = 16
 
+interface UnfinishedRun {
+  /** The one that added it. */
+  request?: Request
+  onError(error: Error): void
+}
+
 const pollers = new WeakMap<Session, Poller>()
 
 /**
@@ -16,8 +23,7 @@ const pollers = new WeakMap<Session, Poller>()
  */
 export class Poller {
   readonly #session: Session
-  /** By token: the request that added the run. */
-  readonly #runs = new Map<number, Request | undefined>()
+  readonly #runs = new Map<number, UnfinishedRun>()
   readonly #unanswered = new Set<Request>()
   readonly #timer: Timer = { due: 0, fire: () => this.#poll() }
   #waitMs = FIRST_WAIT_MS
@@ -38,10 +44,9 @@ export class Poller {
 
   /** `fields` are those of `Add()` in keys.vim. */
   add(token: number, fields: string, onError: (error: Error) => void): void {
-    const run = `{"client":"${this.#session.server.address}","token":${token},${fields}}`
-    this.#runs.set(token, undefined)
-    const request = this.#send('Add', run, onError)
-    if (this.#runs.has(token)) this.#runs.set(token, request)
+    const run: UnfinishedRun = { onError }
+    this.#runs.set(token, run)
+    run.request = this.#send('Add', `{"client":"${this.#session.server.address}","token":${token},${fields}}`, onError)
   }
 
   /** Stops polling for a run that has ended. */
@@ -52,7 +57,7 @@ export class Poller {
 
   /** Takes back those keys of a run that Vim has not yet fed. */
   withdraw(token: number): void {
-    const request = this.#runs.get(token)
+    const request = this.#runs.get(token)?.request
     this.forget(token)
     if (!request) return
     request.cancel()
@@ -81,9 +86,14 @@ export class Poller {
     return request
   }
 
-  /** `when` is 'now', 'later' or a number of milliseconds. */
+  /** `when` is 'now', 'later', a number of milliseconds, or 'none' if Vim has no runs. */
   #schedule(when: string): void {
     if (this.#unanswered.size > 0 || !this.hasRuns) return
+    if (when === 'none') {
+      const message = 'Interrupted: Vim got a CTRL-C before it gave a result. The keys may have run'
+      for (const { onError } of [...this.#runs.values()]) onError(new ExprError(message))
+      return
+    }
     const waitMs = when === 'later' ? this.#waitMs : Number(when)
     this.#waitMs = when === 'later' ? Math.min(waitMs * 2, LONGEST_WAIT_MS) : FIRST_WAIT_MS
     if (when === 'now') {

@@ -13,13 +13,16 @@ let s:special = "\x80"
 let s:gui_special = "\x9b"
 " How gvim spells that byte inside a character.
 let s:gui_escaped = "\x9b\xfdQ"
+" A person takes at least this long from one key to the next.
+let s:quickest_key_ms = 100
+let s:is_interrupting = 0
 
 " Returns 'fed', 'pausing' or 'waiting' while there is more to do, and then 'done'.
 def s:Advance(run: dict<any>): string
   if s:is_interrupting
     return 'waiting'
   endif
-  s:RestoreCodes()
+  s:RestoreOptions()
   if has_key(run, 'pauseDue')
     remove(run, 'pauseDue')
     return 'pausing'
@@ -76,8 +79,7 @@ function s:Press(press) abort
   elseif has('gui_running')
     call feedkeys(s:GuiBytes(key), 'L')
   elseif key ==# "\<Esc>" && !s:ReadsOnlyKeyboard() && !s:StartsLongerMapping('<Esc>')
-    " Vim would wait to see whether it starts the code of another key.
-    call feedkeys(key, 't')
+    call s:PressEscape()
   elseif !s:IsSpecial(key)
     call feedkeys(key, 'L')
   elseif state('m') ==# '' && !s:ReadsOnlyKeyboard()
@@ -86,6 +88,17 @@ function s:Press(press) abort
   else
     call feedkeys(s:TerminalBytes(key), 'L')
   endif
+endfunction
+
+" In a terminal, Vim waits to see whether <Esc> starts the code of another key, and `t` ends that wait. A recording then
+" gets a <Nop> behind the <Esc>. Where Vim would wait long enough for a person's next key, it gets none, so neither may
+" ours: with 'noesckeys', Insert mode does not wait at all.
+function s:PressEscape() abort
+  let wait_ms = &ttimeoutlen < 0 ? &timeoutlen : &ttimeoutlen
+  if reg_recording() !=# '' && mode() =~# '[iR]' && wait_ms >= s:quickest_key_ms
+    call s:SetForOneKey('&esckeys', 0)
+  endif
+  call feedkeys("\<Esc>", 't')
 endfunction
 
 def s:IsSpecial(key: string): bool
@@ -100,10 +113,6 @@ function s:StartsLongerMapping(name) abort
   " Only the listing tells a longer mapping from the key's own.
   return execute(mode . 'map <special> ' . a:name) =~# '\n...' . a:name . '\S'
 endfunction
-
-" CTRL-C
-
-let s:is_interrupting = 0
 
 " From a timer, for it interrupts whatever runs, and that must not be our request.
 function s:Interrupt(timer) abort
@@ -124,24 +133,29 @@ function s:GuiBytes(key) abort
   return bytes
 endfunction
 
-" By option: the code that the terminal has for a key which we have lent one of our own.
-let s:own_codes = {}
-
 " A terminal may have no code for a key, or only one that 'noesckeys' turns off. So the key is lent one. Its first byte is
 " in no UTF-8 text.
 function s:TerminalBytes(key) abort
   let [bytes, rest] = ['', a:key]
   while s:IsSpecial(rest)
-    let [option, code] = ['&t_' . rest[1 : 2], "\xff\x01" . len(s:own_codes)]
-    let s:own_codes[option] = exists(option) ? eval(option) : ''
-    call setbufvar('%', option, code)
+    let code = "\xff\x01" . len(s:saved_options)
+    call s:SetForOneKey('&t_' . rest[1 : 2], code)
     let [bytes, rest] = [bytes . code, rest[3 :]]
   endwhile
   return bytes . rest
 endfunction
 
-def s:RestoreCodes()
-  for option in keys(s:own_codes)
-    setbufvar('%', option, remove(s:own_codes, option))
+" Options that are changed until Vim has read a key
+
+let s:saved_options = {}
+
+function s:SetForOneKey(option, value) abort
+  let s:saved_options[a:option] = exists(a:option) ? eval(a:option) : ''
+  noautocmd execute 'let' a:option '= a:value'
+endfunction
+
+function s:RestoreOptions() abort
+  for option in keys(s:saved_options)
+    noautocmd execute 'let' option '= remove(s:saved_options, option)'
   endfor
-enddef
+endfunction

@@ -32,6 +32,12 @@ describe.for(HOSTS)('typed keys in %s', ([host, test]) => {
     expect(await vim.eval('@a')).toBe('xj')
   })
 
+  test('a recorded <Esc> is bare, as when the next key comes within the time for a key code', async ({ vim }) => {
+    await vim.command('set ttimeoutlen=100')
+    for (const keys of ['qaA!<Esc>', 'q']) await vim.type(keys, TYPED)
+    expect(await vim.eval('[@a, &esckeys]')).toEqual(['A!\x1b', 1])
+  })
+
   test('a script finds no key waiting, and one that asks gets the next', async ({ vim }) => {
     const log = await startLog(vim)
     await vim.command('nnoremap Q <Cmd>call extend(g:log, [getchar(1), state("m"), getchar(), getchar(0)])<CR>')
