@@ -64,6 +64,7 @@ export function judge(results) {
       atMost(`\`${name}\`, four keys`, ratio(keys[name], keys.floor), 2, '× the X11 floor'),
     ),
     atMost('`type` over X11', ratio(keys.typeOverX11, keys.floor), 3, '× the X11 floor'),
+    ...results.typing.targets.map((target) => atMost(...target)),
     atMost('keys that fail, to the `KeysError`', ratio(keys.failing), 100, ' ms'),
     atMost('a call of a function from `define`', ratio(defined.call, defined.floor), 1, '× the X11 floor'),
     atMost('`p` after `attach`', ratio(whitespaste.typed), 1.5, ' ms'),

@@ -75,6 +75,10 @@ async function measure(stage) {
     machine: await describeMachine(stage),
     oneCall: await step('one call', () => scenarios.oneCall(stage)),
     keys: await step('keys', () => scenarios.keys(stage)),
+    typing: await step('typed keys and long text', () => measureKeys(stage)).then((times) => ({
+      ...times,
+      targets: keysTargets(times),
+    })),
     manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
     firstCalls: await step('the first calls', () => scenarios.firstCalls(stage)),
     defined: await step('a defined function', () => scenarios.defined(stage)),
