@@ -1,14 +1,15 @@
-// Commands, and calls that travel together. batch.vim runs them.
+// Calls and commands that travel together. batch.vim runs them.
 import { VimError } from '../errors.js'
-import type { Outgoing, Payload } from '../transport/server.js'
+import type { Outgoing } from '../transport/server.js'
 import { decodeValues, type VimValue } from '../values/decode.js'
+import { isJson } from '../values/encode.js'
 import batchVim from './batch.vim?raw'
 import { type Call, runsAtTopLevel, type Step } from './calls.js'
-import { Request } from './request.js'
+import { commandScript, sendToTopLevel } from './command.js'
 import { VimScript } from './script.js'
 import type { Session } from './session.js'
 
-const batchScript = new VimScript('batch', batchVim)
+const batchScript = new VimScript('batch', batchVim, { command: commandScript })
 
 /** Vim returns what it has after this long. So a call that waits behind a slow one can still be given up. */
 const SLICE_MS = 20
@@ -34,43 +35,32 @@ function groupsLiteral(calls: readonly Call[], allowQuick: boolean): string {
     do {
       const call = calls[at] as Call
       if (call.kind === 'function' || call.kind === 'builtIn') kind = 'calls'
-      items += `[${call.name}, ${call.args}], `
+      items += `${items && ','}[${call.name},${call.args}${call.kind === 'function' ? ',0' : ',1'}]`
     } while (++at < end && !runsAtTopLevel(calls[at] as Call))
-    groups.push(`["${kind}", [${items}]]`)
+    groups.push(`["${kind}",[${items}]]`)
   }
-  return `[${groups.join(', ')}]`
+  return `[${groups.join(',')}]`
 }
 
 /** Runs the first call, and more until one fails or a slice of time is up. If `whole`, time is no reason to stop. */
 export function sendBatch(session: Session, calls: readonly Call[], whole: boolean, to: BatchListener): Outgoing {
-  const onMessage = (message: Payload | Error): void => {
+  const groups = groupsLiteral(calls, !whole)
+  // Vim reads JSON in half the time of a literal.
+  const args = `${isJson(groups) ? `json_decode('${groups}')` : groups},${whole ? 0 : SLICE_MS}`
+  return sendToTopLevel(session, batchScript, args, (message, stop) => {
     let values: CallResult[]
     try {
       if (message instanceof Error) throw message
       values = decodeValues(message)
       if (typeof values[0] !== 'boolean') throw new VimError('The server sent no result', 'ERR_VIM_PROTOCOL')
     } catch (error) {
-      if (listener.stop()) to.onError(error as Error)
+      if (stop()) to.onError(error as Error)
       return
     }
     const finished = values.shift() as boolean
-    if (finished) listener.stop()
+    if (finished) stop()
     to.onResults(values, finished)
-  }
-  const listener = session.listen(onMessage, onMessage)
-  const key = `"${session.server.address}", ${listener.token}`
-  const args = `${key}, ${groupsLiteral(calls, !whole)}, ${whole ? 0 : SLICE_MS}`
-  const code = { script: batchScript, name: 'Prepare', args, collect: { name: 'Collect', args: key } }
-  const request = new Request(session, code, (error, payload) => onMessage(payload ?? (error as Error)))
-  return {
-    get sent() {
-      return request.sent
-    },
-    cancel() {
-      listener.stop()
-      request.cancel()
-    },
-  }
+  })
 }
 
 /** All the calls, with nothing between them. The first error ends it, and carries the results so far. */

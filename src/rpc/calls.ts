@@ -18,15 +18,13 @@ export type Step<T> = (session: Session, done: Done<T>) => Cancellable | undefin
 
 /** A caller's function call or command, ready to send. */
 export interface Call {
-  /** `execute` is the function of that name. It and `command` run at the top level: see batch.ts. */
+  /** `execute` is the function of that name. It and `command` run at the top level: see command.vim. */
   kind: 'quick' | 'function' | 'builtIn' | 'execute' | 'command'
   /** The literal of the function's name. */
   name: string
   /** The literal of the List of arguments, or of a command's lines. */
   args: string
 }
-
-const ENTRIES = { quick: 'CallQuick', function: 'CallFunction', builtIn: 'CallBuiltIn' }
 
 function kindOf(name: string): Call['kind'] {
   if (isQuickFunction(name)) return 'quick'
@@ -51,8 +49,8 @@ export const commandCall = (lines: readonly string[]): Call => ({
 
 export const runsAtTopLevel = ({ kind }: Call): boolean => kind === 'command' || kind === 'execute'
 
-/** Hands a reply to `done` as one value. */
-function finishValue<T>(done: Done<T>): Done<Payload> {
+/** Hands a reply to `done` as one value, or as the error in its place. */
+export function finishValue<T>(done: Done<T>): Done<Payload> {
   return (error, payload) => {
     if (error) return done(error)
     let values: (VimValue | VimError)[]
@@ -62,14 +60,18 @@ function finishValue<T>(done: Done<T>): Done<Payload> {
     } catch (failure) {
       return done(failure as Error)
     }
-    done(undefined, values[0] as T)
+    if (values[0] instanceof Error) done(values[0])
+    else done(undefined, values[0] as T)
   }
 }
 
 /** Sends a call that travels alone, and does not run at the top level. */
 export function sendCall(session: Session, { kind, name, args }: Call, done: Done<VimValue>): Request {
-  const entry = ENTRIES[kind as keyof typeof ENTRIES]
-  const code = { script: runScript, name: entry, args: `"${session.server.address}", ${name}, ${args}` }
+  const all = `"${session.server.address}",${name},${args}`
+  const code =
+    kind === 'quick'
+      ? { script: runScript, name: 'CallQuick', args: all }
+      : { script: runScript, name: 'Call', args: `[${all},${kind === 'function' ? 0 : 1},0]` }
   return new Request(session, code, finishValue(done))
 }
 
@@ -112,7 +114,7 @@ export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedTe
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const code = { script: runScript, name: 'EvaluateToText', args: `"${server.address}", ${literal}` }
+      const code = { script: runScript, name: 'Call', args: `["${server.address}","eval",[${literal}],1,1]` }
       return new Request(session, code, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {

@@ -3,6 +3,7 @@ import type { Outgoing } from '../transport/server.js'
 import { now } from '../util/timers.js'
 import { type CallResult, sendBatch } from './batch.js'
 import { type Call, runsAtTopLevel, type Step, sendCall } from './calls.js'
+import { sendCommand } from './command.js'
 import { fitsMessage } from './loader.js'
 import type { Cancellable, PendingCall } from './pending.js'
 import type { Session } from './session.js'
@@ -124,7 +125,7 @@ export class CallQueue {
     const { calls } = turn
     const { pending, session, work } = calls[0] as Queued
     this.#turn = turn
-    if (typeof work === 'object' && (calls.length > 1 || runsAtTopLevel(work))) {
+    if (typeof work === 'object' && (calls.length > 1 || work.kind === 'execute')) {
       turn.work = this.#sendBatch(turn, session)
       return
     }
@@ -132,7 +133,8 @@ export class CallQueue {
       pending.settle(error, value as never)
       this.#finish(turn)
     }
-    turn.work = typeof work === 'function' ? work(session, done) : sendCall(session, work as Call, done)
+    if (typeof work === 'function') turn.work = work(session, done)
+    else turn.work = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
   }
 
   #sendBatch(turn: Turn, session: Session): Outgoing {

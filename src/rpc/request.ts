@@ -2,7 +2,7 @@ import type { VimError } from '../errors.js'
 import { type Done, type Outgoing, type Payload, RECOVER } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { spell, stringLiteral } from '../values/encode.js'
+import { isJson, spell, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
 import { Tag, tagOf, textOf } from './envelope.js'
 import { fitsMessage, splitLiteral } from './loader.js'
@@ -98,12 +98,21 @@ export class Request implements Outgoing {
       else this.#done(error as Error)
       return
     }
-    const call = fitsMessage(size, server)
+    const fits = fitsMessage(size, server)
+    const call = fits
       ? scripts.call(script, name, args)
       : scripts.callWithList(script, name, this.#sendPieces(`[${args}]`))
-    this.#message = collect
-      ? session.send(scripts.call(script, collect.name, collect.args), this.#onReply, guarded(guard, call, '""'))
-      : session.send(guarded(guard, call, REFUSAL), this.#onReply)
+    if (collect) this.#message = this.#sendCall(collect.name, collect.args, guarded(guard, call, '""'))
+    else if (fits && !guard) this.#message = this.#sendCall(name, args)
+    else this.#message = session.send(guarded(guard, call, REFUSAL), this.#onReply)
+  }
+
+  /** Calls a function of the script, which is loaded. */
+  #sendCall(name: string, args: string, command?: string): Outgoing {
+    const session = this.#session
+    const fullName = session.scripts.nameOf(this.#code.script, name)
+    const asJson = session.server.transport === 'channel' && isJson(args) ? `"${fullName}",[${args}]` : undefined
+    return session.send(`${fullName}(${args})`, this.#onReply, asJson, command)
   }
 
   /** No guard may stand before `collect`, for the command could change what that tests, and would then run twice. */

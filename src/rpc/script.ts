@@ -5,6 +5,7 @@ import { quote } from '../values/encode.js'
 import coreVim from './core.vim?raw'
 import loadVim from './load.vim?raw'
 import runVim from './run.vim?raw'
+import scopeVim from './scope.vim?raw'
 import valuesVim from './values.vim?raw'
 
 /** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
@@ -34,7 +35,7 @@ export class VimScript {
   readonly #name: string
   #id: string | undefined
 
-  /** `name` is the file's name without `.vim`. `transport`, `values`, `core` and `run` need not be in `imports`. */
+  /** `name` is the file's name without `.vim`. `transport`, `values`, `core`, `scope` and `run` need not be in `imports`. */
   constructor(name: string, text: string, imports: Imports = {}) {
     this.#name = name
     this.text = text
@@ -59,6 +60,7 @@ export const loadScript: VimScript = new VimScript('load', loadVim)
 export const transportScript: VimScript = share('transport', transportSource)
 export const valuesScript: VimScript = share('values', valuesVim)
 export const coreScript: VimScript = share('core', coreVim)
+share('scope', scopeVim)
 export const runScript: VimScript = share('run', runVim)
 
 /** An expression for the number that Vim gave a script, or 0. */

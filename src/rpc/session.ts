@@ -45,15 +45,15 @@ export class Session implements ServerListener {
     this.server = server
   }
 
-  /** Sends an expression of our own. `command` is as in `Expr` of transport/server.ts. */
-  send(expr: string, done: Done<Reply>, command?: string): Outgoing {
+  /** Sends an expression of our own. `call` and `command` are as in `Expr` of transport/server.ts. */
+  send(expr: string, done: Done<Reply>, call?: string, command?: string): Outgoing {
     if (debug.enabled) {
       const shown = JSON.stringify((command ?? expr).slice(0, LONGEST_LOGGED))
       debug('%s, over %s: %s', this.server.name, this.server.transport, shown)
     }
     // For a server that is not Unicode it is ASCII, which a conversion can only damage.
     const encoding = this.encoding === 'utf-8' || declaredCharset(this.encoding) === utf8 ? 'utf-8' : ''
-    return this.server.sendExpr({ body: expr, encoding, command }, done)
+    return this.server.sendExpr({ body: expr, encoding, call, command }, done)
   }
 
   /** Listens until it is stopped or the server is gone, which `onGone` then hears. */

@@ -22,6 +22,8 @@ export interface Expr extends Payload {
    * outside `execute()`. If the command waits, the body may be evaluated meanwhile.
    */
   command?: string | undefined
+  /** The same as the body, as a function's name and a List of arguments in JSON. A channel takes that sooner. */
+  call?: string | undefined
 }
 
 /** Keys for the typeahead, in both the forms that a transport may need. */

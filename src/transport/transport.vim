@@ -91,7 +91,14 @@ endfunction
 " Whether text arrives unchanged as a request's value. On a channel that is JSON, which holds valid UTF-8 only, and
 " takes Vim longer to write than Send() does.
 def s:FitsReply(client: string, text: string): bool
-  return !has_key(s:links, client) || strlen(text) < 2000 && &encoding == 'utf-8' && json_decode(json_encode(text)) == text
+  var size = strlen(text)
+  if !has_key(s:links, client)
+    return true
+  elseif size >= 2000 || &encoding != 'utf-8'
+    return false
+  endif
+  # ASCII has one character and one cell for each byte. An invalid byte takes four cells.
+  return strchars(text) == size && strwidth(text) == size || json_decode(json_encode(text)) == text
 enddef
 
 " Serves the client's requests for a moment, or until it wakes us. Only a channel can do that.

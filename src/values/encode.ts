@@ -11,10 +11,20 @@ const NEEDS_ESCAPE = /["'\\]|[^ -~\u0080-\ud7ff\ue000-\u{10ffff}]/gu
 const MAY_NEED_ESCAPE = /[^ !#-&(-[\]-~\u0080-\ud7ff\ue000-\uffff]/
 const MAX_NUMBER = 2n ** 63n - 1n
 
+/** The common escapes are those that JSON has too: see `isJson`. */
+const JSON_ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', "'": '\\u0027', '\n': '\\n', '\t': '\\t' }
+const JSON_LITERALS = /^(?:[-+,[\]{}: ]|\d[.e]?|"(?:[ !#-[\]-~]|\\["\\ntu])*")*$/
+/** The pattern needs memory for each character. */
+const LONGEST_JSON = 64 * 1024
+
+/** Whether literals of this file are also JSON, which Vim reads twice as fast. They must be ASCII, to suit any encoding. */
+export const isJson = (literals: string): boolean => literals.length <= LONGEST_JSON && JSON_LITERALS.test(literals)
+
 const hexEscape = (byte: number): string => `\\x${byte.toString(16).padStart(2, '0')}`
 
 function escapeCharacter(character: string): string {
-  if (character === '"' || character === '\\') return `\\${character}`
+  const short = JSON_ESCAPES[character]
+  if (short) return short
   const byte = character < '\x80' ? character.charCodeAt(0) : escapedByte(character)
   if (byte) return hexEscape(byte)
   const name = byte === 0 ? 'a NUL character' : `the lone surrogate ${codePointName(character)}`

@@ -48,10 +48,10 @@ type Content = { keys: Keys } | { expr: Expr } | { call: string; json: string } 
 /** `relayPath` is given for a Vim that skips errors: see old-vim.ts. */
 function linesOf(content: Content, serial: number, relayPath?: string): string {
   if ('expr' in content) {
-    const { body, command } = content.expr
-    const line = relayPath
-      ? asExCommand(body as string, serial, relayPath)
-      : `["expr",${JSON.stringify(body)},${serial}]\n`
+    const { body, command, call } = content.expr
+    let line: string
+    if (relayPath) line = asExCommand(body as string, serial, relayPath)
+    else line = call ? `["call",${call},${serial}]\n` : `["expr",${JSON.stringify(body)},${serial}]\n`
     return command === undefined ? line : `["ex",${JSON.stringify(`execute ${command}`)}]\n${line}`
   }
   if ('keys' in content) return `["expr",${JSON.stringify(content.keys.expr)}]\n`
