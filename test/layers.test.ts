@@ -79,7 +79,7 @@ test('the package exports what it means to keep, and no more', async () => {
       .join(' ')
   expect(await names('../src/index.js')).toBe(
     'ExprError KeysError NoMemoryError ServerGoneError ServerNotFoundError TimeoutError TooLargeError VimClient VimError ' +
-      'XIOError connect launch serve serverList',
+      'XIOError connect eachVim launch serve serverList',
   )
   expect(await names('../src/whitespaste/index.js')).toBe('attach defaultRules paste')
   expect(await names('../src/editor/index.js')).toBe(

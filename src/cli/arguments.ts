@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs'
 import { parseArgs } from 'node:util'
-import { type FileArgument, locateFiles, readPlus } from './places.js'
+import { exists, isStream, type Layout } from '../client/internal.js'
+import { type FileArgument, locateFiles } from './locations.js'
+import { readPlusCommand } from './plus-command.js'
 
 /** The command line makes no sense. */
 export class UsageError extends Error {}
@@ -10,6 +11,7 @@ export interface CommandLine {
   help: boolean
   version: boolean
   printPlugin: boolean
+  buildAddon: boolean
   serverList: boolean
   serverName: string | undefined
   json: boolean
@@ -18,23 +20,29 @@ export interface CommandLine {
   silent: boolean
   /** Say so when a Vim is started. */
   announce: boolean
+  /** Start a Vim if there is none. */
   start: boolean
   files: FileArgument[]
-  layout: 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | 'hdiff'
+  layout: Layout
   wait: boolean
+  /** `-l`: go to the previous window first. */
   previous: boolean
+  /** The `-cc` commands. */
   before: string[]
   /** The `+` commands. */
   initial: string[]
   /** The keys that follow an `<Enter>` in them. */
   initialKeys: string
+  /** The `-c` commands. */
   after: string[]
   errorFile: string | undefined
   tag: string | undefined
   /** `--remote-send` and `--remote-expr`, in their order. */
   messages: { kind: 'keys' | 'expr'; text: string }[]
   encoding: string | undefined
+  /** `--whitespaste`. */
   paste: boolean
+  /** `--whitespaste-attach`. */
   attach: boolean
 }
 
@@ -48,13 +56,18 @@ const OPTIONS = {
   ...{ 'whitespaste-attach': flag, 'print-plugin': flag, servername: value, timeout: value, encoding: value },
   ...{ 'remote-send': values, 'remote-expr': values, cc: values, c: values, q: value, t: value },
   ...{ h: flag, s: flag, l: flag, d: flag, o: flag, O: flag, p: flag },
+  ...{ 'build-addon': flag, wait: flag, goto: flag, diff: flag, 'new-window': flag, 'reuse-window': flag },
 }
+
+/** The short forms of the options that tools pass to VS Code. */
+const SHORT_FORMS: Record<string, string> = { w: 'wait', g: 'goto', n: 'new-window', r: 'reuse-window' }
 
 /** Vim takes the parts in any order. */
 const REMOTE = /^--remote(?:-tab|-wait|-silent)*$/i
+const STDIN_NAME = /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/0)$/
 const SECONDS: Record<string, number> = { ms: 0.001, s: 1, m: 60 }
 
-interface Sorted {
+interface SortedArguments {
   /** Each as `--name` or `--name=value`. */
   options: string[]
   /** The `--remote…` flags that open files. */
@@ -69,8 +82,8 @@ interface Sorted {
  * Tells options, commands and files apart, which `parseArgs` cannot: `-cc` is one option, a value may start with a dash,
  * and after `--remote` so may a file.
  */
-function sort(args: readonly string[]): Sorted {
-  const sorted: Sorted = { options: [], remotes: [], initial: [], names: [], literal: false }
+function sortArguments(args: readonly string[]): SortedArguments {
+  const sorted: SortedArguments = { options: [], remotes: [], initial: [], names: [], literal: false }
   const { options, remotes, initial, names } = sorted
   const rest = [...args]
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
@@ -89,11 +102,11 @@ function sort(args: readonly string[]): Sorted {
     } else if (option) {
       if (attached !== undefined) throw new UsageError(`--${name} takes no value`)
       options.push(`--${name}`)
-    } else if (/^-[sldoOp]+$/.test(arg) && !existsSync(arg)) {
-      options.push(...[...arg.slice(1)].map((letter) => `--${letter}`))
-    } else if (arg.startsWith('+') && (names.length === 0 || !existsSync(arg))) {
+    } else if (/^-(?:[sldoOp]+|[wgnr]{1,3})$/.test(arg) && !exists(arg)) {
+      options.push(...[...arg.slice(1)].map((letter) => `--${SHORT_FORMS[letter] ?? letter}`))
+    } else if (arg.startsWith('+') && (names.length === 0 || !exists(arg))) {
       initial.push(arg.slice(1))
-    } else if (/^-./s.test(arg) && (remotes.length === 0 || (arg.startsWith('--') && !existsSync(arg)))) {
+    } else if (/^-./s.test(arg) && (remotes.length === 0 || (arg.startsWith('--') && !exists(arg)))) {
       throw new UsageError(`Unknown option ${arg}. For a file of that name, write ./${arg}`)
     } else {
       names.push(arg)
@@ -113,6 +126,9 @@ function readTimeout(text: string): number {
 export const opensFiles = ({ files, errorFile, tag }: CommandLine): boolean =>
   files.length > 0 || errorFile !== undefined || tag !== undefined
 
+/** Whether Vim gets this file's text from us, in a buffer with no name. */
+export const isPiped = ({ name }: FileArgument): boolean => name === '-' || isStream(name)
+
 function stdinReaders({ files, errorFile, before, after, messages, paste }: CommandLine): number {
   const expressions = messages.filter(({ kind }) => kind === 'expr').map(({ text }) => text)
   const values = [...files.map(({ name }) => name), errorFile, ...before, ...after, ...expressions]
@@ -121,22 +137,26 @@ function stdinReaders({ files, errorFile, before, after, messages, paste }: Comm
 
 /** Whether this process has a text to read for Vim. */
 export const readsInput = (commandLine: CommandLine): boolean =>
-  commandLine.errorFile !== undefined || stdinReaders(commandLine) > 0
+  commandLine.errorFile !== undefined || stdinReaders(commandLine) > 0 || commandLine.files.some(isPiped)
 
-function check(commandLine: CommandLine, remotes: readonly string[]): void {
-  const { files, messages, errorFile, tag } = commandLine
+/** `fileFlag` is an option that was given, and that makes sense only with a file. */
+function check(commandLine: CommandLine, fileFlag: string | undefined): void {
+  const { files, messages, errorFile, tag, layout } = commandLine
   const opens = opensFiles(commandLine)
   const readers = stdinReaders(commandLine)
   const commands = commandLine.before.length + commandLine.after.length + messages.length > 0 || commandLine.previous
   const problems: [boolean, string][] = [
-    [remotes.length > 0 && !opens, `${remotes[0]} needs a file`],
-    [commandLine.layout !== 'current' && files.length === 0, '-o, -O, -p and -d need a file'],
+    [fileFlag !== undefined && !opens, `${fileFlag} needs a file`],
+    [layout.endsWith('diff') ? files.length === 0 : layout !== 'current' && !opens, '-o, -O, -p and -d need a file'],
     [commandLine.initial.length > 0 && !opens, 'A +command needs a file. For a file that starts with +, write ./+name'],
     [readers > 1, 'Standard input can be read only once'],
     [commandLine.serverName === '', '--servername needs a name'],
     [errorFile === '', '-q needs a file'],
     [tag !== undefined && /^$|\p{Control}/u.test(tag), '-t needs a tag, with no control character'],
-    [commandLine.encoding !== undefined && readers === 0 && !errorFile, '--encoding is for -, -q and --whitespaste'],
+    [
+      commandLine.encoding !== undefined && !readsInput(commandLine),
+      '--encoding is for -, pipes, -q and --whitespaste',
+    ],
     [
       commandLine.json && !commandLine.serverList && !messages.some(({ kind }) => kind === 'expr'),
       '--json is for --remote-expr and --serverlist',
@@ -150,19 +170,27 @@ function check(commandLine: CommandLine, remotes: readonly string[]): void {
 
 /** Reads a command line, or throws `UsageError`. */
 export function readArguments(args: readonly string[]): CommandLine {
-  const { options, remotes, initial, names, literal } = sort(args)
+  const { options, remotes, initial, names, literal } = sortArguments(args)
   if (names.includes('')) throw new UsageError('A file name cannot be empty')
-  const pluses = initial.map(readPlus)
+  const pluses = initial.map(readPlusCommand)
   const { values: given, tokens } = parseArgs({ args: options, options: OPTIONS, tokens: true })
   const remote = (part: string): boolean => remotes.some((each) => each.includes(part))
   const tab = given.p || remote('-tab')
   if ([given.o, given.O, tab].filter(Boolean).length > 1) throw new UsageError('Choose one of -o, -O and tab pages')
-  const windows = tab ? 'tab' : given.o ? 'split' : given.O ? 'vsplit' : 'current'
+  if (given['build-addon'] && args.length > 1) throw new UsageError('--build-addon takes no other argument')
+  // A tool that waits expects the user to quit the file. In a tab page of its own, that leaves the rest as it was.
+  const windows = given.o ? 'split' : given.O ? 'vsplit' : tab || given.wait || given['new-window'] ? 'tab' : 'current'
+  const diff = given.d === true || given.diff === true
+  const files = locateFiles(
+    names.map((name) => (STDIN_NAME.test(name) ? '-' : name)),
+    !literal,
+  )
 
   const commandLine: CommandLine = {
     help: given.help === true || given.h === true,
     version: given.version === true,
     printPlugin: given['print-plugin'] === true,
+    buildAddon: given['build-addon'] === true,
     serverList: given.serverlist === true,
     serverName: given.servername,
     json: given.json === true,
@@ -170,16 +198,17 @@ export function readArguments(args: readonly string[]): CommandLine {
     silent: given.s === true,
     announce: remotes.length > 0 && !remote('-silent') && !given.s,
     start: !given.nostart,
-    files: locateFiles(names, !literal),
-    layout: given.d ? (given.o ? 'hdiff' : 'diff') : windows,
+    // Tools count a column for VS Code as JavaScript does.
+    files: given.goto ? files.map((file) => ({ ...file, utf16: true })) : files,
+    layout: diff ? (given.o ? 'hdiff' : 'diff') : windows,
     // As in nvr: git removes the files of a diff when the tool returns.
-    wait: remote('-wait') || given.d === true,
+    wait: remote('-wait') || given.wait === true || diff,
     previous: given.l === true,
     before: given.cc ?? [],
     initial: pluses.map(({ command }) => command),
     initialKeys: pluses.map(({ keys }) => keys).join(''),
     after: given.c ?? [],
-    errorFile: given.q,
+    errorFile: given.q?.replace(STDIN_NAME, '-'),
     tag: given.t,
     messages: tokens.flatMap((token) =>
       token.kind === 'option' && token.name.startsWith('remote-')
@@ -190,6 +219,8 @@ export function readArguments(args: readonly string[]): CommandLine {
     paste: given.whitespaste === true,
     attach: given['whitespaste-attach'] === true,
   }
-  if (!commandLine.help && !commandLine.version && !commandLine.printPlugin) check(commandLine, remotes)
+  const { help, version, printPlugin, buildAddon } = commandLine
+  const fileFlag = given.wait ? '--wait' : given.goto ? '--goto' : remotes[0]
+  if (!(help || version || printPlugin || buildAddon)) check(commandLine, fileFlag)
   return commandLine
 }

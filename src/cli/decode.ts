@@ -51,7 +51,7 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
 }
 
 /** In an 8-bit or CJK encoding, bytes make a UTF-8 character only by chance, and far more often they do not. */
-function isDamagedUtf8(bytes: Buffer): boolean {
+export function isDamagedUtf8(bytes: Buffer): boolean {
   let balance = 0
   for (let at = 0; at < bytes.length; at++) {
     const lead = bytes[at] as number
@@ -63,6 +63,14 @@ function isDamagedUtf8(bytes: Buffer): boolean {
     if (Math.abs(balance) > ENOUGH_EVIDENCE) break
   }
   return balance >= 0
+}
+
+/** Reads bytes as latin1, or as Windows does if they have its quotes, dashes or euro, which latin1 has as controls. */
+export function decodeEightBit(bytes: Buffer): { text: string; encoding: string } {
+  const windows = bytes.some((byte) => byte >= 0x80 && byte < 0xa0) ? decodeExactly(bytes, 'cp1252') : undefined
+  return windows === undefined
+    ? { text: bytes.toString('latin1'), encoding: 'latin1' }
+    : { text: windows, encoding: 'cp1252' }
 }
 
 interface Decoded {
@@ -88,10 +96,7 @@ function decode(bytes: Buffer, asked: string | undefined, source: string): Decod
   if (wide && wideText !== undefined) return { text: wideText, encoding: wide, bomb: false, guessed: false }
   if (isUtf8(bytes) || isDamagedUtf8(bytes))
     return { text: decodeText(bytes, utf8), encoding: 'utf-8', bomb: false, guessed: false }
-  // Bytes 80 to 9F are control characters in latin1, and quotes, dashes and the euro on Windows.
-  const windows = bytes.some((byte) => byte >= 0x80 && byte < 0xa0) ? decodeExactly(bytes, 'cp1252') : undefined
-  if (windows !== undefined) return { text: windows, encoding: 'cp1252', bomb: false, guessed: true }
-  return { text: bytes.toString('latin1'), encoding: 'latin1', bomb: false, guessed: true }
+  return { ...decodeEightBit(bytes), bomb: false, guessed: true }
 }
 
 /** Vim's name for the value of `--encoding`. */

@@ -1,22 +1,23 @@
-import { asBytes, keysStep, type Progress, pathForVim, type ShowJob, type Shown, show } from '../client/internal.js'
+import { asBytes, keysStep, type Progress, pathForVim, type Shown, type ShowTask, show } from '../client/internal.js'
 import { KeysError } from '../errors.js'
 import { inputText } from '../values/text.js'
 import type { CommandLine } from './arguments.js'
 import type { Clock } from './clock.js'
 import type { Found } from './connect.js'
-import type { Inputs } from './input.js'
+import type { Inputs, Text } from './input.js'
 import { complain } from './output.js'
 import { withBuffer } from './stdin.js'
 
-function jobFor(commandLine: CommandLine, { errors }: Inputs, fresh: boolean, buffer: number): ShowJob {
+/** `buffers` has the buffer of each piped file, by its index among the files. */
+function taskFor(commandLine: CommandLine, { errors }: Inputs, fresh: boolean, buffers: Map<number, number>): ShowTask {
   const { before, previous, layout, tag, initial, after, wait, errorFile = '' } = commandLine
-  const files = commandLine.files.map(({ name, ...place }) => ({
-    ...(name === '-' ? { buffer } : { path: pathForVim(name) }),
-    ...place,
-  }))
+  const files = commandLine.files.map(({ name, ...location }, index) => {
+    const buffer = buffers.get(index)
+    return { ...(buffer === undefined ? { path: pathForVim(name) } : { buffer }), ...location }
+  })
   const title = errorFile === '-' ? 'Standard input' : asBytes(errorFile)
   const list = errors && { lines: errors, directory: pathForVim('.'), title }
-  return { before, previous, files, layout, fresh, errors: list, tag, places: initial, after, wait }
+  return { before, previous, files, layout, fresh, errors: list, tag, jumps: initial, after, wait }
 }
 
 /** Opens the files of a command line, and runs the commands that go with them. */
@@ -30,13 +31,23 @@ export async function showFiles(
   const onProgress = (progress: Progress): void => {
     if (progress === 'asking') clock.wait(`the answer to a question in ${caller.serverName}`, 'Please answer there', 0)
   }
-  const open = (buffer: number): Promise<Shown> => {
+  const buffers = new Map<number, number>()
+  const open = ([next, ...rest]: [number, Text][]): Promise<Shown> => {
+    if (next) {
+      return withBuffer(caller, next[1].document, options, (buffer) => {
+        buffers.set(next[0], buffer)
+        return open(rest)
+      })
+    }
     if (!fresh) clock.wait(`${caller.serverName} to open the files`, 'It may be busy or showing a dialog')
     // A GUI dialog stops Vim's timers, so no news tells of it. Once Vim has started, the files are going to open.
-    return show(caller, jobFor(commandLine, inputs, fresh, buffer), { ...options, patientFrom: 'started', onProgress })
+    return show(caller, taskFor(commandLine, inputs, fresh, buffers), {
+      ...options,
+      unlimitedFrom: 'started',
+      onProgress,
+    })
   }
-  const { stdin } = inputs
-  const shown = await (stdin && !commandLine.paste ? withBuffer(caller, stdin.document, options, open) : open(0))
+  const shown = await open([...(inputs.piped ?? [])])
   for (const warning of shown.warnings) complain(warning)
 
   let { failure } = shown

@@ -1,8 +1,9 @@
 export const HELP = `Usage: vimbridge [options] [+command] [file[:line[:column]] ...]
        vimbridge [options] file line [column]
-       vimbridge-wait file ...   (--remote-tab-wait-silent, for $EDITOR)
+       vimbridge-wait file ...   (vimbridge --wait, for $EDITOR)
 
 Opens files in a running Vim, or starts one. The file - is standard input.
+A place may also be written as tools do: a.ts(10,3), a.ts:10:3:text, a.ts#L10.
 
 Files:
   --remote                 open like :drop; say so if a Vim must be started
@@ -11,14 +12,17 @@ Files:
   --remote-tab-wait        both
   --remote-silent, --remote-wait-silent, --remote-tab-silent,
   --remote-tab-wait-silent the same, with no notice; bare files are --remote-silent
+  -w, --wait               in a tab page, and wait until you are done
+  -g, --goto               file:line:column follows, as for VS Code
+  -n, --new-window         in a tab page; -r, --reuse-window changes nothing
   -o, -O, -p               in splits, vertical splits, tab pages
-  -d                       as a diff, side by side or with -o stacked; waits
+  -d, --diff               as a diff, side by side or with -o stacked; waits
   -l                       go to the previous window first
   -q FILE                  read errors into the quickfix list, and go to the first
   -t TAG                   jump to a tag
   +10, +/pattern, +command after opening, go there or run that
   -cc COMMAND, -c COMMAND  run before, or after, all else; repeatable; - reads stdin
-  --encoding NAME          of standard input and -q, if it has no byte-order mark
+  --encoding NAME          of standard input, pipes and -q, with no byte-order mark
 
 Keys and expressions:
   --remote-send KEYS       send keys, such as '<C-\\><C-N>:wall<CR>'
@@ -34,6 +38,8 @@ Servers:
   -s                       say nothing when there is no server
   --timeout SECONDS        give up after that long (also 500ms, 2m; 0 is never)
   --print-plugin           print the plugin that makes a Vim without X11 findable
+  --build-addon            build the native addon where the package is installed
+                           (needs g++ and libxcb1-dev)
   -h, --help, --version
 
 Environment:

@@ -2,34 +2,32 @@ import { createReadStream } from 'node:fs'
 import { VimError } from '../errors.js'
 import { bytesOf } from '../values/charset.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
-import type { CommandLine } from './arguments.js'
+import { type CommandLine, isPiped } from './arguments.js'
 import { checkEncoding, type Document, readDocument } from './decode.js'
+import { readErrorList } from './error-list.js'
 import { complain } from './output.js'
 
-interface Text {
+export interface Text {
   bytes: Buffer
   document: Document
 }
 
 /** The texts that this process reads for Vim. */
 export interface Inputs {
+  /** What `--whitespaste` pastes. */
   stdin?: Text
+  /** Standard input and other pipes that were given as files, by their index among the files. */
+  piped?: Map<number, Text>
   /** The lines of `-q`. */
   errors?: string[]
   /** The command line's own, with standard input in place of a `-`. */
   scripts?: Pick<CommandLine, 'before' | 'after' | 'messages'> | undefined
 }
 
-/** A terminal's colours, links and changes of character set. `util.stripVTControlCharacters` leaves parts of links. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
-const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[ -/]+[0-~])/g
+const sourceName = (name: string): string => (name === '-' ? 'Standard input' : name)
 
-/** A build's log joins the output of several programs, of which only some may end their lines with a CR. */
-const plainLine = (line: string): string => line.replace(ESCAPE_SEQUENCE, '').replace(/\r+$/, '')
-
-async function read(name: string, { encoding, silent }: CommandLine): Promise<Text> {
-  const asked = encoding === undefined ? undefined : checkEncoding(encoding)
-  const source = name === '-' ? 'Standard input' : name
+async function readBytes(name: string): Promise<Buffer> {
+  const source = sourceName(name)
   if (name === '-' && process.stdin.isTTY) complain('Reading standard input. CTRL-D ends it')
   const chunks: Buffer[] = []
   let size = 0
@@ -43,11 +41,34 @@ async function read(name: string, { encoding, silent }: CommandLine): Promise<Te
     throw new VimError(`${source} cannot be read: ${(cause as Error).message}`, 'ERR_VIM_PATH', { cause })
   }
   if (size > MAX_BYTES) throw tooLarge(source)
-  const bytes = Buffer.concat(chunks)
-  const { document, guessed } = readDocument(bytes, asked, source)
-  if (guessed && !silent)
-    complain(`${source} is not UTF-8, and was read as ${document.fileencoding}. --encoding names another`)
+  return Buffer.concat(chunks)
+}
+
+const askedEncoding = ({ encoding }: CommandLine) => (encoding === undefined ? undefined : checkEncoding(encoding))
+
+async function read(name: string, commandLine: CommandLine): Promise<Text> {
+  const asked = askedEncoding(commandLine)
+  const bytes = await readBytes(name)
+  const { document, guessed } = readDocument(bytes, asked, sourceName(name))
+  if (guessed && !commandLine.silent)
+    complain(`${sourceName(name)} is not UTF-8, and was read as ${document.fileencoding}. --encoding names another`)
   return { bytes, document }
+}
+
+async function readErrors(name: string, commandLine: CommandLine): Promise<string[]> {
+  const asked = askedEncoding(commandLine)
+  const { lines, guess } = readErrorList(await readBytes(name), asked, sourceName(name))
+  if (guess && !commandLine.silent)
+    complain(`${sourceName(name)} has text that is not UTF-8, and was read as ${guess}. --encoding names another`)
+  return lines
+}
+
+/** All at once, for one program may be writing to several of them. */
+async function readPiped(commandLine: CommandLine): Promise<Map<number, Text>> {
+  const piped = [...commandLine.files.entries()].filter(([, file]) => isPiped(file))
+  return new Map(
+    await Promise.all(piped.map(async ([index, { name }]) => [index, await read(name, commandLine)] as const)),
+  )
 }
 
 /** Reads the commands or the expression that a `-` stands for. */
@@ -65,11 +86,11 @@ async function readScripts(commandLine: CommandLine): Promise<Inputs['scripts']>
   }
 }
 
-/** Reads standard input and the error file, if the command line uses them. */
+/** Reads standard input, other pipes and the error file, if the command line uses them. */
 export async function readInputs(commandLine: CommandLine): Promise<Inputs> {
-  const { errorFile, paste, files } = commandLine
-  const inputs: Inputs = { scripts: await readScripts(commandLine) }
-  if (errorFile !== undefined) inputs.errors = (await read(errorFile, commandLine)).document.lines.map(plainLine)
-  if (paste || files.some(({ name }) => name === '-')) inputs.stdin = await read('-', commandLine)
+  const { errorFile, paste } = commandLine
+  const inputs: Inputs = { scripts: await readScripts(commandLine), piped: await readPiped(commandLine) }
+  if (errorFile !== undefined) inputs.errors = await readErrors(errorFile, commandLine)
+  if (paste) inputs.stdin = await read('-', commandLine)
   return inputs
 }

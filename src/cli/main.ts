@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
+import { pluginSource } from '../client/internal.js'
 import { TimeoutError } from '../errors.js'
 import { packageRoot } from '../util/root.js'
 import { decodeText, utf8 } from '../values/charset.js'
@@ -23,7 +24,8 @@ async function main(): Promise<number> {
   if (commandLine.help) print((await import('./help.js')).HELP)
   else if (commandLine.version)
     print(`vimbridge ${JSON.parse(readFileSync(new URL('package.json', packageRoot), 'utf8')).version}`)
-  else if (commandLine.printPlugin) print((await import('../client/internal.js')).pluginSource)
+  else if (commandLine.printPlugin) print(pluginSource)
+  else if (commandLine.buildAddon) print(`Built ${await (await import('../launch/build-addon.js')).buildAddon()}`)
   else return run(commandLine)
   return 0
 }

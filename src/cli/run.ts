@@ -1,4 +1,14 @@
-import { type Caller, type CallOptions, exprStep, functionCall, pingStep, type Shown } from '../client/internal.js'
+import {
+  type Caller,
+  type CallOptions,
+  exprStep,
+  functionCall,
+  keysStep,
+  pingStep,
+  runCommands,
+  type Shown,
+  sendKeysStep,
+} from '../client/internal.js'
 import { inputText } from '../values/text.js'
 import { type CommandLine, opensFiles, readsInput } from './arguments.js'
 import { Clock } from './clock.js'
@@ -6,14 +16,12 @@ import type { Inputs } from './input.js'
 import { print, toJson } from './output.js'
 import { findVim } from './server.js'
 
-// Most of a command's time is Node loading modules. So this works on a client's inside, and imports what not every
-// command needs only when it is needed.
+// Most of a command's time is Node loading modules. So what only some commands need is imported when they need it.
 
 async function sendMessages(caller: Caller, { messages, json }: CommandLine, options: CallOptions): Promise<void> {
   const { isVim } = caller.session().server
   for (const [index, { kind, text }] of messages.entries()) {
     if (kind === 'keys') {
-      const { keysStep, sendKeysStep } = await import('../client/internal.js')
       const keys = inputText(text, 'keys')
       // An expression would overtake keys that are only sent.
       const overtaken = isVim && messages.slice(index).some((later) => later.kind === 'expr')
@@ -40,10 +48,6 @@ async function untilAwake(caller: Caller, needsAnswer: boolean, clock: Clock): P
     await caller.start(pingStep, clock.options)
   }
   clock.waitQuietly(`${caller.serverName} to answer`)
-}
-
-async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
-  if (commands.length > 0) await (await import('../client/internal.js')).runCommands(caller, commands, options)
 }
 
 /** Does what the command line asks for, and gives the exit status. */

@@ -9,7 +9,8 @@ import type { Inputs } from './input.js'
 export async function findVim(commandLine: CommandLine, inputs: Inputs, clock: Clock): Promise<Found | number> {
   // Whoever types in a Vim's :terminal is looking at that Vim, whichever has the file's project.
   const serverName = commandLine.serverName ?? (process.env.VIM_TERMINAL ? inheritedName() : undefined)
-  const file = commandLine.files.find(({ name }) => name !== '-')?.name ?? (opensFiles(commandLine) ? '.' : undefined)
+  const file =
+    commandLine.files.find((_, index) => !inputs.piped?.has(index))?.name ?? (opensFiles(commandLine) ? '.' : undefined)
   try {
     return { caller: await openCaller({ ...clock.options, serverName, file }), fresh: false }
   } catch (error) {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process'
-import type { Caller, CallOptions } from '../client/internal.js'
+import { delimiter, join } from 'node:path'
+import { type Caller, type CallOptions, exists } from '../client/internal.js'
 import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
 import { stringLiteral } from '../values/encode.js'
 import type { CommandLine } from './arguments.js'
@@ -16,13 +17,20 @@ const NOT_FOUND = 127
 /** A gvim with many plugins takes a while. */
 const START_NOTICE_MS = 5000
 
-const hasDisplay = Boolean(process.env.DISPLAY)
+const { DISPLAY = '', PATH = '' } = process.env
 const ownCommand = process.env.VIMBRIDGE_CMD?.trim()
 const command = ownCommand || 'gvim'
 
-/** The arguments that name a Vim. One without +clientserver refuses `--servername`, and the plugin reads the variable. */
-const naming = (name: string): string[] =>
-  hasDisplay ? ['--servername', name] : ['--cmd', `let g:vimbridge_name = ${stringLiteral(name)}`]
+const hasDisplay = DISPLAY !== ''
+
+/** A display does not mean a gvim: `ssh -X` sets `$DISPLAY`, and on macOS so does XQuartz, in every terminal. */
+const hasGvim = (): boolean => PATH.split(delimiter).some((directory) => exists(join(directory, 'gvim')))
+
+/** A Vim without +clientserver refuses `--servername`. The plugin takes its name from this variable. */
+const pluginNaming = (name: string): string[] => ['--cmd', `let g:vimbridge_name = ${stringLiteral(name)}`]
+
+/** The arguments that give a new Vim its name. */
+const naming = (name: string): string[] => (hasDisplay ? ['--servername', name] : pluginNaming(name))
 
 function cannotStart(reason: string): VimError {
   const advice = '$VIMBRIDGE_CMD names the Vim to start. It gets no terminal: use a GUI, or such as "xterm -e vim"'
@@ -64,7 +72,7 @@ async function startServer(serverName: string, announce: boolean, clock: Clock):
     ? '$VIMBRIDGE_CMD names the Vim to start'
     : 'With no display, it needs the plugin of --print-plugin'
   clock.wait(`"${command}" to start`, hint, START_NOTICE_MS)
-  const release = await lock(`${process.env.DISPLAY} ${serverName.toUpperCase()}`, options.signal)
+  const release = await lock(`${DISPLAY} ${serverName.toUpperCase()}`, options.signal)
   try {
     return { caller: await openCaller({ ...options, serverName }), fresh: false }
   } catch (error) {
@@ -86,9 +94,11 @@ export async function startVim(
   inputs: Inputs,
   clock: Clock,
 ): Promise<Found | number | undefined> {
-  if (hasDisplay || ownCommand)
-    return startServer(serverName ?? (hasDisplay ? 'GVIM' : 'VIM'), commandLine.announce, clock)
-  if (!canEditHere(commandLine)) return undefined
-  if (commandLine.announce) complain('There is no Vim server and no display: editing here')
-  return editHere(commandLine, serverName === undefined ? [] : naming(serverName), inputs)
+  const editsHere = !ownCommand && !(hasDisplay && hasGvim()) && canEditHere(commandLine)
+  if (editsHere) {
+    if (commandLine.announce) complain(`There is no Vim server and no ${hasDisplay ? 'gvim' : 'display'}: editing here`)
+    return editHere(commandLine, serverName === undefined ? [] : pluginNaming(serverName), inputs)
+  }
+  if (!hasDisplay && !ownCommand) return undefined
+  return startServer(serverName ?? (hasDisplay ? 'GVIM' : 'VIM'), commandLine.announce, clock)
 }

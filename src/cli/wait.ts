@@ -1,4 +1,4 @@
 #!/usr/bin/env node
 // vimbridge-wait, for programs that take $EDITOR as one word.
-process.argv.splice(2, 0, '--remote-tab-wait-silent')
+process.argv.splice(2, 0, '--remote-silent', '--wait')
 void import('./main.js')

@@ -24,9 +24,11 @@ const CASES: Case[] = [
   ...['--remote', '--remote-silent'].map((flag) => ({ args: [flag, 'a'], screen: /first a/ })),
   ...['--remote-tab', '--remote-tab-silent', '-p'].map((flag) => ({ args: [flag, 'a', 'b'], screen: /^ a {2}b / })),
   ...['--remote-wait', '--remote-wait-silent', '--remote-tab-wait', '--remote-tab-wait-silent'].map(waits),
+  { args: ['--wait', '--reuse-window', '--goto', 'a:2:3'], screen: /second a.* 2,3 /s, keys: ':qa\r' },
+  { args: ['-w', '-r', '-n', '-g', 'a:2:3'], screen: /second a.* 2,3 /s, keys: ':qa\r' },
   { args: ['-o', 'a', 'b'], screen: /first a.*\nfirst b/s },
   { args: ['-O', 'a', 'b'], screen: /first a.*first b/ },
-  { args: ['-d', 'a', 'b'], screen: /first a.*first b/, keys: ':qa\r' },
+  { args: ['-d', '--diff', '--new-window', 'a', 'b'], screen: /first a.*first b/, keys: ':qa\r' },
   { args: ['-l', '-s', '--nostart', '--timeout', '30', '+2', 'a'], screen: / 2,1 / },
   { args: ['-'], input: 'hi\n', screen: /^hi/ },
   { args: ['--encoding', 'latin1', '-'], input: Buffer.from('café', 'latin1'), screen: /^café/ },
@@ -42,7 +44,15 @@ const CASES: Case[] = [
 
 it('covers every flag that talks to a Vim', () => {
   const below = ['--servername', '--serverlist', '--whitespaste-attach']
-  const covered = [...CASES.flatMap(({ args }) => args), ...below, '-h', '--help', '--version', '--print-plugin']
+  const covered = [
+    ...CASES.flatMap(({ args }) => args),
+    ...below,
+    '-h',
+    '--help',
+    '--version',
+    '--print-plugin',
+    '--build-addon',
+  ]
   const flags = HELP.slice(0, HELP.indexOf('Environment:')).match(/(?<= )--?[a-z][\w-]*/gi) ?? []
   expect(flags.length).toBeGreaterThan(25)
   expect(flags.filter((flag) => !covered.includes(flag))).toEqual([])

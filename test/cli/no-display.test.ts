@@ -1,7 +1,9 @@
-import { readFileSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { pluginSource } from '../../src/client/find/plugin.js'
+import { pluginSource } from '../../src/client/internal.js'
+import { ownDisplay } from '../support/vim.js'
 import { describeMachines, desk } from './desk.js'
 import { recipe } from './docs.js'
 import { QUIET } from './support.js'
@@ -63,4 +65,16 @@ describe('with no Vim either', () => {
     await term.until(/two words.* 2,1 /s)
     expect((await user.sh('vimbridge --serverlist')).stdout).toBe("IT'S\n")
   })
+})
+
+it('edits in the terminal where there is a display but no gvim, as on many Macs', async () => {
+  const user = desk({ way: 'plugin', files })
+  const bin = join(user.home, 'bin')
+  symlinkSync(execFileSync('sh', ['-c', 'command -v vim'], { encoding: 'utf8' }).trim(), join(bin, 'vim'))
+  const terminal = await user.terminal()
+  await terminal.type(`PATH=${bin} DISPLAY=${(await ownDisplay()).display} vimbridge a; echo status=$?\r`)
+  await user.started()
+  await terminal.until('two words')
+  await terminal.type(':q\r')
+  await terminal.until('status=0')
 })

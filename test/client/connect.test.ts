@@ -57,6 +57,16 @@ describe('the choice', () => {
     }
   })
 
+  it('ignores the letter case of a directory where Vim does, as on macOS', async () => {
+    const dir = scratch()
+    const { display, vims } = await displayWith({ GVIM: scratch(), OTHER: dir })
+    vi.stubEnv('VIM_SERVERNAME', '')
+    const file = join(dir.toUpperCase(), 'a')
+    expect(await chosen({ display, file })).toBe('GVIM')
+    await vims[1].command('set fileignorecase')
+    expect(await chosen({ display, file })).toBe('OTHER')
+  })
+
   it('takes the only Vim, whatever Node servers there are', async () => {
     const { display, vims } = await displayWith({ ONLY: scratch() })
     await using _node = await serve('NODE', {}, { display })

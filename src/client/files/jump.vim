@@ -2,9 +2,10 @@
 "
 " Nothing here uses :normal, which 'langmap' can make into anything.
 
-" The windows whose jump list already has the place that this job took them from.
+" The windows whose jump list already has the position that the current task took them from.
 let s:marked = {}
 
+" Call it at the start of a task.
 function s:Begin() abort
   let s:marked = {}
 endfunction
@@ -14,7 +15,7 @@ function s:Marked() abort
   let s:marked[win_getid()] = 1
 endfunction
 
-" Call it before the move.
+" Adds the cursor's position to the jump list. Call it before the move.
 function s:Mark() abort
   if !has_key(s:marked, win_getid())
     call search('\%#', 'cs')
@@ -22,27 +23,46 @@ function s:Mark() abort
   endif
 endfunction
 
-" Line 0 is no place, and column 0 is the line's first non-blank.
-function s:To(line, column) abort
-  if a:line
+" Jumps to a location, as location.ts describes it.
+function s:To(location) abort
+  if a:location.line
     call s:Mark()
-    call s:Place(a:line, a:column)
+    call s:MoveCursor(a:location)
   endif
 endfunction
 
-function s:Place(line, column) abort
-  let line = min([a:line, line('$')])
-  call cursor(line, a:column ? a:column : max([match(getline(line), '\S') + 1, 1]))
+function s:MoveCursor(location) abort
+  let line = min([a:location.line, line('$')])
+  let column = a:location.column
+  if !column
+    let column = max([match(getline(line), '\S') + 1, 1])
+  elseif get(a:location, 'utf16')
+    let column = s:ByteColumn(getline(line), column)
+  endif
+  call cursor(line, column)
   call s:Unfold()
 endfunction
 
-function s:Where() abort
+" The column in bytes for one in UTF-16 code units, of which a character beyond U+FFFF has two.
+function s:ByteColumn(text, column) abort
+  let [units, characters] = [1, 0]
+  for code in str2list(a:text)
+    if units >= a:column
+      break
+    endif
+    let units += code > 0xffff ? 2 : 1
+    let characters += 1
+  endfor
+  return byteidxcomp(a:text, characters) + 1
+endfunction
+
+function s:Position() abort
   return {'window': win_getid(), 'buffer': bufnr(), 'cursor': getcurpos()}
 endfunction
 
-" Call it after a user's command, with Where() from before.
-function s:Arrived(start) abort
-  let end = s:Where()
+" Makes a jump of the move that a user's command made. `start` is the Position() from before it.
+function s:Since(start) abort
+  let end = s:Position()
   if [end.window, end.buffer] == [a:start.window, a:start.buffer] && end.cursor[1:2] != a:start.cursor[1:2]
     let view = winsaveview()
     call setpos('.', a:start.cursor)

@@ -1,6 +1,6 @@
 " Keeps what one wait leaves from misleading the next. Programs such as git use one name for ever new text.
 
-let s:persist = g:vimbridge_imports.persist
+let s:tolerant = g:vimbridge_imports.tolerant
 
 " By buffer: the command that undoes a wait's loading it.
 let s:undo = {}
@@ -8,12 +8,19 @@ let s:undo = {}
 let s:ticks = {}
 
 " Call it before a buffer is listed and loaded. A file that is opened with no wait is the user's to keep.
-function s:Claim(buffer, is_new, waits) abort
+function s:BeforeLoad(buffer, is_new, waits) abort
   if !a:waits
     call filter(s:undo, 'v:key != a:buffer')
   elseif !bufloaded(a:buffer)
     let undo = a:is_new ? 'bwipeout' : buflisted(a:buffer) ? 'bunload' : 'bdelete'
     call extend(s:undo, {a:buffer: undo}, 'keep')
+  endif
+endfunction
+
+" Notes that an autocommand has shown a `new` buffer in place of the `old`. One with a lower number was there before.
+function s:Swapped(old, new) abort
+  if has_key(s:undo, a:old) && a:new > a:old
+    let s:undo[a:new] = s:undo[a:old]
   endif
 endfunction
 
@@ -28,7 +35,7 @@ function s:Clear(buffer) abort
   if has_key(s:undo, a:buffer) && bufexists(a:buffer) && empty(win_findbuf(a:buffer)) && !getbufvar(a:buffer, '&modified')
     " The command fails in the command-line window (E11). The swap file must go all the same.
     noautocmd call setbufvar(a:buffer, '&swapfile', 0)
-    call s:persist.Quietly(remove(s:undo, a:buffer) . ' ' . a:buffer)
+    call s:tolerant.Quietly(remove(s:undo, a:buffer) . ' ' . a:buffer)
     if bufexists(a:buffer)
       noautocmd call setbufvar(a:buffer, '&swapfile', &g:swapfile)
     endif
@@ -60,7 +67,7 @@ function s:Rescue(buffer) abort
   for name in ['&fileencoding', '&fileformat']
     noautocmd call setbufvar(copy, name, getbufvar(a:buffer, name))
   endfor
-  call s:persist.Run(printf('call setbufvar(%d, "&buflisted", 1)', copy))
+  call s:tolerant.Run(printf('call setbufvar(%d, "&buflisted", 1)', copy))
   call remove(s:ticks, a:buffer)
-  call s:persist.Warn(printf('The unsaved text of the last %s is now in buffer %d', fnamemodify(bufname(a:buffer), ':t'), copy))
+  call s:tolerant.Warn(printf('The unsaved text of the last %s is now in buffer %d', fnamemodify(bufname(a:buffer), ':t'), copy))
 endfunction

@@ -1,7 +1,7 @@
 " Gets Vim to where it can change windows and buffers, and wakes it afterwards.
 
-" The keys that lead there, or '' if it is there. With `strict`, half a command or waiting keys count too.
-function s:WayOut(strict) abort
+" The keys that lead to Normal mode, or '' if none are needed. With `strict`, half a command or waiting keys count too.
+function s:KeysToNormal(strict) abort
   let mode = mode(1)
   if win_gettype() ==# 'popup'
     " A terminal in a popup cannot be left. Its job goes on in a hidden buffer.

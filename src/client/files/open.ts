@@ -3,6 +3,7 @@ import { TimeoutError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { now } from '../../util/timers.js'
+import { NO_LOCATION } from './location.js'
 import { pathForVim } from './paths.js'
 import { show } from './show.js'
 
@@ -10,13 +11,13 @@ const LAYOUTS = ['current', 'tab', 'split', 'vsplit', 'diff'] as const
 
 /** How `open` shows files, and whether it waits. */
 export interface OpenOptions extends CallOptions {
-  /** Where the files go. Default `'current'`, which is like `:drop`. */
+  /** Says which windows the files go to. The default, `'current'`, is like `:drop`. */
   layout?: 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | undefined
-  /** The cursor's line in the first file, from 1. */
+  /** The line that the cursor goes to in the first file, from 1. */
   line?: number | undefined
   /** The cursor's column in that line, in bytes, from 1. */
   column?: number | undefined
-  /** Resolve when the user is done with every file. Only a `timeoutMs` given here limits that. */
+  /** Makes `open` resolve when the user is done with every file. Only a `timeoutMs` given here limits that. */
   wait?: boolean | undefined
 }
 
@@ -24,9 +25,9 @@ export interface OpenOptions extends CallOptions {
 export interface Opened {
   /** The number of each file's buffer. */
   buffers: number[]
-  /** What the user should know, such as that a swap file made a buffer read-only. For people to read. */
+  /** Lines for the user to read, such as that a swap file made a buffer read-only. */
   warnings: string[]
-  /** What `:cquit` gave, if that ended the wait. Otherwise 0. */
+  /** How the wait ended: 0, or 1 after `:VimbridgeAbort`, or what `:cquit` gave. */
   exitCode: number
 }
 
@@ -36,6 +37,7 @@ function checkPosition(value: unknown, name: string): number {
   throw new TypeError(`${name} must be a whole number, from 1, not ${inspect(value)}`)
 }
 
+/** The work of `VimClient.open`. */
 export async function open(
   caller: Caller,
   files: string | readonly string[],
@@ -50,7 +52,7 @@ export async function open(
   if (names.length === 0) throw new VimError('There must be at least one file to open', 'ERR_VIM_VALUE')
   const targets = names.map((name, index) => ({
     path: pathForVim(name),
-    ...(index === 0 ? { line, column } : { line: 0, column: 0 }),
+    ...(index === 0 ? { line, column } : NO_LOCATION),
   }))
 
   const due = now() + timeoutMs

@@ -2,46 +2,53 @@
 "
 " :drop itself takes patterns, obeys 'wildignore' and can stop at a dialog. So this does what it does, by buffer number.
 
+let s:arglist = g:vimbridge_imports.arglist
 let s:core = g:vimbridge_imports.core
 let s:jump = g:vimbridge_imports.jump
 let s:leftovers = g:vimbridge_imports.leftovers
-let s:persist = g:vimbridge_imports.persist
+let s:quickfix = g:vimbridge_imports.quickfix
+let s:tolerant = g:vimbridge_imports.tolerant
 let s:wait = g:vimbridge_imports.wait
 let s:windows = g:vimbridge_imports.windows
 
 let s:group = 'vimbridge_open_' . matchstr(expand('<SID>'), '\d\+')
+" Whether a program waits for the files that are being opened.
 let s:waits = 0
 " Whether OnChange() has met text that a wait left, and that the disk has since overtaken.
 let s:outdated = 0
+" By buffer: a file further down the argument list, whose cursor is set when the user gets there.
+let s:later = {}
 
-" Gives `files`, each with its `buffer`, and `origins`: the buffer that each window had before.
-function s:Open(job) abort
+" Shows a task's files, first error and tag. Gives what wait.vim needs: `files`, each with its `buffer`; `origins`, the
+" buffer that each window had before; and `arglist`, the id of a temporary argument list.
+function s:Open(task) abort
   " A file that the user has just left must not count as theirs again.
   call s:wait.Check(0)
   call s:jump.Begin()
-  let s:waits = a:job.wait
-  let files = map(copy(a:job.files), 'extend({"others": []}, v:val)')
-  let origins = {}
+  let s:waits = a:task.wait
+  let opened = {'files': map(copy(a:task.files), 'extend({"others": []}, v:val)'), 'origins': {}, 'arglist': 0}
   for window in getwininfo()
-    let origins[window.winid] = window.bufnr
+    let opened.origins[window.winid] = window.bufnr
   endfor
   execute 'augroup' s:group
   augroup END
   execute 'autocmd!' s:group 'SwapExists * call s:OnSwap()'
   try
-    if !empty(files)
-      call s:Arrange(files, a:job.layout, a:job.fresh)
+    if !empty(opened.files)
+      call s:Arrange(opened.files, a:task.layout, a:task.fresh)
+      let opened.arglist = s:SetArguments(opened.files, a:task.layout)
     endif
-    if has_key(a:job, 'errors')
-      let files += s:Errors(a:job.errors)
+    " The layout is for whatever comes first.
+    if has_key(a:task, 'errors')
+      let opened.files += s:FirstError(a:task.errors, empty(opened.files) ? a:task.layout : 'current', a:task.fresh)
     endif
-    if has_key(a:job, 'tag')
-      let files += s:Tag(a:job.tag)
+    if has_key(a:task, 'tag')
+      let opened.files += s:Tag(a:task.tag, empty(opened.files) ? a:task.layout : 'current', a:task.fresh)
     endif
   finally
     call s:core.RemoveGroup(s:group)
   endtry
-  return {'files': files, 'origins': origins}
+  return opened
 endfunction
 
 " A `fresh` Vim was started for these files, and has no window worth keeping.
@@ -50,51 +57,85 @@ function s:Arrange(files, layout, fresh) abort
     if has_key(file, 'path')
       let file.buffer = s:BufferFor(file.path)
     endif
-    call s:persist.Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
+    call s:NoteLink(file)
+    call s:tolerant.Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
   endfor
   if a:layout ==# 'current'
-    call s:Drop(a:files[0])
+    if !s:windows.Visit(a:files[0].buffer)
+      call s:windows.ToReplaceable()
+    endif
+    call s:Show(a:files[0])
     for file in filter(a:files[1:], 'v:val.line')
-      execute printf('autocmd BufWinEnter <buffer=%d> ++once call s:jump.Place(%d, %d)', file.buffer, file.line, file.column)
+      let s:later[file.buffer] = file
+      execute printf('autocmd BufWinEnter,BufWipeout <buffer=%d> ++once call s:OnLaterFile(%d)', file.buffer, file.buffer)
     endfor
-    call s:SetArguments(a:files)
   elseif a:layout ==# 'tab'
     for file in a:files
-      if !s:windows.Visit(file.buffer) && !s:windows.Blank()
-        call s:persist.Run('tab split')
+      if !s:windows.Visit(file.buffer) && !s:MayTakeWindow()
+        call s:tolerant.Run('tab split')
       endif
       call s:Show(file)
     endfor
     call s:windows.Visit(a:files[0].buffer)
-    call s:SetArguments(a:files)
   else
     call s:Split(a:files, a:layout, a:fresh)
   endif
 endfunction
 
+" Whether a file may take the current window in place of a new tab page. The user ends a wait by closing the window.
+function s:MayTakeWindow() abort
+  return s:windows.Blank() && !(s:waits && len(getwininfo()) > 1)
+endfunction
+
+" Some users have an autocommand that swaps a symbolic link's buffer for one of its `target`.
+function s:NoteLink(file) abort
+  let path = getbufinfo(a:file.buffer)[0].name
+  if path[0] ==# '/' && resolve(path) !=# path
+    let a:file.target = resolve(path)
+  endif
+endfunction
+
+function s:ShowsTarget(file) abort
+  return has_key(a:file, 'target') && resolve(getbufinfo('%')[0].name) ==# a:file.target
+endfunction
+
+function s:OnLaterFile(buffer) abort
+  if has_key(s:later, a:buffer)
+    let file = remove(s:later, a:buffer)
+    if has_key(file, 'target')
+      " The swap may be under way.
+      call timer_start(0, {-> s:ShowsTarget(file) && s:jump.MoveCursor(file)})
+    elseif bufnr() == a:buffer
+      call s:jump.MoveCursor(file)
+    endif
+  endif
+endfunction
+
+" A wait is a visit, after which the user's own argument list must be as it was.
+function s:SetArguments(files, layout) abort
+  let buffers = map(filter(copy(a:files), 'has_key(v:val, "path")'), 'v:val.buffer')
+  if a:layout !=# 'current' && a:layout !=# 'tab'
+    return 0
+  endif
+  return s:waits ? s:arglist.SetTemporary(buffers) : s:arglist.Set(buffers)
+endfunction
+
 function s:BufferFor(path) abort
   let last = bufnr('$')
-  let buffer = bufadd(s:Short(a:path))
+  let buffer = bufadd(s:ShortName(a:path))
   if s:waits && s:leftovers.Abandoned(buffer) && !s:wait.Awaited(buffer)
     call s:leftovers.Rescue(buffer)
-    call s:persist.Quietly('bwipeout! ' . buffer)
-    let buffer = bufadd(s:Short(a:path))
+    call s:tolerant.Quietly('bwipeout! ' . buffer)
+    let buffer = bufadd(s:ShortName(a:path))
   endif
-  call s:leftovers.Claim(buffer, buffer > last, s:waits)
+  call s:leftovers.BeforeLoad(buffer, buffer > last, s:waits)
   return buffer
 endfunction
 
 " The name as the user would have typed it.
-function s:Short(path) abort
+function s:ShortName(path) abort
   let name = a:path[0] ==# '/' ? fnamemodify(a:path, ':p:.') : ''
   return name =~# '^\%($\|[~[:space:]]\)' ? a:path : name
-endfunction
-
-function s:Drop(file) abort
-  if !s:windows.Visit(a:file.buffer)
-    call s:windows.Vacate()
-  endif
-  call s:Show(a:file)
 endfunction
 
 function s:Split(files, layout, fresh) abort
@@ -130,6 +171,10 @@ function s:Show(file) abort
   " A file browser shows a directory in a buffer of its own.
   if isdirectory(get(a:file, 'path', ''))
     let a:file.buffer = bufnr()
+  elseif a:file.buffer != bufnr() && s:ShowsTarget(a:file)
+    call s:leftovers.Swapped(a:file.buffer, bufnr())
+    let a:file.buffer = bufnr()
+    call s:jump.Marked()
   elseif a:file.buffer != bufnr()
     throw printf('vimbridge(OPEN): Vim did not open %s: %s', get(a:file, 'path', 'the buffer'),
           \ v:errmsg ==# '' ? 'an autocommand went elsewhere' : v:errmsg)
@@ -138,66 +183,45 @@ function s:Show(file) abort
   if s:waits && !was_shown && &filetype =~# 'commit\|gitrebase'
     call cursor(1, 1)
   endif
-  call s:jump.To(a:file.line, a:file.column)
+  call filter(a:file, 'v:key !=# "target"')
+  call s:jump.To(a:file)
 endfunction
 
+" Goes to the buffer, and reads its file again if that has changed.
 function s:Enter(buffer) abort
   let stale = bufloaded(a:buffer) && !getbufvar(a:buffer, '&modified') && getbufvar(a:buffer, '&buftype') ==# ''
         \ && getbufline(a:buffer, 1, 2) ==# [''] && getfsize(getbufinfo(a:buffer)[0].name) > 1
   " The dialog for a file that has appeared since its buffer was made has no autocommand to answer it.
   if stale && empty(win_findbuf(a:buffer))
-    call s:persist.Run('noautocmd bunload ' . a:buffer)
+    call s:tolerant.Run('noautocmd bunload ' . a:buffer)
   elseif stale
-    call s:persist.Run(printf('call win_execute(%d, "edit", "")', win_findbuf(a:buffer)[0]))
+    call s:tolerant.Run(printf('call win_execute(%d, "edit", "")', win_findbuf(a:buffer)[0]))
   endif
   let s:outdated = 0
   execute printf('autocmd %s FileChangedShell <buffer=%d> call s:OnChange()', s:group, a:buffer)
   if a:buffer != bufnr()
-    call s:persist.Run('buffer ' . a:buffer)
+    call s:tolerant.Run('buffer ' . a:buffer)
     call s:jump.Marked()
   endif
   if a:buffer == bufnr()
-    call s:persist.Run('checktime ' . a:buffer)
+    call s:tolerant.Run('checktime ' . a:buffer)
   endif
   if s:outdated && a:buffer == bufnr()
     call s:leftovers.Rescue(a:buffer)
-    call s:persist.Run('edit!')
+    call s:tolerant.Run('edit!')
     call cursor(1, 1)
   endif
 endfunction
 
-" As :drop does, so that :next leads to the other files.
-function s:SetArguments(files) abort
-  let s:names = map(filter(copy(a:files), 'has_key(v:val, "path")'), 'bufname(v:val.buffer)')
-  " The value of an expression in backticks is no pattern, but it is cut at line breaks and stripped of indent.
-  call filter(s:names, 'v:val =~# ''^\S'' && v:val !~# "[\n\r]"')
-  if empty(s:names)
-    return
-  endif
-  let saved = [&wildignore, &suffixes, &wildignorecase]
-  try
-    noautocmd set wildignore= suffixes= nowildignorecase
-    if argc()
-      %argdelete
-    endif
-    call s:persist.Run('argadd `=' . expand('<SID>') . 'Names()`')
-  finally
-    noautocmd let [&wildignore, &suffixes, &wildignorecase] = saved
-  endtry
-  " Vim counts a file as seen (E173), and knows which is next, only after a command of the argument list.
-  if bufname() ==# s:names[0] && argidx() != 0
-    call s:persist.Quietly('noautocmd keepalt keepjumps hide argument 1')
-  endif
-endfunction
-
-" The user's own autocommands have had their say by now.
+" Answers the question about a swap file, unless one of the user's own autocommands has.
 function s:OnSwap() abort
   if v:swapchoice ==# ''
     let v:swapchoice = 'o'
-    call s:persist.Warn(printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
+    call s:tolerant.Warn(printf('Opened %s read-only, because of the swap file %s', expand('<afile>:t', 1), v:swapname))
   endif
 endfunction
 
+" Answers the question that Vim would ask about a file that has changed on disk.
 function s:OnChange() abort
   let buffer = str2nr(expand('<abuf>'))
   let v:fcs_choice = v:fcs_reason ==# 'conflict' ? '' : 'reload'
@@ -206,40 +230,37 @@ function s:OnChange() abort
   elseif (s:waits ? s:leftovers.WasAwaited(buffer) : s:leftovers.Untouched(buffer)) && !s:wait.Awaited(buffer)
     let s:outdated = 1
   else
-    call s:persist.Warn(printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
+    call s:tolerant.Warn(printf('Kept the unsaved changes to %s, which has also changed on disk', expand('<afile>:t', 1)))
   endif
 endfunction
 
-" Makes a quickfix list of `lines`, whose file names are relative to `directory`, and goes to its first error.
-function s:Errors(errors) abort
-  noautocmd let previous = chdir(a:errors.directory)
-  try
-    call setqflist([], ' ', {'lines': a:errors.lines, 'title': a:errors.title})
-  finally
-    noautocmd call chdir(previous)
-  endtry
-  let first = get(filter(getqflist(), 'v:val.valid && v:val.bufnr'), 0, {})
-  if empty(first)
-    call s:persist.Warn(a:errors.title . " has no line that 'errorformat' takes for an error")
+" Makes a quickfix list, and goes to its first error. Gives that file, in a List.
+function s:FirstError(errors, layout, fresh) abort
+  let index = s:quickfix.Add(a:errors)
+  if index < 0
+    call s:tolerant.Warn(a:errors.title . " has no line that 'errorformat' takes for an error")
     return []
   endif
-  let file = {'buffer': first.bufnr, 'line': 0, 'column': 0, 'others': []}
-  call s:Drop(file)
+  let items = getqflist()
+  let file = {'buffer': items[index].bufnr, 'line': 0, 'column': 0, 'others': []}
+  call s:Arrange([file], a:layout, a:fresh)
+  if file.buffer != items[index].bufnr
+    call s:quickfix.Redirect(items, items[index].bufnr, file.buffer)
+  endif
   call s:jump.Mark()
-  keepjumps cc
+  execute 'keepjumps cc' index + 1
   call s:jump.Unfold()
   return [file]
 endfunction
 
+let s:tag_commands = {'tab': 'tab stag', 'split': 'stag', 'vsplit': 'vertical stag'}
+
 " No function jumps to a tag. The name has no control character, so with these two escaped it cannot end the command.
-function s:Tag(name) abort
+function s:Tag(name, layout, fresh) abort
   call s:windows.ToEditing()
-  execute s:windows.Replaceable() ? 'tag' : 'stag' escape(a:name, '|"')
+  let here = a:layout ==# 'current' ? s:windows.Replaceable() : (a:fresh || a:layout ==# 'tab') && s:MayTakeWindow()
+  execute here ? 'tag' : get(s:tag_commands, a:layout, 'stag') escape(a:name, '|"')
   call s:jump.Marked()
   call s:jump.Unfold()
-  return [{'buffer': bufnr(), 'others': []}]
-endfunction
-
-function s:Names() abort
-  return s:names
+  return [{'buffer': bufnr(), 'others': filter(a:layout =~# 'split' ? win_findbuf(bufnr()) : [], 'v:val != win_getid()')}]
 endfunction

@@ -1,30 +1,26 @@
 import { VimScript } from '../../rpc/script.js'
-import errandVim from './errand.vim?raw'
-import jobVim from './job.vim?raw'
+import arglistVim from './arglist.vim?raw'
 import jumpVim from './jump.vim?raw'
 import leftoversVim from './leftovers.vim?raw'
 import modeVim from './mode.vim?raw'
+import newsVim from './news.vim?raw'
 import openVim from './open.vim?raw'
-import persistVim from './persist.vim?raw'
+import quickfixVim from './quickfix.vim?raw'
+import taskVim from './task.vim?raw'
+import tolerantVim from './tolerant.vim?raw'
 import waitVim from './wait.vim?raw'
 import windowsVim from './windows.vim?raw'
 
-const errand = new VimScript('errand', errandVim)
+const news = new VimScript('news', newsVim)
 const jump = new VimScript('jump', jumpVim)
 const mode = new VimScript('mode', modeVim)
-const persist = new VimScript('persist', persistVim)
-const leftovers = new VimScript('leftovers', leftoversVim, { persist })
+const tolerant = new VimScript('tolerant', tolerantVim)
+const leftovers = new VimScript('leftovers', leftoversVim, { tolerant })
+const arglist = new VimScript('arglist', arglistVim, { tolerant })
+const wait = new VimScript('wait', waitVim, { arglist, leftovers, mode, news, tolerant })
+const windows = new VimScript('windows', windowsVim, { tolerant, wait })
+const quickfix = new VimScript('quickfix', quickfixVim, { windows })
+const open = new VimScript('open', openVim, { arglist, jump, leftovers, quickfix, tolerant, wait, windows })
+const task = new VimScript('task', taskVim, { jump, mode, news, open, tolerant, wait })
 
-export const waitScript: VimScript = new VimScript('wait', waitVim, { errand, leftovers, persist })
-
-const windows = new VimScript('windows', windowsVim, { persist, wait: waitScript })
-const open = new VimScript('open', openVim, { jump, leftovers, persist, wait: waitScript, windows })
-
-export const jobScript: VimScript = new VimScript('job', jobVim, {
-  errand,
-  jump,
-  mode,
-  open,
-  persist,
-  wait: waitScript,
-})
+export { task as taskScript, wait as waitScript }

@@ -4,53 +4,64 @@ import type { Caller } from '../../rpc/caller.js'
 import { commandCall } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
+import type { VimValue } from '../../values/decode.js'
 import { commandLines } from '../commands/lines.js'
-import { Job, type JobOptions, type JobResult } from './job.js'
+import { LaterResult } from './later-result.js'
+import type { Location } from './location.js'
 import { waitScript } from './scripts.js'
-import { Wait } from './wait.js'
+import { Task, type TaskOptions, type TaskResult } from './task.js'
 
 /** Vim's limit (E96). */
 const MAX_DIFFS = 8
 
-/** A name from `pathForVim`, or a buffer, and where the cursor goes. 0 leaves that to Vim. */
-export type Target = ({ path: string } | { buffer: number }) & { line: number; column: number }
+/** A name from `pathForVim`, or a buffer, and where the cursor goes. */
+type FileToShow = ({ path: string } | { buffer: number }) & Location
+
+/** `hdiff` is a diff in windows above one another. */
+export type Layout = 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | 'hdiff'
 
 /** All that `open` and the command line can ask for, in the order in which it is done. */
-export interface ShowJob {
-  /** Ex commands. */
+export interface ShowTask {
+  /** Ex commands to run first. */
   before?: readonly string[]
   /** Go to the previous window. */
   previous?: boolean
-  files: readonly Target[]
-  /** `hdiff` is a diff in windows above one another. */
-  layout: 'current' | 'tab' | 'split' | 'vsplit' | 'diff' | 'hdiff'
-  /** This Vim was started for the job, so its empty window is not kept. */
+  files: readonly FileToShow[]
+  layout: Layout
+  /** This Vim was started for the task, so its empty window is not kept. */
   fresh?: boolean
   errors?: { lines: readonly string[]; directory: string; title: string } | undefined
   tag?: string | undefined
   /** Ex commands whose move of the cursor counts as a jump. */
-  places?: readonly string[]
-  /** Ex commands. */
+  jumps?: readonly string[]
+  /** Ex commands to run last. */
   after?: readonly string[]
   wait: boolean
 }
 
-export interface Shown extends JobResult {
-  /** Resolves to the exit code: at once, unless the job waits. The caller must call it. */
+export interface Shown extends TaskResult {
+  /** Resolves to the exit code: at once, unless the task waits. The caller must call it. */
   finished(options: CallOptions): Promise<number>
 }
 
-/** A command may end Vim, and a wait tells that from a crash. */
-async function watching(
+/** Node's end of a wait in wait.vim. Its result is the exit code. */
+class Wait extends LaterResult<number> {
+  protected receive([exitCode]: VimValue[]): void {
+    this.settle(exitCode as number)
+  }
+}
+
+/** Even with no files to wait for, a command may quit Vim. A wait hears of that, and so tells it from a crash. */
+async function withWait(
   caller: Caller,
   session: Session,
   waits: boolean,
-  work: (wait: Wait) => Promise<JobResult>,
+  work: (wait: Wait) => Promise<TaskResult>,
 ): Promise<Shown> {
   const wait = new Wait(caller, session)
   try {
-    const result = await work(wait).catch((error): JobResult => {
-      if (error instanceof ServerGoneError && typeof wait.outcome === 'number') return { buffers: [], warnings: [] }
+    const result = await work(wait).catch((error): TaskResult => {
+      if (error instanceof ServerGoneError && typeof wait.result === 'number') return { buffers: [], warnings: [] }
       throw error
     })
     if (!waits) wait.close()
@@ -61,32 +72,36 @@ async function watching(
   }
 }
 
-/** Does a job in one go, so that no other client's files get between its files and its commands. */
-export async function show(caller: Caller, job: ShowJob, options: JobOptions): Promise<Shown> {
-  const { before = [], places = [], after = [], previous = false, fresh = false, files, layout, errors, tag } = job
+/** Does a task in one go, so that no other client's files get between its files and its commands. */
+export async function show(caller: Caller, task: ShowTask, options: TaskOptions): Promise<Shown> {
+  const { before = [], jumps = [], after = [], previous = false, fresh = false, files, layout, errors, tag } = task
   if (layout.endsWith('diff') && files.length > MAX_DIFFS) {
     throw new TooLargeError(`A diff of ${files.length} files is past Vim's limit of ${MAX_DIFFS}`)
   }
   const session = caller.session()
-  const plan = {
-    ...{ previous, files, layout, fresh, wait: job.wait, ...(errors && { errors }), ...(tag && { tag }) },
-    ...{ before: before.map(commandLines), places: places.map(commandLines), after: after.map(commandLines) },
+  const description = {
+    ...{ previous, files, layout, fresh, wait: task.wait, ...(errors && { errors }), ...(tag && { tag }) },
+    ...{ before: before.map(commandLines), jumps: jumps.map(commandLines), after: after.map(commandLines) },
   }
-  if (!job.wait && places.length + after.length === 0) {
-    return { ...(await new Job(caller, session, { ...plan, watch: {} }, options).run()), finished: async () => 0 }
+  if (!task.wait && jumps.length + after.length === 0) {
+    return {
+      ...(await new Task(caller, session, { ...description, wait_listener: {} }, options).run()),
+      finished: async () => 0,
+    }
   }
-  return watching(caller, session, job.wait, ({ key }) =>
-    new Job(caller, session, { ...plan, watch: key }, options).run(),
+  return withWait(caller, session, task.wait, ({ listener }) =>
+    new Task(caller, session, { ...description, wait_listener: listener }, options).run(),
   )
 }
 
 /** Runs Ex commands that go with no file: silently, in whatever mode Vim is, and with nothing between them. */
 export async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
+  if (commands.length === 0) return
   const session = caller.session()
   // Each on its own, where it has the global scope.
   const calls = commands.map((command) => commandCall(commandLines(command)))
-  await watching(caller, session, false, async ({ key }) => {
-    await caller.callScript(waitScript, 'Attach', [key, [], {}], options, session)
+  await withWait(caller, session, false, async ({ listener }) => {
+    await caller.callScript(waitScript, 'Start', [listener, {}], options, session)
     await caller.ordered(batchStep(calls), options, session)
     return { buffers: [], warnings: [] }
   })

@@ -4,31 +4,42 @@
 " 'hidden', :quit unloads nothing, and BufHidden also fires for a look at another buffer. So events only take notes, and
 " a timer, which runs when the command is over, has the last word.
 
+let s:arglist = g:vimbridge_imports.arglist
 let s:core = g:vimbridge_imports.core
-let s:errand = g:vimbridge_imports.errand
 let s:leftovers = g:vimbridge_imports.leftovers
-let s:persist = g:vimbridge_imports.persist
+let s:mode = g:vimbridge_imports.mode
+let s:news = g:vimbridge_imports.news
+let s:tolerant = g:vimbridge_imports.tolerant
 
-" By id. A wait is an errand.
+" By Key(). Each wait has the `client` and `token` of its attachment.
 let s:waits = {}
-" A name that no other version of this script has.
-let s:group = 'vimbridge_wait_' . matchstr(expand('<SID>'), '\d\+')
+let s:group = 'vimbridge_waits_' . matchstr(expand('<SID>'), '\d\+')
 let s:timer = -1
-let s:sweeper = -1
-let s:sweep_ms = 1000
+" What happens under :noautocmd is noticed only by looking.
+let s:poll_timer = -1
+let s:poll_ms = 1000
 " Whether :quit was used, and the window that the cursor is leaving.
 let s:quitting = 0
 let s:leaving = 0
+" The window that Vim chose for the user when theirs closed, for as long as they stay in it.
+let s:landing = 0
 
-" Each file has `buffer`, and `others`: the windows that show it for another reason, and may stay.
-" `origins` has the buffer that each window had before.
-function s:Attach(errand, files, origins) abort
-  let files = map(copy(a:files), 'extend({"windows": [], "loaded": 0}, v:val)')
+function s:Key(client, token) abort
+  return a:client . ' ' . a:token
+endfunction
+
+" `opened` is from open.vim, with the `start_window` that the user was in. If it is empty, only Vim's exit ends the wait.
+" Each of its files has `buffer`, and `others`: the windows that show it for another reason, and may stay.
+function s:Start(listener, opened) abort
+  let wait = extend({'files': [], 'origins': {}, 'arglist': 0, 'start_window': 0}, a:opened)
+  " `files` loses those that the user is done with.
+  let wait.files = map(copy(wait.files), 'extend({"windows": [], "loaded": 0}, v:val)')
+  call extend(wait, {'all': copy(wait.files), 'until_exit': empty(a:opened)})
+  call s:core.OnDetach(a:listener.client, a:listener.token, function('s:Detach'))
   if empty(s:waits)
     call s:Listen()
   endif
-  " `files` loses those that the user is done with.
-  let s:waits[a:errand.id] = extend({'files': files, 'all': copy(files), 'origins': a:origins}, a:errand)
+  let s:waits[s:Key(a:listener.client, a:listener.token)] = extend(wait, a:listener)
   call s:Note('')
 endfunction
 
@@ -39,20 +50,20 @@ function s:Listen() abort
     execute 'autocmd!' s:group event '* call s:Note("' . event . '")'
   endfor
   execute 'autocmd!' s:group 'VimLeavePre * call s:Exit()'
-  " For what happens under :noautocmd, and for clients that were killed.
-  let s:sweeper = timer_start(s:sweep_ms, function('s:Sweep'), {'repeat': -1})
+  let s:poll_timer = timer_start(s:poll_ms, function('s:Check'), {'repeat': -1})
   command! -bang -bar VimbridgeAbort call s:Abort(<bang>0)
 endfunction
 
-function s:Detach(id) abort
-  if !has_key(s:waits, a:id)
-    return
-  endif
-  for file in remove(s:waits, a:id).all
+function s:Detach(client, token) abort
+  let wait = remove(s:waits, s:Key(a:client, a:token))
+  for file in wait.all
     call s:leftovers.NoteEnd(file.buffer)
   endfor
+  if wait.arglist
+    call s:arglist.Restore(wait.arglist)
+  endif
   if empty(s:waits)
-    call timer_stop(s:sweeper)
+    call timer_stop(s:poll_timer)
     call s:core.RemoveGroup(s:group)
     if exists(':VimbridgeAbort') == 2
       delcommand VimbridgeAbort
@@ -68,6 +79,7 @@ function s:Awaited(buffer) abort
   return !empty(s:WaitsFor(a:buffer))
 endfunction
 
+" Notes which files have lost their last window, and has Check() run once the user's command is over.
 function s:Note(event) abort
   if a:event ==# 'QuitPre'
     let s:quitting = 1
@@ -80,6 +92,7 @@ function s:Note(event) abort
     call filter(wait.files, '!s:LostLastWindow(v:val) || !closed')
   endfor
   if a:event ==# 'WinEnter'
+    let s:landing = s:leaving && winbufnr(s:leaving) < 0 ? win_getid() : 0
     let s:leaving = 0
   endif
   if a:event !=# 'check'
@@ -88,7 +101,7 @@ function s:Note(event) abort
   endif
 endfunction
 
-" Brings the notes on a file up to date.
+" Whether the file was in a window, and is now in none. It also brings the notes on the file up to date.
 function s:LostLastWindow(file) abort
   let a:file.loaded = a:file.loaded || bufloaded(a:file.buffer)
   let shown = filter(win_findbuf(a:file.buffer), 'index(a:file.others, v:val) < 0')
@@ -96,26 +109,31 @@ function s:LostLastWindow(file) abort
   return empty(shown) && !empty(a:file.windows)
 endfunction
 
+" Ends the waits whose files the user is done with.
 function s:Check(timer) abort
   call s:Note('check')
-  let [s:quitting, s:leaving] = [0, 0]
+  let has_landed = s:landing == win_getid()
+  let [s:quitting, s:leaving, s:landing] = [0, 0, 0]
   for wait in values(s:waits)
+    call map(copy(wait.files), 's:FollowLink(v:val)')
     " A file further down the argument list has not been loaded yet.
     call filter(wait.files, 'bufloaded(v:val.buffer) || !v:val.loaded && buflisted(v:val.buffer)')
     for file in wait.files
       call filter(file.windows, 'winbufnr(v:val) >= 0')
     endfor
-    if empty(wait.files)
-      call s:End(wait, 0)
+    if empty(wait.files) && !wait.until_exit
+      call s:End(wait, 0, has_landed)
     endif
   endfor
 endfunction
 
-function s:Sweep(timer) abort
-  for wait in filter(values(s:waits), '!s:core.Alive(v:val.client)')
-    call s:Detach(wait.id)
-  endfor
-  call s:Check(0)
+" When the user gets to a symbolic link in the argument list, an autocommand may swap it for its target.
+function s:FollowLink(file) abort
+  if has_key(a:file, 'target') && bufloaded(a:file.target)
+    let buffer = bufadd(remove(a:file, 'target'))
+    call s:leftovers.Swapped(a:file.buffer, buffer)
+    call extend(a:file, {'buffer': buffer, 'loaded': 1, 'windows': win_findbuf(buffer)})
+  endif
 endfunction
 
 " After a deadly signal there is nothing to tell: the client sees the server go.
@@ -125,22 +143,31 @@ function s:Exit() abort
     for file in filter(copy(wait.all), 'bufloaded(v:val.buffer)')
       noautocmd call setbufvar(file.buffer, '&swapfile', 0)
     endfor
-    call s:Detach(wait.id)
-    call s:errand.Tell(wait, [v:exiting])
+    call s:core.Detach(wait.client, wait.token)
+    call s:news.Send(wait, [v:exiting])
   endfor
 endfunction
 
-function s:End(wait, code) abort
-  call s:Detach(a:wait.id)
+" With `has_landed`, the user's window has just closed. Vim then goes to a neighbour, and we go on to where they were.
+function s:End(wait, code, has_landed) abort
+  call s:core.Detach(a:wait.client, a:wait.token)
+  for later in filter(values(s:waits), 'winbufnr(v:val.start_window) < 0')
+    let later.start_window = a:wait.start_window
+  endfor
   try
+    if a:has_landed && a:wait.start_window != win_getid() && mode() =~# '[nt]'
+      call s:tolerant.Quietly(printf('call win_gotoid(%d)', a:wait.start_window))
+      call s:mode.Wake('')
+    endif
     for file in filter(copy(a:wait.all), '!s:Awaited(v:val.buffer)')
       call s:leftovers.Clear(file.buffer)
     endfor
   finally
-    call s:errand.Tell(a:wait, [a:code])
+    call s:news.Send(a:wait, [a:code])
   endtry
 endfunction
 
+" The work of :VimbridgeAbort.
 function s:Abort(discard) abort
   let waits = s:WaitsFor(bufnr())
   if empty(waits)
@@ -150,19 +177,20 @@ function s:Abort(discard) abort
     return
   endif
   if a:discard
-    call s:persist.Quietly('edit!')
+    call s:tolerant.Quietly('edit!')
   endif
   " First, or the windows that close would end them with 0.
   for wait in waits
-    call s:Detach(wait.id)
+    call s:core.Detach(wait.client, wait.token)
   endfor
+  let current = win_getid()
   for wait in waits
     for file in wait.files
       for window in filter(win_findbuf(file.buffer), 'index(file.others, v:val) < 0')
         call s:GiveBack(window, get(wait.origins, window))
       endfor
     endfor
-    call s:End(wait, 1)
+    call s:End(wait, 1, winbufnr(current) < 0)
   endfor
 endfunction
 
@@ -175,11 +203,11 @@ function s:GiveBack(window, origin) abort
     call setbufvar(buffer, '&bufhidden', 'hide')
   endif
   let current = win_getid()
-  call s:persist.Quietly(printf('call win_gotoid(%d)', a:window))
+  call s:tolerant.Quietly(printf('call win_gotoid(%d)', a:window))
   if !a:origin && len(getwininfo()) > 1
-    call s:persist.Quietly('hide')
+    call s:tolerant.Quietly('hide')
   else
-    call s:persist.Quietly(a:origin && bufexists(a:origin) ? 'hide buffer ' . a:origin : 'hide enew')
+    call s:tolerant.Quietly(a:origin && bufexists(a:origin) ? 'hide buffer ' . a:origin : 'hide enew')
   endif
-  call s:persist.Quietly(printf('call win_gotoid(%d)', current))
+  call s:tolerant.Quietly(printf('call win_gotoid(%d)', current))
 endfunction

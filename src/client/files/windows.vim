@@ -1,6 +1,6 @@
 " Chooses and makes the windows for files.
 
-let s:persist = g:vimbridge_imports.persist
+let s:tolerant = g:vimbridge_imports.tolerant
 let s:wait = g:vimbridge_imports.wait
 
 let s:for_tools = 0
@@ -18,17 +18,21 @@ function s:Purpose(window) abort
   return Get('&winfixwidth') || Get('&winfixheight') ? s:for_tools : s:for_scratch
 endfunction
 
-" Goes to this tab page's last editing window. Vim remembers only one previous window, so beyond that it is the one
+" This tab page's last editing window. Vim remembers only one previous window, so beyond that it is the one
 " whose buffer was used last.
-function s:ToEditing() abort
+function s:ForEditing() abort
   let Used = {window -> getbufinfo(winbufnr(window))[0].lastused}
   let windows = filter([winnr(), winnr('#')], 'v:val') + sort(range(1, winnr('$')), {a, b -> Used(b) - Used(a)})
   let purposes = map(copy(windows), 's:Purpose(v:val)')
-  call s:Go(win_getid(windows[index(purposes, max(purposes))]))
+  return win_getid(windows[index(purposes, max(purposes))])
+endfunction
+
+function s:ToEditing() abort
+  call s:Go(s:ForEditing())
 endfunction
 
 " Goes to a window in which another buffer can be shown, or makes one.
-function s:Vacate() abort
+function s:ToReplaceable() abort
   call s:ToEditing()
   if !s:Replaceable()
     call s:New(&winfixwidth ? 'botright vsplit' : 'split')
@@ -68,17 +72,18 @@ endfunction
 
 function s:Go(window) abort
   if a:window != win_getid()
-    call s:persist.Run(printf('call win_gotoid(%d)', a:window))
+    call s:tolerant.Run(printf('call win_gotoid(%d)', a:window))
   endif
 endfunction
 
+" Splits the window with that command, or opens a tab page if there is no room.
 function s:New(command, may_use_tab = 1) abort
   let window = win_getid()
-  call s:persist.Run(a:command)
+  call s:tolerant.Run(a:command)
   if win_getid() != window
     return
   elseif !a:may_use_tab
     throw 'vimbridge(OPEN): Vim has no room for another window'
   endif
-  call s:persist.Run('tab split')
+  call s:tolerant.Run('tab split')
 endfunction

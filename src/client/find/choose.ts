@@ -22,11 +22,13 @@ export async function serversFor(
     names.map(async (name) => {
       const caller = new Caller(name, Math.min(timeoutMs, PATIENCE_MS), scope)
       try {
-        const [loaded, depth] = await caller.callScript<[number, number]>(chooseScript, 'Claim', [path], { signal })
+        const [loaded, depth] = await caller.callScript<[number, number]>(chooseScript, 'Suitability', [path], {
+          signal,
+        })
         return loaded ? Infinity : depth
       } catch (error) {
         if (signal?.aborted || !(error instanceof VimError)) throw error
-        // A Vim that is stuck, has ended, or is too old cannot claim the file.
+        // A Vim that is stuck, has ended, or is too old does not suit the file.
         reportFailure(`ask ${name} about the file`)(error)
         return 0
       } finally {

@@ -24,7 +24,7 @@ interface Run {
   readonly watcher: Caller
   readonly client: VimClient
   /** Its host and process id, once it has answered. */
-  process?: string
+  identity?: string
 }
 
 /** Watches for Vims, and gives each to the handler once. */
@@ -97,32 +97,38 @@ class Serving {
     }
   }
 
-  /** A `$DISPLAY` that cannot be opened leaves the Vims that need no X11. */
+  /** A `$DISPLAY` that cannot be used is reported once, and leaves the Vims that need no X11. */
   #servers(): ServerEntry[] {
+    const { display, transport } = this.#options
+    if (display || transport === 'x11') return this.#finder.servers()
+    try {
+      // The list alone would pass over the display in silence. To ask for our id there is to connect to it.
+      if (process.env.DISPLAY && !this.#displayFailed) void this.#finder.clientId
+    } catch (error) {
+      this.#displayFailed = true
+      this.#report(error)
+    }
     try {
       return this.#finder.servers()
     } catch (error) {
-      const { display, transport } = this.#options
-      if (!(error instanceof XIOError) || display || transport === 'x11') throw error
-      if (!this.#displayFailed) this.#report(error)
-      this.#displayFailed = true
-      return []
+      if (error instanceof XIOError) return []
+      throw error
     }
   }
 
   #add({ id, name }: ServerEntry): void {
     const { display, transport, timeoutMs } = this.#options
     const watcher = new Caller(name, Infinity, { display, transport })
+    const client = new VimClient({ serverName: name, display, transport, timeoutMs })
     try {
-      const session = watcher.session()
-      const client = new VimClient({ serverName: session.server.name, display, transport, timeoutMs })
-      const caller = callerOf(client)
-      caller.session = () => caller.finder && session
+      const session = watcher.bind()
+      if (callerOf(client).bind() !== session) throw new ServerNotFoundError(`${name} has ended`)
       const run = { session, watcher, client }
       this.#runs.set(id, run)
       watcher.closeListeners.add(session.whenGone(this.#scanSoon).stop)
       this.#serve(run).catch((error) => this.#onFailure(run, error))
     } catch (error) {
+      client.close()
       watcher.close()
       throw error
     }
@@ -130,10 +136,10 @@ class Serving {
 
   async #serve(run: Run): Promise<void> {
     // A Vim that is starting or suspended answers in its own time. One Vim may be listed twice, as after remote_startserver().
-    const process = await run.client.eval<string>('hostname() . " " . getpid()', { timeoutMs: Infinity })
-    const isServed = [...this.#runs.values()].some((other) => other.process === process && !other.session.server.gone)
+    const identity = await run.client.eval<string>('hostname() . " " . getpid()', { timeoutMs: Infinity })
+    const isServed = [...this.#runs.values()].some((other) => other.identity === identity && !other.session.server.gone)
     if (isServed || this.#isClosed) return
-    run.process = process
+    run.identity = identity
     await this.#handler(run.client)
   }
 

@@ -7,15 +7,15 @@ import { now } from '../../util/timers.js'
 import { pathForVim } from '../files/paths.js'
 
 /** Which server to find, as in `connect`. */
-export interface Wanted {
+export interface WantedServer {
   serverName?: string | undefined
   file?: string | undefined
   wait?: boolean | undefined
   signal?: AbortSignal | undefined
 }
 
-/** The usual server among several. */
-const usual = (servers: ServerEntry[]): ServerEntry | undefined =>
+/** The one that has gvim's default name. */
+const defaultGvim = (servers: ServerEntry[]): ServerEntry | undefined =>
   matchName(
     servers.filter(({ name }) => /^GVIM\d*$/i.test(name)),
     'GVIM',
@@ -36,7 +36,7 @@ async function choose(caller: Caller, path: string | undefined, due: number, sig
     const { serversFor } = await import('./choose.js')
     const best = await serversFor(path, names, caller.scope, { timeoutMs: Math.max(due - now(), 0), signal })
     const suited = vims.filter((server) => best.includes(server.name))
-    const chosen = (inherited && matchName(suited, inherited)) || usual(suited) || suited[0]
+    const chosen = (inherited && matchName(suited, inherited)) || defaultGvim(suited) || suited[0]
     if (chosen) return chosen.name
   }
   if (inherited) return inherited
@@ -45,14 +45,14 @@ async function choose(caller: Caller, path: string | undefined, due: number, sig
   const usable = vims.length > 0 || path !== undefined ? vims : servers
   // Whoever has a server on the display means that one, whatever runs in some terminal.
   const candidates = usable.some((server) => server.onDisplay) ? usable.filter((server) => server.onDisplay) : usable
-  const chosen = candidates.length === 1 ? candidates[0] : usual(candidates)
+  const chosen = candidates.length === 1 ? candidates[0] : defaultGvim(candidates)
   if (chosen) return chosen.name
   if (candidates.length === 0) throw finder.notFound('There is no Vim')
   throw finder.notFound('Cannot choose a Vim', AmbiguousServerError, ': name one, or set $VIM_SERVERNAME')
 }
 
 /** The work of `connect`: names a live server in the caller, or closes it. */
-export async function findServer(caller: Caller, { serverName, file, wait, signal }: Wanted): Promise<void> {
+export async function findServer(caller: Caller, { serverName, file, wait, signal }: WantedServer): Promise<void> {
   const path = file === undefined ? undefined : pathForVim(file)
   const due = now() + caller.timeoutMs
 

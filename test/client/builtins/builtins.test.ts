@@ -1,6 +1,5 @@
 import { inspect } from 'node:util'
 import { expect, test } from 'vitest'
-import { builtinFunctions } from '../../../src/client/builtins/builtins.js'
 import { ExprError } from '../../../src/index.js'
 import { tree } from '../../support/files.js'
 import { failure, keptToX11, launched } from '../../support/vim.js'
@@ -13,7 +12,7 @@ const nameIn = (call: string) => /(\w+)\(/.exec(call)[1]
 test('each function gives, in a real Vim, what its type says', async () => {
   const cwd = tree({ 'a.txt': 'a banana\n', 'b/c': '', tags: 'a\ta.txt\t1;"\tv\n' })
   const vim = await launched({ cwd, x11: keptToX11, gui: false })
-  const fn = builtinFunctions((name, args) => vim.call(name, args))
+  const { fn } = vim
   await vim.command(SETUP)
 
   const listed = CALLS.map(nameIn)
@@ -72,7 +71,7 @@ test('the type checker rejects a wrong call, and a wrong idea of a result', () =
 
 test('its arguments are data, its errors are those of call, and it is an ordinary object to JavaScript', async () => {
   const vim = await launched({ x11: keptToX11, gui: false })
-  const fn = builtinFunctions((name, args) => vim.call(name, args))
+  const { fn } = vim
   const { setline, getline } = fn
   await setline(1, ['%s | "x" <CR>', "it's"])
   expect(await getline(1, '$')).toEqual(['%s | "x" <CR>', "it's"])

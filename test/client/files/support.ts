@@ -76,7 +76,7 @@ export async function waitFor(vim: VimClient, files: string[], options: OpenOpti
 /** How many autocommands and timers Vim holds for waits. */
 export const waitHooks = (vim: VimClient) =>
   vim.eval<number>(
-    `len(filter(split(execute('autocmd QuitPre')), 'v:val =~# "_waits$"')) + len(filter(timer_info(), 'string(v:val.callback) =~# "Sweep"'))`,
+    `len(filter(split(execute('autocmd QuitPre')), 'v:val =~# "^vimbridge_waits_"')) + len(filter(timer_info(), 'string(v:val.callback) =~# "_Check" && v:val.repeat < 0'))`,
   )
 
 /** A connection to a display, which ends with the test. */

@@ -1,8 +1,9 @@
 " Runs commands whose autocommands may fail.
 
-" What the user should be told about the job under way.
+" What the user should be told about the task under way.
 let s:warnings = []
 
+" Starts an empty List of warnings, and gives it.
 function s:NewWarnings() abort
   let s:warnings = []
   return s:warnings

@@ -9,51 +9,52 @@ import { now } from '../../util/timers.js'
 import type { VimValue } from '../../values/decode.js'
 import { inputText } from '../../values/text.js'
 import { keysStep } from '../keys/keys.js'
-import { Errand } from './errand.js'
+import { LaterResult } from './later-result.js'
 import { raise, type TerminalWindow } from './raise.js'
-import { jobScript } from './scripts.js'
+import { taskScript } from './scripts.js'
 
 /** Modes nest: a prompt in an expression in the command-line window takes three. The rest is for a user who types on. */
 const MAX_TRIES = 10
 
-/** How far a job has come: Vim is at work on it, or is asking the user something. */
+/** How far a task has come: Vim is at work on it, or is asking the user something. */
 export type Progress = 'started' | 'asking'
 
-export interface JobResult {
+export interface TaskResult {
   buffers: number[]
   warnings: string[]
   /** Why a command failed after the files were opened. */
   failure?: VimError | undefined
 }
 
-export interface JobOptions extends CallOptions {
+export interface TaskOptions extends CallOptions {
   /** From then on the client's `timeoutMs` no longer counts, and its other calls go ahead. Default `'asking'`. */
-  patientFrom?: Progress | undefined
+  unlimitedFrom?: Progress | undefined
   onProgress?: ((progress: Progress) => void) | undefined
 }
 
-/** Node's end of a job in job.vim. */
-export class Job extends Errand<JobResult> {
-  readonly #plan: object
-  readonly #options: JobOptions
+/** Node's end of a task in task.vim: the files and commands of one `open` or one command line. */
+export class Task extends LaterResult<TaskResult> {
+  readonly #description: object
+  readonly #options: TaskOptions
   #tries = 0
+  /** The request or the keys that are on their way to Vim. */
   #work: Cancellable | undefined
   #raised: Promise<void> | undefined
-  /** Ends the job's turn among the client's ordered calls. */
+  /** Ends the task's turn among the client's ordered calls. */
   #leaveQueue: Done<void> | undefined
 
-  constructor(caller: Caller, session: Session, plan: object, options: JobOptions) {
-    super(caller, session, jobScript)
-    this.#plan = plan
+  constructor(caller: Caller, session: Session, description: object, options: TaskOptions) {
+    super(caller, session)
+    this.#description = description
     this.#options = options
   }
 
-  async run(): Promise<JobResult> {
+  async run(): Promise<TaskResult> {
     const { signal, timeoutMs } = this.#options
     const due = now() + (timeoutMs ?? Infinity)
     const step: Step<void> = (_, done) => {
       this.#leaveQueue = done
-      // A request cannot be called back from a suspended Vim. So the job goes only to one that has just answered.
+      // A request cannot be called back from a suspended Vim. So the task goes only to one that has just answered.
       this.#call('Ready', [], () => this.#add())
       return { cancel: () => this.close() }
     }
@@ -76,18 +77,18 @@ export class Job extends Errand<JobResult> {
     if (kind === 'mode') {
       this.#leaveMode(detail as string)
     } else if (kind === 'failed') {
-      this.end(exception as VimError)
+      this.settle(exception as VimError)
     } else if (kind === 'done') {
-      this.end({ ...(detail as unknown as JobResult), failure: exception })
+      this.settle({ ...(detail as unknown as TaskResult), failure: exception })
     } else {
       if (kind === 'started') this.#raised = raise(detail as TerminalWindow, this.caller.scope.display)
       this.#options.onProgress?.(kind as Progress)
-      if (kind === 'asking' || kind === this.#options.patientFrom) this.#endTurn()
+      if (kind === 'asking' || kind === this.#options.unlimitedFrom) this.#endTurn()
     }
   }
 
-  protected override end(outcome: JobResult | Error): void {
-    super.end(outcome)
+  protected override settle(result: TaskResult | Error): void {
+    super.settle(result)
     this.#endTurn()
   }
 
@@ -98,29 +99,29 @@ export class Job extends Errand<JobResult> {
   }
 
   #call(name: string, args: unknown[], next?: () => void): void {
-    const step = scriptStep(jobScript, name, args)
-    this.#work = step(this.session, (error) => (error ? this.end(error) : next?.()))
+    const step = scriptStep(taskScript, name, args)
+    this.#work = step(this.session, (error) => (error ? this.settle(error) : next?.()))
   }
 
   #add(): void {
     try {
-      this.#call('Add', [{ ...this.key, ...this.#plan, strict: this.#tries === 0 }])
+      this.#call('Add', [{ ...this.listener, ...this.#description, strict: this.#tries === 0 }])
     } catch (error) {
-      // The plan holds what no Vim string can.
-      this.end(error as Error)
+      // The description holds what no Vim string can.
+      this.settle(error as Error)
     }
   }
 
   #leaveMode(keys: string): void {
     if (this.#tries++ === MAX_TRIES) {
-      this.end(new VimError(`${this.session.server.name} does not return to Normal mode`, 'ERR_VIM_MODE'))
+      this.settle(new VimError(`${this.session.server.name} does not return to Normal mode`, 'ERR_VIM_MODE'))
       return
     }
     const step = keysStep({ keys: inputText(keys, 'keys'), remap: false, typed: false })
     this.#work = step(this.session, (error) => {
       // Vim dropped our keys with the failed ones before them.
       if (!error || error instanceof KeysError) this.#add()
-      else this.end(error)
+      else this.settle(error)
     })
   }
 }

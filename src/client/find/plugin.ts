@@ -1,1 +1,0 @@
-export { pluginSource } from '../../transport/finder.js'
