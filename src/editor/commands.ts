@@ -124,6 +124,6 @@ export async function defineCommand(
       else void run(decodeValues(message)[0] as Invocation)
     },
   }
-  const args = [name, range ?? '', wait ? checkTimeout(vimTimeoutMs) / 1000 : -1, keys]
+  const args = [name, range ?? '', wait ? checkTimeout(vimTimeoutMs, 'vimTimeoutMs') / 1000 : -1, keys]
   return handleOf(await attachScript(caller, commandsScript, args, listener, options, session))
 }

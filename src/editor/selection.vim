@@ -161,7 +161,7 @@ endfunction
 
 " The column that the cursor aims for after `gv`.
 function s:Reselect() abort
-  let view = winsaveview()
+  let [view, previous_position] = [winsaveview(), getpos("''")]
   " With these flags, the end of Visual mode copies the selection to the clipboard.
   let options = filter({'guioptions': '[aP]', 'clipboard': 'autoselect\%(plus\)\=\>,\='},
         \ 'exists("+" . v:key) && eval("&" . v:key) =~# v:val')
@@ -177,6 +177,8 @@ function s:Reselect() abort
       execute 'noautocmd let &' . name '= saved[name]'
     endfor
     call winrestview(view)
+    " Vim 8.2 moves this mark back when a command ends with the cursor on it.
+    call setpos("''", previous_position)
   endtry
 endfunction
 

@@ -11,9 +11,9 @@ export interface CallOptions {
   signal?: AbortSignal | undefined
 }
 
-export function checkTimeout(timeoutMs: unknown): number {
+export function checkTimeout(timeoutMs: unknown, name = 'timeoutMs'): number {
   if (typeof timeoutMs === 'number' && timeoutMs >= 0) return timeoutMs
-  throw new TypeError(`timeoutMs must be a number, 0 or more, not ${inspect(timeoutMs)}`)
+  throw new TypeError(`${name} must be a number, 0 or more, not ${inspect(timeoutMs)}`)
 }
 
 export const CALL_FIELDS: Fields = { timeoutMs: 'checked', signal: 'checked' }

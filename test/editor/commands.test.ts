@@ -7,18 +7,18 @@ import { ESC, popups, sharedDesk, shows, until } from './support.js'
 const desk = sharedDesk()
 const LINES = ['a', 'b', 'c', 'd']
 
-async function defined(options?: CommandOptions, name = 'Do') {
+async function defined(options?: CommandOptions, name = 'Go') {
   const { vim, buffer } = await desk.start(LINES)
   const calls = collector<CommandCall>()
   return { vim, buffer, calls, command: await defineCommand(vim, name, calls.add, options) }
 }
 
 test.each([
-  [undefined, 'j:Do\r', { first: 2, last: 2, args: '', bang: false }],
-  [undefined, ':Do! %s | "x" <CR> \\ \'日\r', { args: '%s | "x" <CR> \\ \'日', bang: true }],
-  ['buffer', 'j:Do\r', { first: 1, last: 4 }],
-  ['buffer', ':2,3Do\r', { first: 2, last: 3 }],
-  ['line', 'j:Do\r', { first: 2, last: 2 }],
+  [undefined, 'j:Go\r', { first: 2, last: 2, args: '', bang: false }],
+  [undefined, ':Go! %s | "x" <CR> \\ \'\x16u65e5\r', { args: '%s | "x" <CR> \\ \'日', bang: true }],
+  ['buffer', 'j:Go\r', { first: 1, last: 4 }],
+  ['buffer', ':2,3Go\r', { first: 2, last: 3 }],
+  ['line', 'j:Go\r', { first: 2, last: 2 }],
   ['buffer', 'j\\f', { first: 1, last: 4, args: '', bang: false }],
   ['buffer', 'j9\\f', { first: 2, last: 4 }],
   ['line', 'GVk |', { first: 3, last: 4 }],
@@ -32,7 +32,7 @@ test.each([
 
 test('by default a command takes no range', async () => {
   const { vim } = await defined()
-  await expect(vim.command('1,2Do')).rejects.toMatchObject({ vimCode: 'E481' })
+  await expect(vim.command('1,2Go')).rejects.toMatchObject({ vimCode: 'E481' })
 })
 
 test('Insert mode goes on after its key', async () => {
@@ -44,16 +44,16 @@ test('Insert mode goes on after its key', async () => {
 
 test('by default the user goes on while the handler runs', async () => {
   const { vim, buffer } = await desk.start(LINES)
-  await defineCommand(vim, 'Do', () => new Promise(() => {}))
-  await desk.finish(':Do\rx')
+  await defineCommand(vim, 'Go', () => new Promise(() => {}))
+  await desk.finish(':Go\rx')
   expect(await buffer.getLines(1, 1)).toEqual([''])
 })
 
 test("with wait, the handler writes before the user's next key", async () => {
   const { vim, buffer } = await desk.start(LINES)
   const reverse = ({ buffer }: CommandCall) => buffer.update((lines) => lines.toReversed())
-  await defineCommand(vim, 'Do', reverse, { wait: true, keys: { n: 'Q' } })
-  await desk.finish(`:Do\rggA1${ESC}QggA2${ESC}`)
+  await defineCommand(vim, 'Go', reverse, { wait: true, keys: { n: 'Q' } })
+  await desk.finish(`:Go\rggA1${ESC}QggA2${ESC}`)
   expect(await buffer.getLines()).toEqual(['a2', 'b', 'c', 'd1'])
 })
 
@@ -61,9 +61,9 @@ test.each([false, true])('what a handler throws is one line, with wait %s', asyn
   const { vim } = await desk.start()
   const error = new Error(`%s | "x" <CR>\n  second\0 ${'long '.repeat(100)}`)
   const logged = collector()
-  await defineCommand(vim, 'Do', () => Promise.reject(error), { wait, onError: logged.add })
-  desk.press(':Do\r')
-  await shows(vim, 'Do: %s | "x" <CR> second long')
+  await defineCommand(vim, 'Go', () => Promise.reject(error), { wait, onError: logged.add })
+  desk.press(':Go\r')
+  await shows(vim, 'Go: %s | "x" <CR> second long')
   expect(await vim.eval('[mode(), popup_getpos(popup_list()[0]).height]')).toEqual(['n', 1])
   expect(logged.items).toEqual([error])
 })
@@ -71,16 +71,16 @@ test.each([false, true])('what a handler throws is one line, with wait %s', asyn
 test('an error is shown although the encoding lacks some of it', async () => {
   const { vim } = await desk.start()
   await vim.command('set encoding=latin1')
-  await defineCommand(vim, 'Do', () => Promise.reject(new Error('no 日')))
-  desk.press(':Do\r')
-  await shows(vim, 'Do: no ?')
+  await defineCommand(vim, 'Go', () => Promise.reject(new Error('no 日')))
+  desk.press(':Go\r')
+  await shows(vim, 'Go: no ?')
 })
 
 test('Vim waits no longer than vimTimeoutMs, and says so', async () => {
   const { vim } = await desk.start()
-  await defineCommand(vim, 'Do', () => new Promise(() => {}), { wait: true, vimTimeoutMs: 20 })
-  await desk.finish(':Do\r')
-  expect(await popups(vim)).toEqual([[expect.stringMatching(/^Do timed out/)]])
+  await defineCommand(vim, 'Go', () => new Promise(() => {}), { wait: true, vimTimeoutMs: 20 })
+  await desk.finish(':Go\r')
+  expect(await popups(vim)).toEqual([[expect.stringMatching(/^Go timed out/)]])
 })
 
 const USERS_SCRIPT = `
@@ -113,39 +113,39 @@ test("the user's command and mapping are covered in every buffer, and come back 
 test('the newest command of a name runs, and they may close in any order', async () => {
   const { vim } = await desk.start()
   const calls = collector<string>()
-  const define = (label: string) => defineCommand(vim, 'Do', () => calls.add(label), { keys: { n: 'Q' } })
+  const define = (label: string) => defineCommand(vim, 'Go', () => calls.add(label), { keys: { n: 'Q' } })
   const [first, second, third] = [await define('first'), await define('second'), await define('third')]
   for (const closing of [second, third, first]) {
-    await desk.finish(':Do\rQ')
+    await desk.finish(':Go\rQ')
     await calls.until(calls.items.length + (calls.items.length % 2))
     await vim.buffer()
     await closing.close()
   }
   expect(await calls.until(6)).toEqual(['third', 'third', 'third', 'third', 'first', 'first'])
-  expect(await vim.eval('[exists(":Do"), maparg("Q")]')).toEqual([0, ''])
+  expect(await vim.eval('[exists(":Go"), maparg("Q")]')).toEqual([0, ''])
 })
 
 test.each([
-  ['since', 'command! Do echo "theirs"'],
-  ['for the buffer', 'command -buffer Do echo "theirs"'],
+  ['since', 'command! Go echo "theirs"'],
+  ['for the buffer', 'command -buffer Go echo "theirs"'],
 ])('a command that the user has defined %s stays, and ours goes', async (_, definition) => {
   const { vim, command } = await defined()
   await vim.command(definition)
   await command.close()
-  expect(await vim.command('Do')).toBe('theirs')
-  await vim.command('delcommand Do')
-  await until(vim, '!exists(":Do")')
+  expect(await vim.command('Go')).toBe('theirs')
+  await vim.command('delcommand Go')
+  await until(vim, '!exists(":Go")')
 })
 
 test('wrong arguments are named, and leave nothing behind', async () => {
   const { vim } = await desk.start()
   const define = (name: string, options?: object) => defineCommand(vim, name, () => {}, options)
-  await expect(define('do')).rejects.toThrow('starts with a capital')
-  await expect(define('Do | quit')).rejects.toThrow('letters and digits')
-  await expect(define('Do', { range: 'file' })).rejects.toThrow("range must be 'buffer' or 'line'")
-  await expect(define('Do', { keys: { v: 'Q' } })).rejects.toThrow('keys takes the modes n, x and i, not v')
-  await expect(define('Do', { keys: { n: '' } })).rejects.toThrow('keys.n must be keys')
-  await expect(define('Do', { keys: { n: 'Q', x: 'x'.repeat(99) } })).rejects.toMatchObject({ vimCode: 'E474' })
+  await expect(define('go')).rejects.toThrow('starts with a capital')
+  await expect(define('Go | quit')).rejects.toThrow('letters and digits')
+  await expect(define('Go', { range: 'file' })).rejects.toThrow("range must be 'buffer' or 'line'")
+  await expect(define('Go', { keys: { v: 'Q' } })).rejects.toThrow('keys takes the modes n, x and i, not v')
+  await expect(define('Go', { keys: { n: '' } })).rejects.toThrow('keys.n must be keys')
+  await expect(define('Go', { keys: { n: 'Q', x: 'x'.repeat(99) } })).rejects.toMatchObject({ vimCode: 'E474' })
   await expect(define('Next')).rejects.toMatchObject({ vimCode: 'E841' })
-  await until(vim, '!exists(":Do") && maparg("Q") ==# ""')
+  await until(vim, '!exists(":Go") && maparg("Q") ==# ""')
 })

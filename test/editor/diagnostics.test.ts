@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { applyEdits, setDiagnostics } from '../../src/editor/index.js'
 import type { VimClient } from '../../src/index.js'
 import { scratch, write } from '../support/files.js'
-import { ESC, popups, range, sharedDesk, shows, underlined, until } from './support.js'
+import { ctrl, ESC, popups, range, sharedDesk, shows, underlined, until } from './support.js'
 
 const desk = sharedDesk()
 
@@ -27,7 +27,8 @@ test('a diagnostic is an underline, a sign and an entry in the location list', a
   expect(await vim.eval('screenattr(1, 7) != screenattr(1, 3)')).toBe(1)
 
   await vim.command('colorscheme blue | colorscheme default')
-  expect(await vim.eval(`synIDattr(hlID(prop_type_get(prop_list(1)[0].type).highlight), 'underline')`)).toBe('1')
+  const style = `has('gui_running') ? 'undercurl' : 'underline'`
+  expect(await vim.eval(`synIDattr(hlID(prop_type_get(prop_list(1)[0].type).highlight), ${style})`)).toBe('1')
 })
 
 test.each([
@@ -74,7 +75,7 @@ test('the message shows while the cursor is on the underline, and takes no key',
 
 test('ranges are carried over what was typed since the snapshot, and one whose text has changed is dropped', async () => {
   const { vim, buffer, snapshot } = await desk.start(SOURCE)
-  await desk.finish(`$xjI日${ESC}ggOnew${ESC}`)
+  await desk.finish(`$xjI${ctrl('V')}u65e5${ESC}ggOnew${ESC}`)
   await setDiagnostics(buffer, 'lint', [TWO, FOUR], snapshot)
   expect([await underlined(vim), await entries(vim)]).toEqual([['four'], ['3:10 W about four']])
 })

@@ -77,7 +77,7 @@ describe('in one Vim', () => {
     ['\r', ODD],
     [`${ctrl('U')}\r`, ''],
     [ESC, undefined],
-    [`\b\b x${ctrl('W')}\b日😀\b\r`, '%s | "x" <C日'],
+    [`\b\b x${ctrl('W')}\by\r`, '%s | "x" <Cy'],
     [`${ctrl('B')}<${ctrl('E')}>\r`, `<${ODD}>`],
   ])('input gives what the keys %j make of its text', async (keys, expected) => {
     const { vim } = await desk.start()
@@ -85,6 +85,15 @@ describe('in one Vim', () => {
     await shows(vim, `${ODD}: ${ODD}`)
     desk.press(keys)
     expect(await answer).toBe(expected)
+  })
+
+  test('input takes and deletes whole characters', async () => {
+    const { vim } = await desk.start()
+    const answer = input(vim, 'Name: ')
+    await shows(vim, 'Name:')
+    // The test's X keyboard has no such keys. The last byte of 😀 is the one that starts a special key in Vim.
+    await vim.fn.feedkeys('😀日😀\b\r', 't')
+    expect(await answer).toBe('😀日')
   })
 
   test('pick gives the very item, and undefined if there is none', async () => {

@@ -83,7 +83,7 @@ export async function subscribe<T>(
   if (/^$|\n|\\$/.test(pattern)) {
     throw new VimError('A pattern must be one line, not empty, and not end in a backslash', 'ERR_VIM_EVENT')
   }
-  const vimTimeoutMs = checkTimeout(options.vimTimeoutMs ?? DEFAULT_VIM_TIMEOUT_MS)
+  const vimTimeoutMs = checkTimeout(options.vimTimeoutMs ?? DEFAULT_VIM_TIMEOUT_MS, 'vimTimeoutMs')
 
   const name = `The handler for ${names.join(', ')}`
   const onError = errorHandler(name, options)

@@ -28,7 +28,7 @@ export async function define(
   }
   if (typeof implementation !== 'function') throw new TypeError('The implementation must be a function')
   checkOptions(options, { ...CALL_FIELDS, vimTimeoutMs: 'checked' })
-  const seconds = checkTimeout(options?.vimTimeoutMs ?? options?.timeoutMs ?? caller.timeoutMs) / 1000
+  const seconds = checkTimeout(options?.vimTimeoutMs ?? options?.timeoutMs ?? caller.timeoutMs, 'vimTimeoutMs') / 1000
   const session = caller.session()
   const onMessage: OnMessage = (message) =>
     answerQuestion(session, message, `The call of ${name}()`, (args) => implementation(...(args as never[])))
