@@ -35,18 +35,18 @@ function groupsLiteral(calls: readonly Call[], allowQuick: boolean): string {
     do {
       const call = calls[at] as Call
       if (call.kind === 'function' || call.kind === 'builtIn') kind = 'calls'
-      items += `${items && ','}[${call.name},${call.args}${call.kind === 'function' ? ',0' : ',1'}]`
+      items += `${items && ', '}[${call.name}, ${call.args}, ${call.kind === 'function' ? 0 : 1}]`
     } while (++at < end && !runsAtTopLevel(calls[at] as Call))
-    groups.push(`["${kind}",[${items}]]`)
+    groups.push(`["${kind}", [${items}]]`)
   }
-  return `[${groups.join(',')}]`
+  return `[${groups.join(', ')}]`
 }
 
 /** Runs the first call, and more until one fails or a slice of time is up. If `whole`, time is no reason to stop. */
 export function sendBatch(session: Session, calls: readonly Call[], whole: boolean, to: BatchListener): Outgoing {
   const groups = groupsLiteral(calls, !whole)
   // Vim reads JSON in half the time of a literal.
-  const args = `${isJson(groups) ? `json_decode('${groups}')` : groups},${whole ? 0 : SLICE_MS}`
+  const args = `${isJson(groups) ? `json_decode('${groups}')` : groups}, ${whole ? 0 : SLICE_MS}`
   return sendToTopLevel(session, batchScript, args, (message, stop) => {
     let values: CallResult[]
     try {

@@ -67,11 +67,11 @@ export function finishValue<T>(done: Done<T>): Done<Payload> {
 
 /** Sends a call that travels alone, and does not run at the top level. */
 export function sendCall(session: Session, { kind, name, args }: Call, done: Done<VimValue>): Request {
-  const all = `"${session.server.address}",${name},${args}`
+  const all = `"${session.server.address}", ${name}, ${args}`
   const code =
     kind === 'quick'
       ? { script: runScript, name: 'CallQuick', args: all }
-      : { script: runScript, name: 'Call', args: `[${all},${kind === 'function' ? 0 : 1},0]` }
+      : { script: runScript, name: 'Call', args: `[${all}, ${kind === 'function' ? 0 : 1}, 0]` }
   return new Request(session, code, finishValue(done))
 }
 
@@ -114,7 +114,7 @@ export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedTe
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const code = { script: runScript, name: 'Call', args: `["${server.address}","eval",[${literal}],1,1]` }
+      const code = { script: runScript, name: 'Call', args: `["${server.address}", "eval", [${literal}], 1, 1]` }
       return new Request(session, code, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {

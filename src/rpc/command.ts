@@ -3,6 +3,7 @@ import type { Done, Outgoing, Payload } from '../transport/server.js'
 import type { VimValue } from '../values/decode.js'
 import { type Call, finishValue } from './calls.js'
 import commandVim from './command.vim?raw'
+import { isInterrupted } from './envelope.js'
 import { Request } from './request.js'
 import { VimScript } from './script.js'
 import type { Session } from './session.js'
@@ -21,9 +22,13 @@ export function sendToTopLevel(
 ): Outgoing {
   const handle = (message: Payload | Error): void => onMessage(message, listener.stop)
   const listener = session.listen(handle, handle)
-  const key = `"${session.server.address}",${listener.token}`
-  const code = { script, name: 'Prepare', args: `${key},${args}`, collect: { name: 'Collect', args: key } }
-  const request = new Request(session, code, (error, payload) => handle(payload ?? (error as Error)))
+  const key = `"${session.server.address}", ${listener.token}`
+  const code = { script, name: 'Prepare', args: `${key}, ${args}`, collect: { name: 'Collect', args: key } }
+  const onReply: Done<Payload> = (error, payload) => handle(payload ?? (error as Error))
+  const request = new Request(session, code, (error, payload) => {
+    if (script !== commandScript || !isInterrupted(error)) onReply(error, payload)
+    else new Request(session, { script, name: 'CollectAgain', args: key }, onReply)
+  })
   return {
     get sent() {
       return request.sent

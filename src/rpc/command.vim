@@ -72,6 +72,15 @@ def s:Collect(client: string, token: number): any
   return "\x02"
 enddef
 
+" For when a CTRL-C hit Collect(). The command itself may have caught that, and gone on.
+function s:CollectAgain(client, token) abort
+  if type(get(s:requests, a:token, [])) != v:t_list
+    return s:Collect(a:client, a:token)
+  endif
+  call filter(s:requests, 'v:key != a:token')
+  return "\x15Vim:Interrupt"
+endfunction
+
 " Taking the output. batch.vim uses this too.
 
 let s:capturing = 0

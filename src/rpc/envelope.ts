@@ -22,6 +22,8 @@ export const Tag = {
 /** Our requests catch every error. Only an interrupt that comes before their `:try` makes them fail. */
 const INTERRUPTED = 'Interrupted: Vim got a CTRL-C before it gave a result. The call may have run'
 
+export const isInterrupted = (error: unknown): boolean => error instanceof ExprError && error.message === INTERRUPTED
+
 const HEADER = '\x01vimbridge'
 const LONGEST_TOKEN = 16
 

@@ -23,7 +23,8 @@ function s:Load(id, text, imports) abort
     endif
     let g:vimbridge_scripts = extend(get(g:, 'vimbridge_scripts', {}), s:numbers)
     return "\x02" . s:numbers[a:id]
-  catch
+  " A CTRL-C is meant for what the user runs, so it passes.
+  catch /^\%(Vim:Interrupt\)\@!/
     return "\x15" . v:exception . "\x1f" . v:throwpoint
   finally
     noautocmd let &cpoptions = flags

@@ -46,7 +46,7 @@ export class Loader {
   load(script: VimScript): void {
     if (this.#numbers.has(script)) return
     if (script !== loadScript) for (const needed of [loadScript, ...Object.values(script.imports)]) this.load(needed)
-    const expr = script === loadScript ? bootstrapExpr() : this.#loadExpr(script)
+    const expr = script === loadScript ? bootstrapExpr() : this.ifLoaded(loadScript, this.#loadExpr(script))
     this.#numbers.set(script, 0)
     this.#sender.send(expr, (_, reply) => {
       const text = reply && !reply.failed ? textOf(reply) : ''
@@ -60,6 +60,8 @@ export class Loader {
   /** After a request found a script missing: those that Vim has not confirmed are sent again. */
   forgetUnconfirmed(): void {
     for (const [script, number] of this.#numbers) if (number === 0) this.#numbers.delete(script)
+    // The CTRL-C that stopped a script may have stopped this too.
+    if (this.isLoaded(transportScript)) this.#sender.server.link()
   }
 
   /** The name of a script's function, once the script is loaded. */
@@ -79,6 +81,11 @@ export class Loader {
     return `call(printf("<SNR>%d_${name}", ${numberOf(script)}), ${list})`
   }
 
+  /** Makes `call` do nothing, and show the user no error, if the script turns out not to have loaded. */
+  ifLoaded(script: VimScript, call: string): string {
+    return this.isLoaded(script) ? call : `(${numberOf(script)} > 0 ? ${call} : 0)`
+  }
+
   /** The error for a Vim that does not load our scripts. */
   unsupported(version: number): VimError {
     const { name } = this.#sender.server
@@ -95,7 +102,8 @@ export class Loader {
     const key = `"${server.address}${script.id}"`
     const pieces = splitLiteral(list, server)
     for (const [index, piece] of pieces.entries()) {
-      this.#sender.send(this.call(loadScript, 'Put', `${key}, ${index}, ${piece}`), () => {})
+      const put = this.call(loadScript, 'Put', `${key}, ${index}, ${piece}`)
+      this.#sender.send(this.ifLoaded(loadScript, put), () => {})
     }
     return this.callWithList(loadScript, 'Load', this.call(loadScript, 'TakeArguments', `${key}, ${pieces.length}`))
   }

@@ -23,7 +23,7 @@ const guarded = (guard: string, yes: string, no: string): string =>
 export interface Code {
   script: VimScript
   name: string
-  /** The literals of the arguments, with commas between them. */
+  /** The literals of the arguments. Each comma needs a space after it, as Vim may read them as Vim9 script. */
   args: string
   /** Another script that must be loaded first. */
   needs?: VimScript | undefined

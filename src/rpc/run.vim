@@ -170,6 +170,17 @@ function s:OnRedrawTimer(timer) abort
     call s:Redraw()
     call s:RequestRedraw()
   endif
+  if mode() ==# '!' && has('gui_running')
+    call s:EndWaitForKey()
+  endif
+endfunction
+
+" While a shell command runs, gvim waits for keys 10 ms at a time. If a request outlasts that, the wait loses its limit,
+" and gvim misses the command's end until the user presses a key. Any change to the typeahead ends the wait.
+function s:EndWaitForKey() abort
+  if state('m') ==# '' && empty(filter(popup_list(), 'has_key(popup_getoptions(v:val), "filter")'))
+    noautocmd eval [feedkeys('x', 'ni'), getchar(0)]
+  endif
 endfunction
 
 " :normal takes the cursor back onto the last character, and the user's next key would land before that.

@@ -69,7 +69,8 @@ export class Session implements ServerListener {
   }
 
   transportCall(name: string, args: string): string | undefined {
-    return this.scripts.wasSent(transportScript) ? this.scripts.call(transportScript, name, args) : undefined
+    if (!this.scripts.wasSent(transportScript)) return undefined
+    return this.scripts.ifLoaded(transportScript, this.scripts.call(transportScript, name, args))
   }
 
   onChannelClosed(): void {

@@ -8,7 +8,7 @@ import { blocks, recipe } from './docs.js'
 import { QUIET } from './support.js'
 
 /** A line that runs a bin, or has another program run it. */
-const CALLS = /^(?!.*\bnpm )(?:.*[\s'"=])?(?<!NODE_DEBUG=)vimbridge(?:-wait)?(?:[\s'"]|$)/m
+const CALLS = /^(?!.*\bnpm |.*--build-addon)(?:.*[\s'"=])?(?<!NODE_DEBUG=)vimbridge(?:-wait)?(?:[\s'"]|$)/m
 const examples = blocks.filter(({ language, code }) => language === 'sh' && CALLS.test(code))
 
 /** All that an example may run, so that none can install anything. */

@@ -1,6 +1,6 @@
 // Calls to a Vim that is not idle, or not in its plainest set-up.
 import { describe, expect, test } from 'vitest'
-import { ExprError, KeysError } from '../../src/index.js'
+import { ExprError, KeysError, TimeoutError } from '../../src/index.js'
 import { scratch } from '../support/files.js'
 import { FINDABLE, found, userVim, withPlugin } from '../support/plain.js'
 import { terminal } from '../support/tmux.js'
@@ -30,6 +30,12 @@ describe.for(FINDABLE)('a terminal Vim %s', ([, args, program]) => {
     press(':echo toupper("asleep") | redraw | vim9cmd sleep 1000\r')
     await expect.poll(drawn, { interval: 2 }).toContain('ASLEEP')
     expect([await vim.eval('1+1'), await vim.sendExpr('"a" . "b"')]).toEqual([2, 'ab'])
+    const together = [vim.command('let x=[1,2]'), vim.call('copy', [{ é: [1, null] }]), vim.call('abs', [-1])]
+    expect(await Promise.all(together)).toEqual(['', { é: [1, null] }, 1])
+    for (const typed of [false, true]) {
+      const keys = failure(vim.type('<Leader><C-A>ab<Esc>', { typed, timeoutMs: 50 }))
+      expect(await keys).toBeInstanceOf(TimeoutError)
+    }
   })
 
   test('a call that meets a CTRL-C gives its value, or says that it was interrupted', async () => {

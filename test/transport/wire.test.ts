@@ -4,7 +4,7 @@ import { client, failure, ownDisplay, startVim, uniqueName } from '../support/vi
 import { replyBytes, x11Peer } from '../support/x11-peer.js'
 
 /** How many scripts go ahead of the first call. */
-const FIRST_SCRIPTS = 5
+const FIRST_SCRIPTS = 6
 
 async function fake(options) {
   const peer = await x11Peer()

@@ -24,8 +24,10 @@ function s:Reason() abort
     return running
   endif
   let [mode, state] = [mode(1), state()]
+  if s:AwaitsMotion()
+    return ''
   " Vim never marks a terminal window as safe after a key, for the key belongs to the job.
-  if index(s:resting_modes, mode) < 0 || state =~# (mode ==# 't' ? '[moa]' : '[maS]')
+  elseif index(s:resting_modes, mode) < 0 || state =~# (mode ==# 't' ? '[moa]' : '[maS]')
     return s:Describe(mode)
   elseif mode !=# 't' && getcmdtype() !~# '^[:/?]\=$'
     return 'waits for the answer to a question'
@@ -61,6 +63,11 @@ function s:IsTextLocked() abort
   endtry
 endfunction
 
+" An operator that waits for its motion has noted the cursor and nothing else. PinnedLines() keeps that position right.
+function s:AwaitsMotion() abort
+  return mode(1) =~# '^no' && state('ma') ==# ''
+endfunction
+
 " The operator c is still pending while its text is typed. Only for a block does it come back to the lines that it noted.
 function s:IsChangingText() abort
   return mode() =~# '[iR]' && v:operator ==# 'c' && line("'[") == line("']") && getregtype(v:register) !~# "\<C-V>"
@@ -91,6 +98,8 @@ function s:PinnedLines(buffer) abort
   elseif getcmdtype() !=# '' && (&incsearch || getcmdtype() ==# ':' && getcmdline() =~# '\d')
     " 'incsearch' goes back to the line where it began, and a typed range may hold line numbers.
     return s:Pin('has a command line half typed', 1, 0, line('$'))
+  elseif s:AwaitsMotion()
+    return s:Pin(s:Describe(mode(1)), line('.'), line('.'), line('.'))
   elseif mode() ==# 'R'
     " Backspace brings back what was overwritten. Virtual Replace also counts the lines.
     return s:Pin('is in Replace mode', line('.'), line('.'), mode(1) ==# 'Rv' ? line('$') : 0)

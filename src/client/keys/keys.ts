@@ -71,7 +71,7 @@ function runFields({ keys, expr, remap, typed, delayMs = 0 }: KeysRun): string {
   }
   if (keys.text.length > MAX_BYTES) throw tooLarge('The run of keys')
   const fields = typed ? typedFields(keys.text, delayMs) : mappedFields(keys.text)
-  return `"remap":${+remap},"typed":${+typed},"expr":${stringLiteral(expr?.text ?? '')},${fields}`
+  return `"remap": ${+remap}, "typed": ${+typed}, "expr": ${stringLiteral(expr?.text ?? '')}, ${fields}`
 }
 
 function toKeysError(error: Error, { server }: Session): Error {

@@ -67,6 +67,13 @@ def s:OnIdle()
   endif
 enddef
 
+" Vim did not become idle during the run. See RemoveGroup() in core.vim for the test of 'verbose'.
+function s:RemoveIdleHook() abort
+  if &verbose < 9
+    autocmd! vimbridge_keys
+  endif
+endfunction
+
 def s:PollCompiled(client: string): string
   if empty(s:runs)
     return s:no_runs
@@ -140,6 +147,7 @@ def s:Advance(run: dict<any>, waits_for_key: bool): string
   if step == 'pausing'
     return "\x02" .. run.delayMs
   elseif step == 'done' || step == 'failed'
+    s:RemoveIdleHook()
     s:Finish(run, step == 'failed')
   endif
   return step == 'waiting' ? s:poll_later : s:poll_now

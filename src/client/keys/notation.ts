@@ -56,9 +56,9 @@ function partsLiteral(notation: string): string {
     const opensLine = /[:/?]/.test(rest) && !/(?:<CR>|\r)$/i.test(rest)
     const mayPrompt = /^(?:<CR>|<Space>|[\r ])/i.test(next) && /(?:^|<Esc>|<CR>|\r):|<Cmd>/i.test(rest)
     const stop = mayPrompt ? 'has("patch-9.2.0985")' : +opensLine
-    parts.push(`{"first":${keysLiteral(first)},"rest":${keysLiteral(rest)},"stop":${stop}}`)
+    parts.push(`{"first": ${keysLiteral(first)}, "rest": ${keysLiteral(rest)}, "stop": ${stop}}`)
   }
-  return `[${parts.join(',')}]`
+  return `[${parts.join(', ')}]`
 }
 
 /**
@@ -71,13 +71,13 @@ export function mappedFields(notation: string): string {
   const command = LAST_COMMAND.exec(end)?.[0] ?? ''
   const names = command ? [] : (end.match(ONE_KEY) ?? []).slice(-LONGEST_MAPPING)
   return [
-    `"parts":${partsLiteral(notation.slice(0, notation.length - command.length))}`,
-    `"tail":${partsLiteral(command)}`,
-    `"lastKeys":[${names.map(keysLiteral)}]`,
-    `"lastNames":[${names.map((name) => stringLiteral(name === '<' ? '<lt>' : name))}]`,
-    `"endsLine":${+LAST_LINE.test(end)}`,
-    `"endsInText":${+/^(?:[ -~]|\P{ASCII}|<Space>|<lt>|<BS>)$/iu.test(names.at(-1) ?? '')}`,
-  ].join(',')
+    `"parts": ${partsLiteral(notation.slice(0, notation.length - command.length))}`,
+    `"tail": ${partsLiteral(command)}`,
+    `"lastKeys": [${names.map(keysLiteral).join(', ')}]`,
+    `"lastNames": [${names.map((name) => stringLiteral(name === '<' ? '<lt>' : name)).join(', ')}]`,
+    `"endsLine": ${+LAST_LINE.test(end)}`,
+    `"endsInText": ${+/^(?:[ -~]|\P{ASCII}|<Space>|<lt>|<BS>)$/iu.test(names.at(-1) ?? '')}`,
+  ].join(', ')
 }
 
 /** A command that Vim reads in one go, a key's name, a control character, or some text. */
@@ -91,13 +91,13 @@ const WITH_CTRL = /^[\u0001-\u0008\u000a-\u000c\u000e-\u001a\u001c-\u001f]$/
 function pressLiteral(piece: string): string {
   const name = WITH_CTRL.test(piece) ? `<C-${String.fromCharCode(piece.charCodeAt(0) + 0x40)}>` : piece
   const keys = keysLiteral(name)
-  if (NO_KEYBOARD.test(name)) return `{"keys":${keys}, "whole":1}`
-  if (LEADER.test(name)) return `(${keys}[0] ==# "\\x80" ? {"keys":${keys}} : ${keys})`
+  if (NO_KEYBOARD.test(name)) return `{"keys": ${keys}, "whole": 1}`
+  if (LEADER.test(name)) return `(${keys}[0] ==# "\\x80" ? {"keys": ${keys}} : ${keys})`
   if (!KEY_NAME.test(name)) return keys
   // `<*C-P>` keeps the modifier apart from the letter, which gvim reports as a capital.
   const apart = /^<C-[a-z]>$/i.test(name) ? name.toUpperCase() : name
-  const modified = /^<[CMA]-.>$/i.test(name) ? `, "modified":"\\<*${apart.slice(1).replace('"', '\\"')}"` : ''
-  return `{"keys":${keys}, "name":${stringLiteral(name)}${modified}}`
+  const modified = /^<[CMA]-.>$/i.test(name) ? `, "modified": "\\<*${apart.slice(1).replace('"', '\\"')}"` : ''
+  return `{"keys": ${keys}, "name": ${stringLiteral(name)}${modified}}`
 }
 
 /**
@@ -105,5 +105,5 @@ function pressLiteral(piece: string): string {
  * with their `modified` form, or has `keys` that are fed `whole`.
  */
 export function typedFields(notation: string, delayMs: number): string {
-  return `"presses":[${(notation.match(PRESS) ?? []).map(pressLiteral).join(',')}], "delayMs":${Math.ceil(delayMs)}`
+  return `"presses": [${(notation.match(PRESS) ?? []).map(pressLiteral).join(', ')}], "delayMs": ${Math.ceil(delayMs)}`
 }

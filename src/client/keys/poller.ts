@@ -46,7 +46,11 @@ export class Poller {
   add(token: number, fields: string, onError: (error: Error) => void): void {
     const run: UnfinishedRun = { onError }
     this.#runs.set(token, run)
-    run.request = this.#send('Add', `{"client":"${this.#session.server.address}","token":${token},${fields}}`, onError)
+    run.request = this.#send(
+      'Add',
+      `{"client": "${this.#session.server.address}", "token": ${token}, ${fields}}`,
+      onError,
+    )
   }
 
   /** Stops polling for a run that has ended. */
@@ -62,7 +66,8 @@ export class Poller {
     if (!request) return
     request.cancel()
     this.#unanswered.delete(request)
-    if (request.sent) this.#send('Cancel', `"${this.#session.server.address}",${token}`, reportFailure('withdraw keys'))
+    if (request.sent)
+      this.#send('Cancel', `"${this.#session.server.address}", ${token}`, reportFailure('withdraw keys'))
     else this.#schedule('later')
   }
 

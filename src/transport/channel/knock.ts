@@ -59,8 +59,7 @@ export function knockExpr({ link, path, secret, relay }: Knock): string {
     'catch',
     `unlet! ${CHANNEL}`,
     'endtry',
-    // This fails if the script was lost on its way. It is then sent and linked again.
-    ...(linkCall ? ['try', `call ${linkCall}`, 'catch', 'endtry'] : []),
+    ...(linkCall ? [`if exists("${CHANNEL}")`, `eval ${linkCall}`, 'endif'] : []),
     // Vim removes the socket in case we are killed before we can. In restricted mode that fails with E145.
     `if ${UNIX_PATCH} | silent! call delete("${path}") | silent! call delete(fnamemodify("${path}", ":h"), "d") | endif`,
   ]
