@@ -9,10 +9,11 @@ const PER_DECADE = 76
  * Calls per second as an SVG bar chart, on a logarithmic scale.
  * @param {import('./run.mjs').Results} results
  */
-export function drawChart({ oneCall, manyCalls }) {
+export function drawChart({ oneCall, calls }) {
+  const many = calls.find(({ group, work }) => group === 'many' && work.includes('eval'))
   const bars = [
-    { label: 'vimbridge eval, 10,000 at once', rate: callsPerSecond(manyCalls.eval) },
-    { label: `${LABELS.neovim}, 10,000 at once`, rate: callsPerSecond(manyCalls.neovim) },
+    { label: 'vimbridge eval, 10,000 at once', rate: callsPerSecond(many.ours) },
+    { label: `${LABELS.neovim}, 10,000 at once`, rate: callsPerSecond(many.neovim) },
     .../** @type {const} */ (['neovim', 'floor', 'channel', 'sendExpr', 'eval', 'evalOverX11', 'process']).map(
       (name) => ({
         label: LABELS[name],

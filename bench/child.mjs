@@ -30,8 +30,8 @@ if (task === 'first') {
     const neovim = (await import('./peers.mjs')).neovimClient()
     if (!neovim) throw new Error('There is no nvim')
     // Its first answer waits for Neovim to start.
-    await neovim.eval()
-    return neovim
+    await neovim.client.eval('0')
+    return neovim.client
   })
 } else if (task === 'get') {
   await (await warmBuffer()).getLines()

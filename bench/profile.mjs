@@ -1,7 +1,5 @@
 // Where the time goes: each process's CPU time for a piece of work, beside work that does only a part of it.
 import { readdirSync, readFileSync } from 'node:fs'
-import { sourceFor } from '../lib/rpc/calls.js'
-import { coreScript, guarded } from '../lib/rpc/script.js'
 import { hasCode } from '../lib/util/debug.js'
 import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
 import { duration, table } from './report.mjs'
@@ -59,12 +57,22 @@ export async function profile({ vim, overX11, floor, channel }) {
   }
 
   await (await vim.buffer()).setLines(linesOf(20))
-  const request = guarded(coreScript.guard, sourceFor('Text', 'eval("1+1")', vim.clientId), '0')
+  await vim.command([
+    'function! Least(name, args)',
+    'try',
+    'return call(a:name, a:args)',
+    'catch',
+    'endtry',
+    'endfunction',
+  ])
   const calls = [
     inC('C: `1+1`, the X11 floor', floor.sampler('1+1')),
     inNode('`sendExpr`, over X11', () => overX11.sendExpr('1+1')),
     inNode('bare channel: `1+1`', channel.asking('1+1')),
-    inNode("bare channel: `sendExpr`'s request", channel.asking(request)),
+    inNode('bare channel: `abs()` in a function with a `try`', channel.asking('Least("abs", [-2])')),
+    inNode('`call` of `abs()`', () => vim.call('abs', [-2])),
+    inNode('`call` of `getwininfo()`', () => vim.call('getwininfo')),
+    inNode("`command('let x = 1')`", () => vim.command('let x = 1')),
     inNode('`sendExpr`', () => vim.sendExpr('1+1')),
     inNode('`eval`', () => vim.eval('1+1')),
     inC('C: four keys and a callback', floor.sampler(CONFIRMED_KEYS, 'k')),

@@ -36,16 +36,15 @@ export const callsPerSecond = (summary) => (10_000 / summary.median) * 1000
  * @returns {Verdict[]}
  */
 export function judge(results) {
-  const { oneCall, keys, manyCalls, buffers, startUp, idle, memory, defined, launch, whitespaste } = results
+  const { oneCall, keys, buffers, startUp, idle, memory, defined, launch, whitespaste } = results
   const { withoutX11, kit, coverage, editing } = results
-  /** @type {(sign: '≤' | '≥') => (work: string, value: number, bound: number, unit: string) => Verdict} */
-  const bounded = (sign) => (work, value, bound, unit) => ({
+  /** @type {(work: string, value: number, bound: number, unit: string) => Verdict} */
+  const atMost = (work, value, bound, unit) => ({
     work,
-    target: `${sign} ${bound}${unit}`,
+    target: `≤ ${bound}${unit}`,
     measured: Number.isNaN(value) ? 'not measured' : `${figure(value)}${/^(×| \w+)/.exec(unit)?.[0] ?? ''}`,
-    met: Number.isNaN(value) ? null : sign === '≤' ? value <= bound : value >= bound,
+    met: Number.isNaN(value) ? null : value <= bound,
   })
-  const [atMost, atLeast] = [bounded('≤'), bounded('≥')]
   /** @type {(a: Summary | undefined, b?: Summary) => number} */
   const ratio = (a, b) => (a?.median ?? Number.NaN) / (b ? b.median : 1)
   /** @type {<const T>(...names: T[]) => T[]} */
@@ -53,25 +52,16 @@ export function judge(results) {
   const resident = idle.subscribed.residentBytes
 
   return [
-    ...each('sendExpr', 'sendExprSync', 'eval', 'call').flatMap((name) => [
-      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.neovim), 1, "× Neovim's client"),
-      atMost(`\`${name}\`, median`, ratio(oneCall[name], oneCall.floor), 0.4, '× the X11 floor'),
-      atMost(`\`${name}\`, p99`, oneCall[name].p99 / oneCall.floor.p99, 1, "× the X11 floor's"),
-    ]),
+    ...results.calls.map(({ work, ours, neovim, target }) =>
+      atMost(work, ratio(ours, neovim), target, "× Neovim's client"),
+    ),
     atMost('`sendExpr` over X11', ratio(oneCall.sendExprOverX11, oneCall.floor), 1.15, '× the X11 floor'),
     atMost('`eval` over X11', ratio(oneCall.evalOverX11, oneCall.floor), 1.3, '× the X11 floor'),
-    ...each('sendKeys2', 'type').map((name) =>
-      atMost(`\`${name}\`, four keys`, ratio(keys[name], keys.floor), 2, '× the X11 floor'),
-    ),
-    atMost('`type` over X11', ratio(keys.typeOverX11, keys.floor), 3, '× the X11 floor'),
     ...results.typing.targets.map((target) => atMost(...target)),
     atMost('keys that fail, to the `KeysError`', ratio(keys.failing), 100, ' ms'),
     atMost('a call of a function from `define`', ratio(defined.call, defined.floor), 1, '× the X11 floor'),
     atMost('`p` after `attach`', ratio(whitespaste.typed), 1.5, ' ms'),
     atMost('`paste` into 1,000,000 lines', ratio(whitespaste.large, whitespaste.small), 1.5, '× into 100'),
-    ...each('call', 'eval').map((name) =>
-      atLeast(`10,000 \`${name}\`s at once`, ratio(manyCalls.neovim, manyCalls[name]), 5, "× Neovim's rate"),
-    ),
     atMost('`getLines`, 5 MB', ratio(buffers.getLines, buffers.raw), 1.5, '× a raw read'),
     atMost('`getLines`, 5 MB', ratio(buffers.getLines, buffers.getLinesOverX11), LEVEL, '× over X11'),
     atMost('`setLines`, 5 MB', ratio(buffers.setLines, buffers.setLinesOverX11), LEVEL, '× over X11'),
@@ -82,7 +72,7 @@ export function judge(results) {
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / memory.overX11[name], LEVEL, '× over X11'),
     ]),
-    atMost('import, connect, first call', startUp.library.median - startUp.node.median, 30, ' ms over `node -e 0`'),
+    atMost('import, connect, first call', startUp.library.median - startUp.node.median, 25, ' ms over `node -e 0`'),
     atMost('import, connect, first call', ratio(startUp.library, startUp.libraryOverX11), LEVEL, '× over X11'),
     atMost("the CLI's `--remote-expr`", startUp.cli.median - startUp.node.median, 40, ' ms over `node -e 0`'),
     atMost('idle with a subscription, 5 s', idle.subscribed.wakeUps, 0, ' wakeups'),
@@ -106,9 +96,20 @@ export function table(rows) {
   return lines.toSpliced(1, 0, `|${widths.map((width) => '-'.repeat(width + 2)).join('|')}|`).join('\n')
 }
 
+/** @param {Results['calls']} calls */
+export const callsTable = (calls) =>
+  table([
+    ['work', 'vimbridge', 'over X11', "Neovim's client", 'share'],
+    ...calls.map(({ work, ours, overX11, neovim }) => [
+      work,
+      ...[ours, overX11, neovim].map(({ median, samples }) => (samples ? duration(median) : '')),
+      neovim.samples ? (ours.median / neovim.median).toFixed(2) : '',
+    ]),
+  ])
+
 /** @param {Results} results */
 export function formatReport(results) {
-  const { oneCall, keys, manyCalls, firstCalls, defined, buffers, startUp, launch, withoutX11 } = results
+  const { oneCall, keys, firstCalls, defined, buffers, startUp, launch, withoutX11 } = results
   /** @type {(label: string, summary: Summary | undefined, calls?: number) => string[][]} */
   const row = (label, summary, calls = 1) =>
     summary?.samples
@@ -125,6 +126,7 @@ export function formatReport(results) {
         met === false ? 'missed' : met ? 'met' : '',
       ]),
     ]),
+    callsTable(results.calls),
     table([
       ['contender', 'median', 'p99', 'calls/s'],
       ...Object.entries(oneCall).flatMap(([name, summary]) => row(LABELS[/** @type {keyof LABELS} */ (name)], summary)),
@@ -138,14 +140,17 @@ export function formatReport(results) {
       ...row("a new process's first 1,000: `eval`", firstCalls.eval, 1000),
       ...row("a new process's first 1,000: `eval`, over X11", firstCalls.evalOverX11, 1000),
       ...row("a new process's first 1,000: Neovim's client", firstCalls.neovim, 1000),
-      ...row('10,000 at once: `call`', manyCalls.call, 10_000),
-      ...row('10,000 at once: `eval`', manyCalls.eval, 10_000),
-      ...row('10,000 at once: `eval`, over X11', manyCalls.evalOverX11, 10_000),
-      ...row("10,000 at once: Neovim's client", manyCalls.neovim, 10_000),
       ...row('5 MB: raw `getline(1,"$")`', buffers.raw),
       ...row('5 MB: `getLines`', buffers.getLines),
       ...row('5 MB: `setLines`', buffers.setLines),
       ...row('50 MB: `setLines`', buffers.setLinesTenfold),
+      ...row('one typed key', results.typing.typedHundred, 100).map(([label, , , rate]) => [
+        label,
+        duration(results.typing.typedHundred.median / 100),
+        '',
+        rate,
+      ]),
+      ...row('`setDiagnostics`, 5,000', results.editor.diagnostics),
       ...row('`node -e 0`', startUp.node),
       ...row("gvim's own start-up", launch.gvim),
       ...row("a plain Vim's own start-up", withoutX11.own),

@@ -5,9 +5,11 @@ import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { connect, launch } from 'vimbridge'
+import { measureCalls } from './calls.mjs'
 import { drawChart } from './chart.mjs'
 import { editingTargets, measureEditing } from './editing.mjs'
 import { editorTargets, measureEditor } from './editor.mjs'
+import { keysTargets, measureKeys } from './keys.mjs'
 import { measureCoverage, measureIsolatedTests } from './kit.mjs'
 import { measureLaunch, measureLaunchWithoutX11 } from './launch.mjs'
 import { summarize } from './measure.mjs'
@@ -79,7 +81,7 @@ async function measure(stage) {
       ...times,
       targets: keysTargets(times),
     })),
-    manyCalls: await step('many calls', () => scenarios.manyCalls(stage)),
+    calls: await step('calls of many kinds', () => measureCalls(stage)),
     firstCalls: await step('the first calls', () => scenarios.firstCalls(stage)),
     defined: await step('a defined function', () => scenarios.defined(stage)),
     startUp: await step('start-up', () => scenarios.startUp(stage)),

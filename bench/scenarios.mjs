@@ -62,7 +62,7 @@ export async function oneCall({ vim, overX11, name, second, floor, channel, x11,
     evalOverX11: [200, timed(() => overX11.eval('1+1'))],
     channel: [200, timed(channel.asking('1+1'))],
     x11: [200, timed(x11.call)],
-    neovim: [neovim ? 200 : 0, timed(() => neovim?.eval())],
+    neovim: [neovim ? 200 : 0, timed(() => neovim?.client.eval('1+1'))],
     process: [1, timed(() => execFileSync('gvim', ['-v', '--servername', name, '--remote-expr', '1+1']))],
     remoteExpr: [1, async () => [Number(await second.command(fromVim))]],
   })
@@ -81,18 +81,6 @@ export async function keys({ vim, overX11, floor, channel }) {
   })
   const failing = await timed(() => vim.type('fZ').catch(() => {}))(50)
   return { ...result, failing: summarize(failing) }
-}
-
-/** @param {Stage} stage */
-export function manyCalls({ vim, overX11, neovim }) {
-  const many = (/** @type {(i: number) => unknown} */ call) =>
-    timed(() => Promise.all(Array.from({ length: 10_000 }, (_, i) => call(i))))
-  return interleave(12, {
-    call: [1, many((i) => vim.call('abs', [-i]))],
-    eval: [1, many(() => vim.eval('1+1'))],
-    evalOverX11: [1, many(() => overX11.eval('1+1'))],
-    neovim: [neovim ? 1 : 0, many(() => neovim?.eval())],
-  })
 }
 
 /** @param {Stage} stage */

@@ -68,7 +68,8 @@ export class Unpacker {
       case Tag.exception:
         return errorFrom(textOf({ body: after(body, 1), encoding }))
       default:
-        return reply
+        // A function that was stopped half way gives one of these.
+        return body === '0' || body === '-1' ? new ExprError(INTERRUPTED) : reply
     }
   }
 }

@@ -53,7 +53,7 @@ endfunction
 
 " The reply that sendExpr() would get.
 function s:EvaluateToText(client, expr) abort
-  return '' . s:Call([a:client, 'eval', [a:expr], 1, 1])
+  return s:Call([a:client, 'eval', [a:expr], 1, 1])
 endfunction
 
 " Calls a built-in function as if no function were running.
@@ -87,12 +87,11 @@ def s:Unbox(box: any): any
   return v:null
 enddef
 
-" A Number is its own reply.
 def s:Reply(client: string, box: any): any
   s:After()
   var value = s:Unbox(box)
   if type(value) == v:t_number
-    return value
+    return "\x02n" .. value .. ':'
   endif
   return s:core.Pack(client, s:values.EncodeResult(value))
 enddef
@@ -101,7 +100,7 @@ def s:ReplyWithText(client: string, box: any): any
   s:After()
   var value = s:Unbox(box)
   if type(value) == v:t_number
-    return value
+    return "\x02" .. value
   endif
   return s:core.Pack(client, type(value) == v:t_string ? value : s:ToText(value))
 enddef
@@ -116,15 +115,17 @@ function s:ReplyWithError(client) abort
   return s:core.PackTagged(a:client, "\x15" . s:Exception())
 endfunction
 
-" The last of our own frames under the caller's code: a function here, in scope.vim or in batch.vim, or the file of a
-" command's lines.
+" The frames up to the last of ours: a function here, in scope.vim or in batch.vim, or the file of a command's lines.
 let s:own_frames = '^.*\%(<SNR>\d\+_\%(Call\%(Quick\|Script\|QuickGroup\|AndReply\|Each\)\|call_function\)\|-vimbridge-command\)'
       \ . '\%(\[\d\+\]\.\.\|,.*\)'
 
 " The exception that was just caught, and where the caller's code threw it. values/decode.ts reads this.
 function s:Exception() abort
-  let frames = substitute(v:throwpoint, s:own_frames, '', '')
-  return v:exception . "\x1f" . (frames =~# '^[^ ]*\%(\[\d\+\]\.\.\|,\)' ? 'function ' : '') . frames
+  let ours = matchstr(v:throwpoint, s:own_frames)
+  let frames = v:throwpoint[len(ours) :]
+  " Vim names a frame's kind only where it differs from the one before.
+  let kind = ours =~# '<SNR>\w\+\[\d\+\]\.\.$' && frames !~# '^\w\+ ' ? 'function ' : ''
+  return v:exception . "\x1f" . kind . substitute(frames, '^script ', '', '')
 endfunction
 
 " What surrounds a call

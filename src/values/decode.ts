@@ -5,7 +5,6 @@ import { asBuffer, declaredCharset, decodeText } from './charset.js'
 /** What a Vim value is in JavaScript. */
 export type VimValue = null | boolean | number | bigint | string | Uint8Array | VimValue[] | { [key: string]: VimValue }
 
-const BARE_NUMBER = /^-?\d+$/
 const FLOAT_NAMES: Record<string, number> = { inf: Infinity, '-inf': -Infinity }
 
 /** The error for a `v:exception`, which a `\x1f` and its throwpoint may follow. Ours are `vimbridge(CODE): message`. */
@@ -40,10 +39,8 @@ function toInteger(digits: string): number | bigint {
 /**
  * Reads what `Encode()` in rpc/values.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
  * After a `*`, a List stands for its items. An exception that took a value's place comes as an error.
- * A Number that is the whole text needs no tag.
  */
 export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)[] {
-  if (typeof body === 'string' && BARE_NUMBER.test(body)) return [toInteger(body)]
   const bytes = typeof body === 'string' ? undefined : asBuffer(body)
   // Lengths count bytes, so this has one character for each.
   const text = bytes ? bytes.toString('latin1') : (body as string)

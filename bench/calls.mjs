@@ -1,0 +1,82 @@
+// The calls that programs really make, each beside the same call through Neovim's client. Alone: node bench/calls.mjs
+import { fileURLToPath } from 'node:url'
+import { connect, launch } from 'vimbridge'
+import { interleave, linesOf, timed } from './measure.mjs'
+import { neovimClient } from './peers.mjs'
+import { callsTable } from './report.mjs'
+
+/** @typedef {Pick<import('./scenarios.mjs').Stage, 'vim' | 'overX11' | 'neovim'>} Stage */
+/** @typedef {(client: any) => Promise<unknown>} Call Both clients have `eval`, `call` and `command`. */
+
+const SET_UP = [
+  'function! Add(a, b)',
+  'return a:a + a:b',
+  'endfunction',
+  'let g:config = {"width": 80, "names": ["a", "b"]}',
+]
+const MANY = 10_000
+
+/** @type {(call: Call) => Call} */
+const many = (call) => (client) => Promise.all(Array.from({ length: MANY }, () => call(client)))
+
+/**
+ * The work, the share of Neovim's time that it should take at most, and the call.
+ * @type {Record<'one' | 'many', [work: string, target: number, call: Call][]>}
+ */
+const WORK = {
+  one: [
+    ["`sendExpr('1+1')`", 1, (client) => (client.sendExpr ? client.sendExpr('1+1') : client.eval('1+1'))],
+    ["`eval('1+1')`", 1, (client) => client.eval('1+1')],
+    ['`eval` of a String', 1, (client) => client.eval('expand("%:p") . &filetype')],
+    ['`eval` of a Dict', 1, (client) => client.eval('g:config')],
+    ['`call` of `line()`', 0.85, (client) => client.call('line', ['.'])],
+    ['`call` of `getline()`', 0.85, (client) => client.call('getline', [1])],
+    ['`call` of `getcurpos()`, a List', 0.85, (client) => client.call('getcurpos', [])],
+    ['`call` of `getline()`, 20 lines', 0.85, (client) => client.call('getline', [1, 20])],
+    ['`call` of `getwininfo()`, Dicts', 0.85, (client) => client.call('getwininfo', [])],
+    ["`call` of a user's function", 0.85, (client) => client.call('Add', [1, 2])],
+    ["`command('let x = 1')`", 1, (client) => client.command('let x = 1')],
+  ],
+  many: [
+    ['10,000 at once: `call` of `line()`', 0.33, many((client) => client.call('line', ['.']))],
+    ["10,000 at once: `call` of a user's function", 0.33, many((client) => client.call('Add', [1, 2]))],
+    ['10,000 at once: `eval`', 0.33, many((client) => client.eval('1+1'))],
+  ],
+}
+
+/** @param {Stage} stage */
+export async function measureCalls({ vim, overX11, neovim }) {
+  for (const client of [vim, neovim?.client]) {
+    await client?.call('execute', [SET_UP])
+    await client?.call('setline', [1, linesOf(20)])
+  }
+  const results = []
+  for (const [group, rounds, perRound] of /** @type {const} */ ([
+    ['one', 40, 200],
+    ['many', 12, 1],
+  ])) {
+    for (const [work, target, call] of WORK[group]) {
+      const times = await interleave(rounds, {
+        ours: [perRound, timed(() => call(vim))],
+        overX11: [Math.ceil(perRound / 10), timed(() => call(overX11))],
+        neovim: [neovim ? perRound : 0, timed(() => call(neovim?.client))],
+      })
+      results.push({ group, work, target, ...times })
+    }
+  }
+  return results
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const vim = await launch({ headless: true })
+  Object.assign(process.env, vim.env)
+  const overX11 = await connect({ serverName: vim.serverName, transport: 'x11' })
+  const neovim = neovimClient()
+  try {
+    console.log(callsTable(await measureCalls({ vim, overX11, neovim })))
+  } finally {
+    neovim?.close()
+    overX11.close()
+    await vim.close()
+  }
+}

@@ -1,0 +1,33 @@
+import { expect } from 'vitest'
+import type { VimClient } from '../../src/index.js'
+import { found, userVim } from '../support/plain.js'
+import { hurry, uniqueName } from '../support/vim.js'
+
+export const TRANSPORTS = ['x11', 'channel'] as const
+export type Transport = (typeof TRANSPORTS)[number]
+
+export const optionsFor = (transport: Transport) => ({ transport: transport === 'x11' ? 'x11' : 'auto' }) as const
+
+/** Calls until the client is on that transport. */
+export async function reach(vim: VimClient, transport: Transport) {
+  hurry(vim)
+  await expect.poll(() => vim.eval('0').then(() => vim.transport), { interval: 1 }).toBe(transport)
+}
+
+/** A terminal Vim on the display that no client has touched, once it has drawn its screen. */
+export async function untouched(name = uniqueName(), args: string[] = []) {
+  const user = userVim(['--servername', name, ...args], { program: 'gvim' })
+  await expect.poll(user.drawn, { interval: 2 }).toContain('~')
+  return { ...user, name }
+}
+
+/** The same, with a client on that transport. */
+export async function over(transport: Transport, name?: string, args?: string[]) {
+  const user = await untouched(name, args)
+  const vim = await found({ serverName: user.name, ...optionsFor(transport) })
+  await reach(vim, transport)
+  return { ...user, vim }
+}
+
+export const until = (vim: VimClient, condition: string) =>
+  expect.poll(() => vim.sendExpr(`!!(${condition})`), { interval: 2, message: condition }).toBe('1')
