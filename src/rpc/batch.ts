@@ -24,20 +24,21 @@ export interface BatchListener {
   onError(error: Error): void
 }
 
+/** The name is one of quick-functions.ts, and the rest are literals. It copies, as a later call may change the value. */
+const quickCall = ({ name, args }: Call): string => `add(r,deepcopy(${name.slice(1, -1)}(${args.slice(1, -1)})))`
+
+const otherCall = ({ kind, name, args }: Call): string => `[${name}, ${args}, ${kind === 'function' ? 0 : 1}]`
+
 /** The literal of the groups that batch.vim runs. Calls of a `quick` group go on after a result that cannot be sent. */
 function groupsLiteral(calls: readonly Call[], allowQuick: boolean): string {
   const groups: string[] = []
-  for (let at = 0; at < calls.length; ) {
-    const first = calls[at] as Call
-    const end = runsAtTopLevel(first) ? at + 1 : Math.min(at + GROUP_SIZE, calls.length)
-    let kind: string = runsAtTopLevel(first) ? first.kind : allowQuick ? 'quick' : 'calls'
-    let items = ''
-    do {
-      const call = calls[at] as Call
-      if (call.kind === 'function' || call.kind === 'builtIn') kind = 'calls'
-      items += `${items && ', '}[${call.name}, ${call.args}, ${call.kind === 'function' ? 0 : 1}]`
-    } while (++at < end && !runsAtTopLevel(calls[at] as Call))
-    groups.push(`["${kind}", [${items}]]`)
+  for (let start = 0, end = 1; start < calls.length; start = end++) {
+    const first = calls[start] as Call
+    const limit = runsAtTopLevel(first) ? end : Math.min(start + GROUP_SIZE, calls.length)
+    while (end < limit && !runsAtTopLevel(calls[end] as Call)) end++
+    const group = calls.slice(start, end)
+    if (allowQuick && group.every(({ kind }) => kind === 'quick')) groups.push(`["quick", '[${group.map(quickCall)}]']`)
+    else groups.push(`["${runsAtTopLevel(first) ? first.kind : 'calls'}", [${group.map(otherCall).join(', ')}]]`)
   }
   return `[${groups.join(', ')}]`
 }

@@ -20,14 +20,16 @@ let s:ending = printf('|catch|call %sKeepException()|finally|call %sEnd()|endtry
 
 " By client and token, until their last results are sent.
 let s:batches = {}
-" The innermost that is running. Vim serves other requests while a call waits.
+" The innermost that is running. Vim serves other requests while a call waits. It is passed to no function that runs for
+" each call, because Vim walks through all of a compiled function's arguments to find their types.
 let s:current = {}
 let s:wait_timer_ms = 30
 " Results are sent once they are this large.
 let s:enough_bytes = 4 * 1024 * 1024
 let s:max_bytes = s:values.MaxBytes() - 1000
 
-" A group is [kind, calls], and a call is [name, args, is_built_in]. With `limit_ms` at 0 the calls run to their end, with
+" A group is [kind, calls]. Unless the kind is 'quick', a call is [name, args, is_built_in].
+" With `limit_ms` at 0 the calls run to their end, with
 " nothing between them.
 def s:Prepare(client: string, token: number, groups: any, limit_ms: number): string
   var steps: list<string> = []
@@ -106,7 +108,7 @@ enddef
 def s:StartStep(): bool
   if s:current.step != ''
     s:EndStep()
-    if s:IsTimeUp(s:current)
+    if s:IsTimeUp()
       return false
     endif
   endif
@@ -114,7 +116,8 @@ def s:StartStep(): bool
   return true
 enddef
 
-def s:IsTimeUp(batch: any): bool
+def s:IsTimeUp(): bool
+  var batch = s:current
   if batch.limit_ms > 0 && (batch.size > s:enough_bytes || reltimefloat(reltime(batch.start)) * 1000 > batch.limit_ms)
     batch.stopped = true
   endif
@@ -134,10 +137,11 @@ def s:EndStep()
 enddef
 
 def s:Keep(box: any)
-  s:KeepText(s:current, s:values.EncodeResult(s:run.Unbox(box)))
+  s:KeepText(s:values.EncodeResult(s:run.Unbox(box)))
 enddef
 
-def s:KeepText(batch: any, text: string)
+def s:KeepText(text: string)
+  var batch = s:current
   var size: number = batch.size + strlen(text)
   if size > s:max_bytes
     throw s:values.TooLarge()
@@ -156,19 +160,18 @@ endfunction
 
 " Calls
 
-" These cannot wait or run code, so they share a function, and their results are encoded together.
+" These cannot wait or run code, so they come as one expression, which adds each result to `r`.
 function s:CallQuickGroup() abort
   if !s:StartStep()
     return
   endif
-  let results = []
+  let r = []
   try
-    " A copy, as a later call may change the value.
-    call map(remove(s:current.groups, 0)[1], 'add(results,deepcopy(call(v:val[0],v:val[1])))')
+    call eval(remove(s:current.groups, 0)[1])
   catch /:E698:/
     throw s:values.TooDeep()
   finally
-    call s:KeepAll(results)
+    call s:KeepAll(r)
   endtry
 endfunction
 
@@ -179,7 +182,7 @@ function s:KeepAll(results) abort
     let text = ''
   endtry
   if text !=# '' && strlen(text) < s:enough_bytes
-    return s:KeepText(s:current, text)
+    return s:KeepText(text)
   endif
   " All have run, so each gets its own result or error.
   for Result in a:results
@@ -193,18 +196,25 @@ endfunction
 
 " Returns whether the group has calls left. It is a legacy function so that gvim does not draw: see run.vim.
 function s:CallGroup() abort
-  return s:StartStep() && s:CallEach(s:current)
+  return s:StartStep() && s:CallEach()
 endfunction
 
 " Calls share this function until one changes what the end of a function takes back: the last search, or what `.` repeats.
-def s:CallEach(batch: any): bool
+def s:CallEach(): bool
+  var batch = s:current
   s:run.Before()
   var calls = batch.groups[0][1]
   var [search, highlight, tick, column] = [@/, v:hlsearch, b:changedtick, col('.')]
+  var [Call, Unbox, Encode] = [s:scope.call_function, s:run.Unbox, s:values.EncodeResult]
   while !empty(calls)
     var next = remove(calls, 0)
-    s:KeepText(batch, s:values.EncodeResult(s:run.Unbox(s:scope.call_function(next[0], next[1], next[2]))))
-    if @/ != search || v:hlsearch != highlight || b:changedtick != tick || col('.') != column || s:IsTimeUp(batch)
+    var value = Unbox(Call(next[0], next[1], next[2]))
+    if type(value) == v:t_number
+      add(batch.results, 'n' .. value .. ':')
+    else
+      s:KeepText(Encode(value))
+    endif
+    if @/ != search || v:hlsearch != highlight || b:changedtick != tick || col('.') != column || s:IsTimeUp()
       break
     endif
   endwhile

@@ -11,8 +11,8 @@ import type { Session } from './session.js'
 const MAX_BATCH_SIZE = 2000
 /** Each is a step of one long Ex command, which Vim reads in quadratic time. */
 const MAX_COMMANDS = 100
-/** The brackets and commas around a call, and its share of its group's. */
-const CALL_OVERHEAD = 12
+/** The text around a call, and its share of its group's. */
+const CALL_OVERHEAD = 17
 /** With fewer calls waiting, those that may take long go one by one: gathering them would save little. */
 const LONG_QUEUE = 32
 

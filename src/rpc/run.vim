@@ -87,16 +87,18 @@ def s:Unbox(box: any): any
   return v:null
 enddef
 
-def s:Reply(client: string, box: any): any
+def s:Reply(client: string, box: any): string
   s:After()
   var value = s:Unbox(box)
   if type(value) == v:t_number
     return "\x02n" .. value .. ':'
   endif
-  return s:core.Pack(client, s:values.EncodeResult(value))
+  var text: string = type(value) == v:t_string ? 's' .. strlen(value) .. ':' .. value : s:values.EncodeResult(value)
+  # JSON holds nothing that a transport could damage.
+  return strlen(text) < 2000 && stridx('jJ', strpart(text, 0, 1)) >= 0 ? "\x02" .. text : s:core.Pack(client, text)
 enddef
 
-def s:ReplyWithText(client: string, box: any): any
+def s:ReplyWithText(client: string, box: any): string
   s:After()
   var value = s:Unbox(box)
   if type(value) == v:t_number

@@ -16,8 +16,9 @@ enddef
 " request as under :silent!, and the :try of a compiled function then catches nothing.
 def s:EncodeResult(value: any): string
   var kind = type(value)
-  var is_long_and_flat = kind == v:t_list && len(value) > 8 && type(value[0]) <= v:t_string
-  if (kind == v:t_dict || kind == v:t_list && !is_long_and_flat) && &encoding == 'utf-8'
+  if kind == v:t_list && len(value) > 8 && type(value[0]) <= v:t_string
+    return s:EncodeList(value, [value])
+  elseif (kind == v:t_dict || kind == v:t_list) && &encoding == 'utf-8'
     try
       # deepcopy() refuses a value that nests too deep for json_encode().
       var json = json_encode(deepcopy([value], 1)[0])

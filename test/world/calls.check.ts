@@ -58,7 +58,7 @@ const EXPRESSIONS = [
   ],
   ...['getline(".")', 'getline(1, "$")', 'getcurpos()', 'cursor(2, 3)', 'search("two")', 'append(0, "new")'],
   ...['setline(".", "set")', 'setreg("a", "reg")', 'expand("<cword>")', 'substitute("ab", "a", "\\\\=n", "")'],
-  ...['execute("echo n")', 'execute("let x = 5")', 'execute("normal! x")', 'win_execute(win_getid(), "let y = 2")'],
+  ...['execute("echo n")', 'execute("let x = 5")', 'execute("normal! w")', 'win_execute(win_getid(), "let y = 2")'],
   ...['Twice("a")', 'Redirect()', 'Search()', 'Recover()', 'Count()', 'Nine(2)', 'call("Twice", [n])', '"x"->Twice()'],
   ...['nosuch', 'Nosuch()', '[1][3]', '1 +', 'Twice()'],
 ]
