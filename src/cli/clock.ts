@@ -9,7 +9,7 @@ const NOTICE_MS = 1500
 const SHORTEST_NOTICE_MS = 700
 
 /** Knows what the command is waiting for. It says so when that takes long, and when `--timeout` is up. */
-export class Clock {
+export class WaitReporter {
   /** `--timeout` is one limit for all that the command asks of Vim. */
   readonly options: CallOptions = {}
   readonly #started = now()

@@ -2,7 +2,7 @@ import type { ConnectOptions } from '../client/connect.js'
 import { Caller, DEFAULT_TIMEOUT_MS, findServer } from '../client/internal.js'
 
 /** The Vim to talk to, and whether it was started for this command. */
-export interface Found {
+export interface FoundVim {
   caller: Caller
   fresh: boolean
 }

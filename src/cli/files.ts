@@ -2,9 +2,9 @@ import { asBytes, keysStep, type Progress, pathForVim, type Shown, type ShowTask
 import { KeysError } from '../errors.js'
 import { inputText } from '../values/text.js'
 import type { CommandLine } from './arguments.js'
-import type { Clock } from './clock.js'
-import type { Found } from './connect.js'
-import type { Inputs, Text } from './input.js'
+import type { WaitReporter } from './clock.js'
+import type { FoundVim } from './connect.js'
+import type { InputBytes, Inputs } from './input.js'
 import { complain } from './output.js'
 import { withBuffer } from './stdin.js'
 
@@ -22,17 +22,17 @@ function taskFor(commandLine: CommandLine, { errors }: Inputs, fresh: boolean, b
 
 /** Opens the files of a command line, and runs the commands that go with them. */
 export async function showFiles(
-  { caller, fresh }: Found,
+  { caller, fresh }: FoundVim,
   commandLine: CommandLine,
   inputs: Inputs,
-  clock: Clock,
+  clock: WaitReporter,
 ): Promise<Shown> {
   const { options } = clock
   const onProgress = (progress: Progress): void => {
     if (progress === 'asking') clock.wait(`the answer to a question in ${caller.serverName}`, 'Please answer there', 0)
   }
   const buffers = new Map<number, number>()
-  const open = ([next, ...rest]: [number, Text][]): Promise<Shown> => {
+  const open = ([next, ...rest]: [number, InputBytes][]): Promise<Shown> => {
     if (next) {
       return withBuffer(caller, next[1].document, options, (buffer) => {
         buffers.set(next[0], buffer)
@@ -40,7 +40,7 @@ export async function showFiles(
       })
     }
     if (!fresh) clock.wait(`${caller.serverName} to open the files`, 'It may be busy or showing a dialog')
-    // A GUI dialog stops Vim's timers, so no news tells of it. Once Vim has started, the files are going to open.
+    // A GUI dialog stops Vim's timers, so Vim cannot tell us of it. Once Vim has started, the files are going to open.
     return show(caller, taskFor(commandLine, inputs, fresh, buffers), {
       ...options,
       unlimitedFrom: 'started',

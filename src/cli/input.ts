@@ -7,7 +7,7 @@ import { checkEncoding, type Document, readDocument } from './decode.js'
 import { readErrorList } from './error-list.js'
 import { complain } from './output.js'
 
-export interface Text {
+export interface InputBytes {
   bytes: Buffer
   document: Document
 }
@@ -15,9 +15,9 @@ export interface Text {
 /** The texts that this process reads for Vim. */
 export interface Inputs {
   /** What `--whitespaste` pastes. */
-  stdin?: Text
+  stdin?: InputBytes
   /** Standard input and other pipes that were given as files, by their index among the files. */
-  piped?: Map<number, Text>
+  piped?: Map<number, InputBytes>
   /** The lines of `-q`. */
   errors?: string[]
   /** The command line's own, with standard input in place of a `-`. */
@@ -46,7 +46,7 @@ async function readBytes(name: string): Promise<Buffer> {
 
 const askedEncoding = ({ encoding }: CommandLine) => (encoding === undefined ? undefined : checkEncoding(encoding))
 
-async function read(name: string, commandLine: CommandLine): Promise<Text> {
+async function read(name: string, commandLine: CommandLine): Promise<InputBytes> {
   const asked = askedEncoding(commandLine)
   const bytes = await readBytes(name)
   const { document, guessed } = readDocument(bytes, asked, sourceName(name))
@@ -64,7 +64,7 @@ async function readErrors(name: string, commandLine: CommandLine): Promise<strin
 }
 
 /** All at once, for one program may be writing to several of them. */
-async function readPiped(commandLine: CommandLine): Promise<Map<number, Text>> {
+async function readPiped(commandLine: CommandLine): Promise<Map<number, InputBytes>> {
   const piped = [...commandLine.files.entries()].filter(([, file]) => isPiped(file))
   return new Map(
     await Promise.all(piped.map(async ([index, { name }]) => [index, await read(name, commandLine)] as const)),

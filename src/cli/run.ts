@@ -11,7 +11,7 @@ import {
 } from '../client/internal.js'
 import { inputText } from '../values/text.js'
 import { type CommandLine, opensFiles, readsInput } from './arguments.js'
-import { Clock } from './clock.js'
+import { WaitReporter } from './clock.js'
 import type { Inputs } from './input.js'
 import { print, toJson } from './output.js'
 import { findVim } from './server.js'
@@ -39,7 +39,7 @@ async function sendMessages(caller: Caller, { messages, json }: CommandLine, opt
 }
 
 /** A request cannot be called back from a suspended Vim, which would run it after `fg`. So a harmless one goes first. */
-async function untilAwake(caller: Caller, needsAnswer: boolean, clock: Clock): Promise<void> {
+async function untilAwake(caller: Caller, needsAnswer: boolean, clock: WaitReporter): Promise<void> {
   const { isVim, transport } = caller.session().server
   // On X11, keys alone are left for Vim to find, as by `vim --remote-send`.
   if (isVim && (needsAnswer || transport !== 'x11')) {
@@ -60,7 +60,7 @@ export async function run(given: CommandLine): Promise<number> {
   const needsAnswer =
     shows || paste || attach || before.length + after.length > 0 || messages.some(({ kind }) => kind === 'expr')
 
-  const clock = new Clock(commandLine.timeoutMs)
+  const clock = new WaitReporter(commandLine.timeoutMs)
   const { options } = clock
   if (commandLine.serverList) await (await import('./list.js')).listServers(commandLine.json, commandLine.timeoutMs)
   if (!needsAnswer && messages.length === 0) return 0

@@ -1,12 +1,16 @@
 import { AmbiguousServerError } from '../client/internal.js'
 import { ServerNotFoundError } from '../errors.js'
 import { type CommandLine, opensFiles } from './arguments.js'
-import type { Clock } from './clock.js'
-import { type Found, inheritedName, openCaller } from './connect.js'
+import type { WaitReporter } from './clock.js'
+import { type FoundVim, inheritedName, openCaller } from './connect.js'
 import type { Inputs } from './input.js'
 
 /** Finds the Vim for a command line, or starts one. A number is the exit status of a command that is over without. */
-export async function findVim(commandLine: CommandLine, inputs: Inputs, clock: Clock): Promise<Found | number> {
+export async function findVim(
+  commandLine: CommandLine,
+  inputs: Inputs,
+  clock: WaitReporter,
+): Promise<FoundVim | number> {
   // Whoever types in a Vim's :terminal is looking at that Vim, whichever has the file's project.
   const serverName = commandLine.serverName ?? (process.env.VIM_TERMINAL ? inheritedName() : undefined)
   const file =

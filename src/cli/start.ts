@@ -4,8 +4,8 @@ import { type Caller, type CallOptions, exists } from '../client/internal.js'
 import { ServerGoneError, ServerNotFoundError, VimError } from '../errors.js'
 import { stringLiteral } from '../values/encode.js'
 import type { CommandLine } from './arguments.js'
-import type { Clock } from './clock.js'
-import { type Found, openCaller } from './connect.js'
+import type { WaitReporter } from './clock.js'
+import { type FoundVim, openCaller } from './connect.js'
 import type { Inputs } from './input.js'
 import { lock } from './lock.js'
 import { complain } from './output.js'
@@ -27,10 +27,10 @@ const hasDisplay = DISPLAY !== ''
 const hasGvim = (): boolean => PATH.split(delimiter).some((directory) => exists(join(directory, 'gvim')))
 
 /** A Vim without +clientserver refuses `--servername`. The plugin takes its name from this variable. */
-const pluginNaming = (name: string): string[] => ['--cmd', `let g:vimbridge_name = ${stringLiteral(name)}`]
+const pluginNameArguments = (name: string): string[] => ['--cmd', `let g:vimbridge_name = ${stringLiteral(name)}`]
 
 /** The arguments that give a new Vim its name. */
-const naming = (name: string): string[] => (hasDisplay ? ['--servername', name] : pluginNaming(name))
+const nameArguments = (name: string): string[] => (hasDisplay ? ['--servername', name] : pluginNameArguments(name))
 
 function cannotStart(reason: string): VimError {
   const advice = '$VIMBRIDGE_CMD names the Vim to start. It gets no terminal: use a GUI, or such as "xterm -e vim"'
@@ -43,7 +43,7 @@ export const explainEarlyEnd = (error: unknown): unknown =>
 
 async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions): Promise<Caller> {
   // A shell reads the user's command, as git does with $EDITOR. The name is an argument, and no part of that text.
-  const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', ...naming(serverName)], {
+  const child = spawn('/bin/sh', ['-c', `${command} "$@"`, 'sh', ...nameArguments(serverName)], {
     // In its own session, and without our pipes: whoever reads those would wait for Vim to end.
     detached: true,
     stdio: 'ignore',
@@ -66,7 +66,7 @@ async function spawnVim(serverName: string, { signal, timeoutMs }: CallOptions):
 }
 
 /** Of several commands that try at once, one starts the Vim, and all use it. */
-async function startServer(serverName: string, announce: boolean, clock: Clock): Promise<Found> {
+async function startServer(serverName: string, announce: boolean, clock: WaitReporter): Promise<FoundVim> {
   const { options } = clock
   const hint = hasDisplay
     ? '$VIMBRIDGE_CMD names the Vim to start'
@@ -92,12 +92,12 @@ export async function startVim(
   serverName: string | undefined,
   commandLine: CommandLine,
   inputs: Inputs,
-  clock: Clock,
-): Promise<Found | number | undefined> {
+  clock: WaitReporter,
+): Promise<FoundVim | number | undefined> {
   const editsHere = !ownCommand && !(hasDisplay && hasGvim()) && canEditHere(commandLine)
   if (editsHere) {
     if (commandLine.announce) complain(`There is no Vim server and no ${hasDisplay ? 'gvim' : 'display'}: editing here`)
-    return editHere(commandLine, serverName === undefined ? [] : pluginNaming(serverName), inputs)
+    return editHere(commandLine, serverName === undefined ? [] : pluginNameArguments(serverName), inputs)
   }
   if (!hasDisplay && !ownCommand) return undefined
   return startServer(serverName ?? (hasDisplay ? 'GVIM' : 'VIM'), commandLine.announce, clock)

@@ -1,5 +1,5 @@
 import { CALL_FIELDS, checkOptions } from '../rpc/options.js'
-import { adopt } from '../rpc/session.js'
+import { createSession } from '../rpc/session.js'
 import { Finder } from '../transport/finder.js'
 import { checkFields } from '../values/check.js'
 import { type ClientOptions, callerOf, VimClient } from './client.js'
@@ -24,7 +24,7 @@ export interface ConnectOptions extends ClientOptions {
 /** Lists the names of the running Vims and Node servers. It asks no Vim, so a stuck Vim cannot hold it up. */
 export async function serverList(options: ServerListOptions = {}): Promise<string[]> {
   checkFields(options, 'options', { display: 'string' })
-  const finder = new Finder({ display: options.display }, adopt)
+  const finder = new Finder({ display: options.display }, createSession)
   try {
     return finder.servers().map((server) => server.name)
   } finally {

@@ -1,12 +1,12 @@
 // A dump holds all that a Vim has counted so far, but a function starts from 0 whenever it is defined again. So each
 // dump is compared with the one before it, and only what is new is added up.
-import type { Body, FunctionBody } from './outline.js'
+import type { CodeBody, FunctionBody } from './outline.js'
 import { functionCounts, type ProfiledFunction, type ProfiledScript, scriptCounts } from './profile.js'
 import type { Activity, Tally } from './tally.js'
 import { type LineCounts, reachedWithoutCount } from './uncounted.js'
 
 /** What a dump said of a script's top level, or of one function. */
-interface Reading {
+interface DumpedCounts {
   starts: number
   counts: LineCounts
   /** The line that a legacy function stopped at, by all signs, without counting it. */
@@ -15,13 +15,13 @@ interface Reading {
   countedLate?: number | undefined
 }
 
-const NOTHING: Reading = { starts: 0, counts: new Map() }
+const NOTHING: DumpedCounts = { starts: 0, counts: new Map() }
 
 /** Vim gives a Dict function or a nested `:def` a number for a name, and never uses that number again. */
 const isNumbered = (name: string): boolean => /^(?:<lambda>)?\d+$/.test(name)
 
 /** What happened between two readings. It also notes in `now` which line Vim has yet to count. */
-function activityBetween(body: Body, before: Reading, now: Reading, counted: boolean): Activity {
+function activityBetween(body: CodeBody, before: DumpedCounts, now: DumpedCounts, counted: boolean): Activity {
   const starts = Math.max(now.starts - before.starts, 0)
   const counts: LineCounts = new Map()
   for (const [line, count] of now.counts) {
@@ -43,7 +43,7 @@ export class ScriptHistory {
   readonly #tally: Tally
   #topLevel = NOTHING
   /** By Vim's name, for one header can define several functions. */
-  readonly #functions = new Map<FunctionBody, Map<string, Reading>>()
+  readonly #functions = new Map<FunctionBody, Map<string, DumpedCounts>>()
   /** What the script did when the kit's reset happened to load it. That counts once a test uses the script. */
   #loading: Activity[] = []
 
@@ -67,7 +67,9 @@ export class ScriptHistory {
     const { topLevel, functions } = this.#tally.outline
     const before = this.#topLevel
     this.#topLevel = { starts: script.sourced, counts: scriptCounts(script) }
-    const byBody = new Map<Body, Activity[]>([[topLevel, [activityBetween(topLevel, before, this.#topLevel, counted)]]])
+    const byBody = new Map<CodeBody, Activity[]>([
+      [topLevel, [activityBetween(topLevel, before, this.#topLevel, counted)]],
+    ])
     for (const body of functions) {
       const { line, lastLine } = body.header
       const definitions = (byBody.get(body.parent) ?? []).reduce((sum, { counts }) => sum + (counts.get(line) ?? 0), 0)
@@ -86,8 +88,8 @@ export class ScriptHistory {
   ): Activity[] {
     // A :def inside a :def is a lambda to Vim, and is made only once. Any other lambda just shares the header's line.
     const isLambda = body.parent.compiled && body.compiled
-    const before = this.#functions.get(body) ?? new Map<string, Reading>()
-    const now = new Map<string, Reading>()
+    const before = this.#functions.get(body) ?? new Map<string, DumpedCounts>()
+    const now = new Map<string, DumpedCounts>()
     const activities: Activity[] = []
     for (const each of profiled.filter(({ name }) => name.startsWith('<lambda>') === isLambda)) {
       const counts = functionCounts(each, this.#tally.outline.lines, body.header.lastLine)

@@ -31,7 +31,7 @@ function patternsOf(value: unknown, name: string): string[] | undefined {
 }
 
 /** The runs that have their reporter. Each project of a run may hold the plugin. */
-const served = new WeakSet<object>()
+const runsWithReporter = new WeakSet<object>()
 
 /** Makes `vitest run --coverage` report the lines and functions of Vim scripts beside those of JavaScript. */
 export function vimCoverage(options: VimCoverageOptions = {}): VimCoveragePlugin {
@@ -41,8 +41,8 @@ export function vimCoverage(options: VimCoverageOptions = {}): VimCoveragePlugin
   const forProjects = {
     name: 'vimbridge:coverage',
     async configureVitest({ vitest }: { vitest: Vitest }): Promise<void> {
-      if (!vitest.config.coverage.enabled || served.has(vitest.config)) return
-      served.add(vitest.config)
+      if (!vitest.config.coverage.enabled || runsWithReporter.has(vitest.config)) return
+      runsWithReporter.add(vitest.config)
       const { addReporter } = await import('./reporter.js')
       addReporter(vitest, { include, exclude, copies: options.copies })
     },

@@ -2,23 +2,23 @@
 import { commands, type Statement, StatementReader } from './statements.js'
 
 /** The top level of a script, or the inside of one function. */
-export interface Body {
+export interface CodeBody {
   /** Whether it is a `:def` function, which Vim compiles, and counts by other rules. */
   compiled: boolean
   statements: Statement[]
 }
 
-export interface FunctionBody extends Body {
+export interface FunctionBody extends CodeBody {
   name: string
   /** The `:function` or `:def` that defines it, which is a statement of `parent`. */
   header: Statement
-  parent: Body
+  parent: CodeBody
   lastLine: number
 }
 
 export interface Outline {
   lines: readonly string[]
-  topLevel: Body
+  topLevel: CodeBody
   /** In the order of their headers, so each comes after the one that holds it. */
   functions: FunctionBody[]
 }
@@ -41,7 +41,7 @@ export const isBlockMark = ({ text }: Statement): boolean =>
 export function outlineOf(source: string): Outline {
   const lines = source.replace(/^\ufeff/, '').split(/\r?\n/)
   const reader = new StatementReader(lines)
-  const topLevel: Body = { compiled: false, statements: [] }
+  const topLevel: CodeBody = { compiled: false, statements: [] }
   const functions: FunctionBody[] = []
   const open: FunctionBody[] = []
   let vim9Script = false

@@ -4,7 +4,7 @@ import type { Vitest } from 'vitest/node'
 import { Recording } from './recording.js'
 import type { FileCoverage } from './tally.js'
 
-export interface Selection {
+export interface ScriptPatterns {
   include: readonly string[] | undefined
   exclude: readonly string[]
   copies: readonly string[] | undefined
@@ -16,7 +16,7 @@ interface CoverageMap {
 
 const TEST_DIRECTORIES = '**/{test,tests,spec,__tests__}/**'
 
-export function addReporter(vitest: Vitest, { include, exclude, copies }: Selection): void {
+export function addReporter(vitest: Vitest, { include, exclude, copies }: ScriptPatterns): void {
   const { root, coverage, reporters } = vitest.config
   const ignore = ['**/node_modules/**', ...exclude]
   // Vitest 3 leaves out virtual modules with a pattern that holds a NUL, which to glob() would match every file.

@@ -1,10 +1,10 @@
 // Adds up what one file did, over all the dumps of all Vims.
-import type { Body, FunctionBody, Outline } from './outline.js'
+import type { CodeBody, FunctionBody, Outline } from './outline.js'
 import { isCountable, type LineCounts } from './uncounted.js'
 
 /** What one body did between two dumps. */
 export interface Activity {
-  body: Body
+  body: CodeBody
   /** How often it was called or sourced. */
   starts: number
   counts: LineCounts
@@ -34,9 +34,9 @@ export class Tally {
   readonly path: string
   readonly outline: Outline
   readonly #counts: LineCounts = new Map()
-  readonly #starts = new Map<Body, number>()
+  readonly #starts = new Map<CodeBody, number>()
   readonly #unsure = new Set<number>()
-  readonly #incomplete = new Set<Body>()
+  readonly #incomplete = new Set<CodeBody>()
 
   constructor(path: string, outline: Outline) {
     this.path = path
@@ -81,7 +81,7 @@ export class Tally {
   }
 
   /** If a function's counts are incomplete, it may also have defined and called those inside it. */
-  #isLost(body: Body | FunctionBody): boolean {
+  #isLost(body: CodeBody | FunctionBody): boolean {
     return this.#incomplete.has(body) || ('parent' in body && this.#isLost(body.parent))
   }
 

@@ -1,6 +1,6 @@
 // Vim counts a line when it moves on to the next. This finds the lines that it leaves in another way, so that they are
 // not reported as missed.
-import { BLOCK_END, type Body, ELSE, ELSEIF, type FunctionBody, isBlockMark } from './outline.js'
+import { BLOCK_END, type CodeBody, ELSE, ELSEIF, type FunctionBody, isBlockMark } from './outline.js'
 import { commands, type Statement } from './statements.js'
 
 /** How often each line ran, by its number. A line that is absent did not run. */
@@ -16,7 +16,7 @@ const LOOP = /^(?:for|wh(?:ile)?)\b/
 const MAY_JUMP = [RETURN, THROW, commands('brea[k]', 'con[tinue]', 'fini[sh]', 'endt[ry]'), /^exe|(?<!\|)\|(?!\|)/]
 
 /** Whether the report has a count for this statement. */
-export function isCountable(statement: Statement, body: Body | FunctionBody): boolean {
+export function isCountable(statement: Statement, body: CodeBody | FunctionBody): boolean {
   const { text } = statement
   if (isBlockMark(statement) || THROW.test(text)) return false
   if (!body.compiled) return true
@@ -29,7 +29,7 @@ export function isCountable(statement: Statement, body: Body | FunctionBody): bo
  * The lines without a count that Vim came to all the same: an exception passed through them, or Vim quit or still
  * waited there. `starts` is how often the body was started.
  */
-export function reachedWithoutCount(body: Body, counts: LineCounts, starts: number): number[] {
+export function reachedWithoutCount(body: CodeBody, counts: LineCounts, starts: number): number[] {
   const { statements, compiled } = body
   const countOf = (statement: Statement | undefined): number => (statement && counts.get(statement.line)) ?? 0
 

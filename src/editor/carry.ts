@@ -3,7 +3,7 @@
 // Vim does not tell what was typed since a snapshot, so the two texts are compared: by lines, then what differs by
 // words, and what still differs by characters. Where that leaves doubt whether some text was deleted, it counts as changed.
 import { type Diff, type Hunk, trim } from '../client/internal.js'
-import type { Span } from './positions.js'
+import type { Offsets } from './positions.js'
 
 /** A longer stretch that differs at both ends counts as changed throughout. Comparing its words would take seconds. */
 const LONGEST_COMPARED = 200_000
@@ -13,14 +13,14 @@ const SHORTEST_KEPT = 3
 const deletes = ({ start, end }: Hunk): boolean => start < end
 const inserts = ({ newStart, newEnd }: Hunk): boolean => newStart < newEnd
 
-interface Level {
+interface DiffGranularity {
   /** Matches each of the units that are compared. */
   unit: RegExp
   /** Whether the short `match` between two changes of a `part` of the text is put down to chance. */
   isChance(match: string, one: Hunk, next: Hunk, part: Hunk): boolean
 }
 
-const LEVELS: readonly Level[] = [
+const LEVELS: readonly DiffGranularity[] = [
   { unit: /[^\n]*\n/g, isChance: () => false },
   {
     unit: /[\p{L}\p{M}\p{N}_]+|[ \t]+|./gsu,
@@ -64,7 +64,7 @@ export class Changes {
   }
 
   /** Where a span of the old text is in the new. Undefined if its own text has changed. */
-  carry({ start, end }: Span): Span | undefined {
+  carry({ start, end }: Offsets): Offsets | undefined {
     if (start === end) return this.#carryPoint(start)
     const first = this.#countEndingBy(start)
     let next = first
@@ -77,7 +77,7 @@ export class Changes {
   }
 
   /** A point goes behind what was typed at it. But one at the start of a line stays at the start of that line. */
-  #carryPoint(point: number): Span | undefined {
+  #carryPoint(point: number): Offsets | undefined {
     const count = this.#countEndingBy(point)
     const [previous, next] = [this.#hunks[count - 1], this.#hunks[count]]
     if (next && next.start < point) return undefined
@@ -123,7 +123,7 @@ export class Changes {
   }
 
   /** Where a part differs in whole units. What was only inserted or only deleted needs no closer look. */
-  #differences(part: Hunk, level: Level): { hunk: Hunk; isFinal: boolean }[] {
+  #differences(part: Hunk, level: DiffGranularity): { hunk: Hunk; isFinal: boolean }[] {
     const [units, offsets] = unitsOf(this.#before, part.start, part.end, level.unit)
     const [newUnits, newOffsets] = unitsOf(this.#after, part.newStart, part.newEnd, level.unit)
     const found = this.#diff(units, newUnits)

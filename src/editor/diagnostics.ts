@@ -17,7 +17,7 @@ import { reportFailure } from '../util/debug.js'
 import { now } from '../util/timers.js'
 import { Changes } from './carry.js'
 import { measureColumns } from './columns.js'
-import { type Range, type Snapshot, type Span, Text, textOf } from './positions.js'
+import { BufferText, type Offsets, type Range, type Snapshot, textOf } from './positions.js'
 import { diagnosticsScript } from './scripts.js'
 
 /** How grave a diagnostic is. */
@@ -35,25 +35,25 @@ export interface Diagnostic extends Range {
 }
 
 /** A diagnostic that has been checked. `rank` is the index of its severity. */
-interface Finding extends Span {
+interface Finding extends Offsets {
   rank: number
   message: string
 }
 
 /** A buffer's text at one tick. */
-interface Version {
-  text: Text
+interface TextAtTick {
+  text: BufferText
   tick: number
 }
 
 /** The diagnostics of one call, and the text that they are in. */
-interface Report extends Version {
+interface OwnerFindings extends TextAtTick {
   findings: Finding[]
 }
 
-const NO_REPORT: Report = { findings: [], text: new Text([]), tick: 0 }
+const NO_REPORT: OwnerFindings = { findings: [], text: new BufferText([]), tick: 0 }
 
-function findingOf(diagnostic: Diagnostic, name: string, text: Text): Finding {
+function findingOf(diagnostic: Diagnostic, name: string, text: BufferText): Finding {
   const { start, end } = text.spanOf(diagnostic, name)
   const { message, severity = 'error' } = diagnostic
   checkString(message, `${name}.message`)
@@ -62,7 +62,7 @@ function findingOf(diagnostic: Diagnostic, name: string, text: Text): Finding {
   return { start, end, rank, message }
 }
 
-function reportOf(diagnostics: readonly Diagnostic[], snapshot: Snapshot): Report {
+function reportOf(diagnostics: readonly Diagnostic[], snapshot: Snapshot): OwnerFindings {
   const text = textOf(snapshot)
   const findings = Array.from(diagnostics, (diagnostic, at) => findingOf(diagnostic, `diagnostics[${at}]`, text))
   return { findings, text, tick: snapshot.tick }
@@ -72,7 +72,7 @@ function reportOf(diagnostics: readonly Diagnostic[], snapshot: Snapshot): Repor
  * The range to underline. A line break has no cell on the screen, so one at the end is left out. An empty range gets the
  * character after it, or at the end of a line the one before.
  */
-function underlineOf(span: Span, text: Text): Range {
+function underlineOf(span: Offsets, text: BufferText): Range {
   const { string } = text
   let start = Math.min(span.start, string.length - 1)
   let end = Math.max(start, string[span.end - 1] === '\n' ? span.end - 1 : span.end)
@@ -83,7 +83,7 @@ function underlineOf(span: Span, text: Text): Range {
 }
 
 /** An item of diagnostics.vim. */
-interface Item {
+interface VimDiagnostic {
   numbers: [line: number, column: number, endLine: number, endColumn: number, rank: number]
   message: string
 }
@@ -127,7 +127,7 @@ class DiagnosticSet {
     this.#attached.catch(onEnd)
   }
 
-  async set(report: Report, options: CallOptions): Promise<void> {
+  async set(report: OwnerFindings, options: CallOptions): Promise<void> {
     const previous = this.#report
     this.#report = report
     try {
@@ -154,13 +154,13 @@ class DiagnosticSet {
       .catch(reportFailure('keep diagnostics in place'))
   }
 
-  async #read(options: CallOptions): Promise<Version> {
+  async #read(options: CallOptions): Promise<TextAtTick> {
     const snapshot = await this.#buffer.snapshot(options)
-    return { text: new Text(snapshot.lines), tick: snapshot.tick }
+    return { text: new BufferText(snapshot.lines), tick: snapshot.tick }
   }
 
   /** Tries until the buffer stays the same for long enough, or a later report has taken the place of this one. */
-  async #place(report: Report, firstTry: Version, { timeoutMs, signal }: CallOptions): Promise<void> {
+  async #place(report: OwnerFindings, firstTry: TextAtTick, { timeoutMs, signal }: CallOptions): Promise<void> {
     const { caller, session } = ownerOf(this.#buffer)
     const due = now() + (timeoutMs ?? caller.timeoutMs)
     const left = (): CallOptions => ({ timeoutMs: Math.max(due - now(), 0), signal })
@@ -177,7 +177,7 @@ class DiagnosticSet {
     }
   }
 
-  async #itemsIn(text: Text, report: Report, options: CallOptions): Promise<Item[]> {
+  async #itemsIn(text: BufferText, report: OwnerFindings, options: CallOptions): Promise<VimDiagnostic[]> {
     const changes = text === report.text ? undefined : new Changes(await loadDiff(), report.text.string, text.string)
     const kept = report.findings.flatMap((finding) => {
       const span = changes ? changes.carry(finding) : finding

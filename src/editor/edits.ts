@@ -9,7 +9,7 @@ import {
 } from '../client/internal.js'
 import { VimError } from '../errors.js'
 import { Changes } from './carry.js'
-import { type Range, type Snapshot, type Span, splitLines, Text, textOf } from './positions.js'
+import { BufferText, type Offsets, type Range, type Snapshot, splitLines, textOf } from './positions.js'
 
 /** New text for a range. An empty range inserts, and an empty text deletes. */
 export interface TextEdit extends Range {
@@ -18,13 +18,13 @@ export interface TextEdit extends Range {
 }
 
 /** An edit by offsets, with its name for errors. */
-interface Replacement extends Span {
+interface Replacement extends Offsets {
   text: string
   name: string
 }
 
 /** In the order of the text. Insertions at one place keep the order in which they were given. */
-function sortedReplacements(edits: readonly TextEdit[], text: Text): Replacement[] {
+function sortedReplacements(edits: readonly TextEdit[], text: BufferText): Replacement[] {
   const replacements = Array.from(edits, (edit, at) => {
     const name = `edits[${at}]`
     const span = text.spanOf(edit, name)
@@ -64,7 +64,7 @@ export async function applyEdits(
   if (replacements.length === 0) return { changed: false }
 
   return buffer.update(async (lines) => {
-    const { string } = new Text(lines)
+    const { string } = new BufferText(lines)
     const changes = new Changes(await loadDiff(), seen.string, string)
     let [result, done] = ['', 0]
     for (const replacement of replacements) {

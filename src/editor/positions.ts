@@ -26,8 +26,8 @@ export interface Snapshot {
   readonly tick: number
 }
 
-/** A range as offsets in `Text.string`. */
-export interface Span {
+/** A range as offsets in `BufferText.string`. */
+export interface Offsets {
   start: number
   end: number
 }
@@ -45,7 +45,7 @@ export const splitLines = (string: string): string[] =>
 const show = ({ line, index }: Position): string => `{ line: ${line}, index: ${index} }`
 
 /** A buffer's lines as one string, with a line break after each. */
-export class Text {
+export class BufferText {
   readonly lines: readonly string[]
   readonly string: string
   /** The offset of each line, and of the end. */
@@ -72,7 +72,7 @@ export class Text {
   }
 
   /** Refuses a range that this text does not have. `name` stands for the range in the error. */
-  spanOf(range: Range, name: string): Span {
+  spanOf(range: Range, name: string): Offsets {
     const start = this.#offsetOf(range?.start, `${name}.start`)
     const end = this.#offsetOf(range.end, `${name}.end`)
     if (start <= end) return { start, end }
@@ -107,7 +107,7 @@ function linesOf(snapshot: Snapshot): readonly string[] {
 }
 
 /** A copy of a snapshot's text, because a mirror's lines change in place. */
-export const textOf = (snapshot: Snapshot): Text => new Text(linesOf(snapshot).slice())
+export const textOf = (snapshot: Snapshot): BufferText => new BufferText(linesOf(snapshot).slice())
 
 /**
  * Gives the position of an offset in a snapshot's text, for tools that count characters from the start.

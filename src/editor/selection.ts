@@ -20,19 +20,20 @@ export interface Selection {
 }
 
 /** The share of one line: see selection.vim. */
-type Part = [line: number, before: string, inside: string, left: number, right: number]
+type SelectedPartOfLine = [line: number, before: string, inside: string, left: number, right: number]
 
-interface Found extends BufferSnapshot, Pick<Selection, 'kind' | 'active'> {
+interface VimSelection extends BufferSnapshot, Pick<Selection, 'kind' | 'active'> {
   buffer: number
-  parts: Part[]
+  parts: SelectedPartOfLine[]
 }
 
-const rangeOf = ([line, before]: Part, [endLine, endBefore, endInside]: Part): Range => ({
+const rangeOf = ([line, before]: SelectedPartOfLine, [endLine, endBefore, endInside]: SelectedPartOfLine): Range => ({
   start: { line, index: before.length },
   end: { line: endLine, index: endBefore.length + endInside.length },
 })
 
-const yanked = ([, , inside, left, right]: Part): string => ' '.repeat(left) + withNuls(inside) + ' '.repeat(right)
+const yanked = ([, , inside, left, right]: SelectedPartOfLine): string =>
+  ' '.repeat(left) + withNuls(inside) + ' '.repeat(right)
 
 /**
  * Reads the Visual selection of the current buffer, or else its last one.
@@ -40,7 +41,7 @@ const yanked = ([, , inside, left, right]: Part): string => ' '.repeat(left) + w
  * It gives undefined if there was none. It changes no register, mark or mode.
  */
 export async function selection(vim: VimClient, options?: CallOptions): Promise<Selection | undefined> {
-  const found = await callerOf(vim).callScript<Found | null>(selectionScript, 'Read', [], options)
+  const found = await callerOf(vim).callScript<VimSelection | null>(selectionScript, 'Read', [], options)
   if (!found) return undefined
   const { lines, tick, kind, active, parts } = found
   return {
@@ -49,7 +50,9 @@ export async function selection(vim: VimClient, options?: CallOptions): Promise<
     kind,
     active,
     ranges:
-      kind === 'block' ? parts.map((part) => rangeOf(part, part)) : [rangeOf(parts[0] as Part, parts.at(-1) as Part)],
+      kind === 'block'
+        ? parts.map((part) => rangeOf(part, part))
+        : [rangeOf(parts[0] as SelectedPartOfLine, parts.at(-1) as SelectedPartOfLine)],
     text: parts.map(yanked).join('\n'),
   }
 }

@@ -11,7 +11,7 @@ import vimrcVim from './vimrc.vim?raw'
 const NO_SHELL = /(?:^|\/)(?:nologin|false)$/i
 
 /** What one try at starting a Vim goes by. */
-export interface Attempt {
+export interface StartAttempt {
   settings: Settings
   executable: string
   serverName: string
@@ -34,7 +34,10 @@ function vimrcPath({ vimrc }: Settings, directory: string): string {
 }
 
 /** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
-export function vimCommand({ settings, executable, serverName, env, terminal }: Attempt, directory: string): Command {
+export function vimCommand(
+  { settings, executable, serverName, env, terminal }: StartAttempt,
+  directory: string,
+): Command {
   const { gui, x11 } = settings
   if (!x11) writeInto(directory, 'door.vim', pluginSource)
   const temporary = join(directory, 'tmp')

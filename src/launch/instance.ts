@@ -2,7 +2,7 @@ import { type ClientOptions, VimClient } from '../client/client.js'
 import { callerOf, type Session } from '../client/internal.js'
 import type { Access } from './access.js'
 import type { SupervisedProcess } from './process.js'
-import type { Started } from './ready.js'
+import type { StartedVim } from './ready.js'
 
 /** How long Vim has to quit by itself, before it gets a signal. */
 const QUIT_TIMEOUT_MS = 1000
@@ -25,7 +25,7 @@ export class Instance {
   readonly #session: Session
   #stopped: Promise<void> | undefined
 
-  constructor(process: SupervisedProcess, access: Access, { serverName, pid }: Started) {
+  constructor(process: SupervisedProcess, access: Access, { serverName, pid }: StartedVim) {
     this.serverName = serverName
     this.pid = pid
     this.env = Object.freeze(access.env)

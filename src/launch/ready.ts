@@ -11,13 +11,13 @@ const readyScript = new VimScript('ready', readyVim)
 const ASK_AGAIN_MS = 250
 
 /** A Vim that has finished starting. */
-export interface Started {
+export interface StartedVim {
   serverName: string
   pid: number
 }
 
 /** Resolves when the client's Vim has started, or at once with undefined if `directory` is not its own. See startup.vim. */
-async function awaitStartup(client: VimClient, directory: string): Promise<Started | undefined> {
+async function awaitStartup(client: VimClient, directory: string): Promise<StartedVim | undefined> {
   const caller = callerOf(client)
   const args = [basename(directory), caller.session().server.address]
   for (;;) {
@@ -53,7 +53,7 @@ export class StartupWatcher {
   }
 
   /** Resolves when the Vim with that private directory has finished starting, as `name` or with a number after it. */
-  find(name: string, directory: string): Promise<Started> {
+  find(name: string, directory: string): Promise<StartedVim> {
     const asked = new Set<string>()
     const wanted = upperCase(name)
     return new Promise((resolve, reject) => {

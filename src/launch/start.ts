@@ -2,7 +2,7 @@ import { DEFAULT_TIMEOUT_MS } from '../client/internal.js'
 import { TimeoutError, VimError } from '../errors.js'
 import { debug } from '../util/debug.js'
 import { type Access, behindDoor, onDisplay } from './access.js'
-import { type Attempt, vimCommand } from './command.js'
+import { type StartAttempt, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
 import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'
 import { Instance } from './instance.js'
@@ -32,7 +32,7 @@ function earlyEndError(executable: string, how: string, vim: SupervisedProcess):
 }
 
 /** Starts one executable, on the display or else with a door. */
-async function tryStart(attempt: Attempt, display: Access | undefined, deadline: Deadline): Promise<Instance> {
+async function tryStart(attempt: StartAttempt, display: Access | undefined, deadline: Deadline): Promise<Instance> {
   let access = display
   // The watcher comes before gvim, because it finds out at once if the display cannot be opened.
   let watcher = display && new StartupWatcher(display.clientOptions)

@@ -20,7 +20,7 @@ let awaited = 0
 
 /** While that storage is on, Node tracks every promise of the process. But turning it on takes longer than a call. */
 const TRACKING_MS = 20
-const stopTracking: Timer = { due: Infinity, fire: () => awaited === 0 && storage?.disable(), place: undefined }
+const stopTracking: Timer = { due: Infinity, fire: () => awaited === 0 && storage?.disable(), node: undefined }
 
 /** The answer that the running code is working on, if Vim is waiting for one from it. */
 export const currentAnswer = (): AwaitedAnswer | undefined => (awaited > 0 ? storage?.getStore()?.answer : undefined)

@@ -9,7 +9,7 @@ import { type CallOptions, checkOptions } from './options.js'
 import { abortAll, PendingCall, withCallersStack } from './pending.js'
 import { CallQueue } from './queue.js'
 import type { VimScript } from './script.js'
-import { adopt, type Session, sessionOf } from './session.js'
+import { createSession, type Session, sessionOf } from './session.js'
 
 const INTERRUPTED = Symbol('interrupted')
 
@@ -40,7 +40,7 @@ export class Caller {
 
   get finder(): Finder {
     if (this.isClosed) throw closedError()
-    this.#finder ??= new Finder(this.scope, adopt)
+    this.#finder ??= new Finder(this.scope, createSession)
     return this.#finder
   }
 
@@ -75,14 +75,14 @@ export class Caller {
 
   /** Runs a step to its end, blocking. Null if SIGINT came first. */
   block<T>(step: Step<T>, options: CallOptions | undefined): T | null {
-    let outcome: { value: T } | { error: unknown } | undefined
+    let settled: { value: T } | { error: unknown } | undefined
     const [call, session] = this.#open<T>(
       options,
       (value) => {
-        outcome = { value }
+        settled = { value }
       },
       (error) => {
-        outcome = { error }
+        settled = { error }
       },
     )
     try {
@@ -96,7 +96,7 @@ export class Caller {
     } finally {
       call.abort(INTERRUPTED)
     }
-    const result = outcome as NonNullable<typeof outcome>
+    const result = settled as NonNullable<typeof settled>
     if ('value' in result) return result.value
     if (result.error === INTERRUPTED) return null
     throw withCallersStack(result.error)

@@ -1,6 +1,6 @@
 import { TimeoutError, VimError } from '../errors.js'
 import type { Done } from '../transport/server.js'
-import { Chain, type Place } from '../util/chain.js'
+import { Chain, type ChainNode } from '../util/chain.js'
 import { hold, now, release, startTimer, stopTimer, type Timer } from '../util/timers.js'
 
 export interface Cancellable {
@@ -35,10 +35,10 @@ export class PendingCall<T> implements Timer {
   readonly due: number
   readonly timeoutMs: number
   settled = false
-  place: Place<Timer> | undefined
+  node: ChainNode<Timer> | undefined
   readonly #awaited: string
-  readonly #withCaller: Place<PendingCall<never>>
-  readonly #withSignal: Place<PendingCall<never>> | undefined
+  readonly #withCaller: ChainNode<PendingCall<never>>
+  readonly #withSignal: ChainNode<PendingCall<never>> | undefined
   readonly #resolve: (value: never) => void
   readonly #reject: (error: unknown) => void
   #work: Cancellable | undefined

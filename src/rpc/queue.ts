@@ -24,7 +24,7 @@ interface Queued extends Cancellable {
 }
 
 /** Calls that go to Vim in one request. */
-interface Turn {
+interface RequestInFlight {
   calls: Queued[]
   /** A request, or else the work of a step. */
   work?: Outgoing | (Cancellable & { sent?: undefined }) | undefined
@@ -37,7 +37,7 @@ interface Turn {
 export class CallQueue {
   #queue: Queued[] = []
   #next = 0
-  #turn: Turn | undefined
+  #request: RequestInFlight | undefined
   #batchSize = MAX_BATCH_SIZE
   #advancing = false
   /** The functions that have started a request since the queue grew long. */
@@ -52,24 +52,24 @@ export class CallQueue {
 
   #giveUp(queued: Queued): void {
     queued.work = undefined
-    const turn = this.#turn
-    if (!turn?.calls.includes(queued)) return
-    if (turn.work?.sent !== false && turn.calls.some(({ pending }) => !pending.settled)) return
-    turn.work?.cancel()
-    this.#finish(turn)
+    const request = this.#request
+    if (!request?.calls.includes(queued)) return
+    if (request.work?.sent !== false && request.calls.some(({ pending }) => !pending.settled)) return
+    request.work?.cancel()
+    this.#finish(request)
   }
 
   /** Calls stay at the head of the queue until they settle, so those that did not run simply go again. */
-  #finish(turn: Turn): void {
-    if (this.#turn !== turn) return
-    this.#turn = undefined
+  #finish(request: RequestInFlight): void {
+    if (this.#request !== request) return
+    this.#request = undefined
     this.#advance()
   }
 
   #advance(): void {
-    if (this.#advancing || this.#turn) return
+    if (this.#advancing || this.#request) return
     this.#advancing = true
-    while (!this.#turn) {
+    while (!this.#request) {
       const calls = this.#gather()
       if (calls.length === 0) break
       this.#send({ calls })
@@ -113,7 +113,7 @@ export class CallQueue {
 
   /**
    * Calls in one request get their results together, unless one waits. So a call that may keep Vim busy goes behind others
-   * only as part of a long run, in which its function has already had a turn.
+   * only as part of a long run, in which its function has already started a request.
    */
   #mayFollow(previous: Queued, queued: Queued): boolean {
     const { kind, name } = queued.work as Call
@@ -121,24 +121,24 @@ export class CallQueue {
     return kind === 'quick' || (this.#seen.has(name) && queued.pending.timeoutMs === previous.pending.timeoutMs)
   }
 
-  #send(turn: Turn): void {
-    const { calls } = turn
+  #send(request: RequestInFlight): void {
+    const { calls } = request
     const { pending, session, work } = calls[0] as Queued
-    this.#turn = turn
+    this.#request = request
     if (typeof work === 'object' && (calls.length > 1 || work.kind === 'execute')) {
-      turn.work = this.#sendBatch(turn, session)
+      request.work = this.#sendBatch(request, session)
       return
     }
     const done = (error: Error | undefined, value?: unknown): void => {
       pending.settle(error, value as never)
-      this.#finish(turn)
+      this.#finish(request)
     }
-    if (typeof work === 'function') turn.work = work(session, done)
-    else turn.work = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
+    if (typeof work === 'function') request.work = work(session, done)
+    else request.work = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
   }
 
-  #sendBatch(turn: Turn, session: Session): Outgoing {
-    const { calls } = turn
+  #sendBatch(request: RequestInFlight, session: Session): Outgoing {
+    const { calls } = request
     let ran = 0
     const onResults = (results: CallResult[], finished: boolean): void => {
       for (const result of results) {
@@ -149,13 +149,13 @@ export class CallQueue {
       if (!finished) return
       // What did not run is sent again, so send about as much as does run.
       this.#batchSize = Math.min(2 * (ran < calls.length ? Math.max(ran, 1) : this.#batchSize), MAX_BATCH_SIZE)
-      this.#finish(turn)
+      this.#finish(request)
     }
     const onError = (error: Error): void => {
       // Nothing has run. Smaller batches will single out the call whose text the server cannot hold.
       if ((error as VimError).code === 'ERR_VIM_ENCODING' && calls.length > 1) this.#batchSize = calls.length >> 1
       else for (const { pending } of calls) pending.settle(error)
-      this.#finish(turn)
+      this.#finish(request)
     }
     const work = calls.map((queued) => queued.work as Call)
     return sendBatch(session, work, false, { onResults, onError })

@@ -2,7 +2,7 @@ import type { VimError } from '../errors.js'
 import { type Done, type Outgoing, type Payload, RECOVER } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { isJson, spell, stringLiteral } from '../values/encode.js'
+import { escapeForCharset, isJson, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
 import { Tag, tagOf, textOf } from './envelope.js'
 import { fitsMessage, splitLiteral } from './loader.js'
@@ -20,7 +20,7 @@ const guarded = (guard: string, yes: string, no: string): string =>
   guard ? `!${RECOVER}${guard} ? ${yes} : ${no}` : yes
 
 /** What a request has Vim do: call a function of a script, whose value core.vim has packed. */
-export interface Code {
+export interface ScriptCall {
   script: VimScript
   name: string
   /** The literals of the arguments. Each comma needs a space after it, as Vim may read them as Vim9 script. */
@@ -48,13 +48,13 @@ export function sendDetach(session: Session, token: number): void {
  */
 export class Request implements Outgoing {
   readonly #session: Session
-  readonly #code: Code
+  readonly #code: ScriptCall
   readonly #done: Done<Payload>
   #refusals = 0
   #message: Outgoing | undefined
   #upload: { token: number; messages: Outgoing[] } | undefined
 
-  constructor(session: Session, code: Code, done: Done<Payload>) {
+  constructor(session: Session, code: ScriptCall, done: Done<Payload>) {
     this.#session = session
     this.#code = code
     this.#done = done
@@ -89,7 +89,7 @@ export class Request implements Outgoing {
       if (size !== args.length) {
         guard += ` && &encoding ==# ${stringLiteral(session.encoding)}`
         const charset = declaredCharset(session.encoding)
-        if (charset !== utf8) args = spell(args, charset)
+        if (charset !== utf8) args = escapeForCharset(args, charset)
         size = Buffer.byteLength(args)
       }
       if (size > MAX_BYTES) throw tooLarge('The request')

@@ -1,5 +1,5 @@
 import type { VimError } from '../errors.js'
-import type { Adopt, Done, Outgoing, Payload, Reply, Server, ServerListener } from '../transport/server.js'
+import type { CreateListener, Done, Outgoing, Payload, Reply, Server, ServerListener } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
 import { readHeader, Tag, tagOf, textOf, Unpacker } from './envelope.js'
@@ -27,7 +27,7 @@ let lastToken = Math.floor(Math.random() * 2 ** 30)
 export const newToken = (): number => ++lastToken
 
 /** Each server that this thread finds gets a session. */
-export const adopt: Adopt = (server) => new Session(server)
+export const createSession: CreateListener = (server) => new Session(server)
 
 export const sessionOf = (server: Server): Session => server.listener as Session
 

@@ -2,12 +2,12 @@
 
 import { ServerNotFoundError, VimError, XIOError } from '../errors.js'
 import { reportFailure } from '../util/debug.js'
-import { findDoors, type Listed, nameDoors, refusals, watchDoors } from './doors/list.js'
+import { findDoors, type NamedDoor, nameDoors, refusals, watchDoors } from './doors/list.js'
 import pluginVim from './doors/plugin.vim?raw'
 import { DoorServer } from './doors/server.js'
 import { socketDoorsAt } from './doors/socket.js'
 import { matchName, upperCase } from './names.js'
-import type { Adopt, Server, ServerEntry } from './server.js'
+import type { CreateListener, Server, ServerEntry } from './server.js'
 import { SwitchingServer } from './switch.js'
 import transportVim from './transport.vim?raw'
 import type { Connection } from './x11/connection.js'
@@ -36,15 +36,15 @@ export interface Scope {
 }
 
 /** Starts using a display. Clients that keep to X11 have a connection of their own, and so another address in Vim. */
-export function joinDisplay({ display, transport }: Scope, adopt: Adopt): Display {
+export function joinDisplay({ display, transport }: Scope, createListener: CreateListener): Display {
   const mayMove = (transport ?? process.env.VIMBRIDGE_TRANSPORT) !== 'x11'
-  return Display.join(display, mayMove ? 'auto' : 'x11', (peer) => new SwitchingServer(peer, adopt, mayMove))
+  return Display.join(display, mayMove ? 'auto' : 'x11', (peer) => new SwitchingServer(peer, createListener, mayMove))
 }
 
 /** Finds servers. It holds what that takes until it is closed. */
 export class Finder {
   readonly #scope: Scope
-  readonly #adopt: Adopt
+  readonly #createListener: CreateListener
   readonly #x11Only: boolean
   readonly #display: Display | undefined
   /** Why the display was of no use at the last try. */
@@ -53,12 +53,12 @@ export class Finder {
   readonly #behindDoors = new Map<string, DoorServer>()
   readonly #twins = new Map<string, Server>()
 
-  constructor(scope: Scope, adopt: Adopt) {
+  constructor(scope: Scope, createListener: CreateListener) {
     this.#scope = scope
-    this.#adopt = adopt
+    this.#createListener = createListener
     this.#x11Only = Boolean(scope.display) || scope.transport === 'x11'
     const hasDisplay = this.#x11Only || (!scope.doors && process.env.DISPLAY)
-    this.#display = hasDisplay ? joinDisplay(scope, adopt) : undefined
+    this.#display = hasDisplay ? joinDisplay(scope, createListener) : undefined
   }
 
   /** What Vim passes to `server2client()` to reach this thread. */
@@ -155,7 +155,7 @@ export class Finder {
     return this.#connect()?.servers() ?? []
   }
 
-  #doors(onDisplay: ServerEntry[]): Listed[] {
+  #doors(onDisplay: ServerEntry[]): NamedDoor[] {
     return this.#x11Only ? [] : nameDoors(findDoors(this.#scope.doors), this.#display?.name ?? '', onDisplay)
   }
 
@@ -169,7 +169,7 @@ export class Finder {
     if (this.#x11Only) return undefined
     const doors = this.#doors(this.#onDisplay())
     // Vim's socket server goes by the path of its socket, and by the last part of that.
-    const isSocket = ({ serverName }: Listed['door']): boolean =>
+    const isSocket = ({ serverName }: NamedDoor['door']): boolean =>
       serverName.includes('/') && (serverName === name || serverName.endsWith(`/${name.toUpperCase()}`))
     const listed = matchName(doors, name) ?? doors.find(({ door }) => isSocket(door))
     if (listed?.twin) {
@@ -179,7 +179,7 @@ export class Finder {
     }
     const door = listed?.door ?? (name.startsWith('/') ? socketDoorsAt([name])[0] : undefined)
     if (!door) return undefined
-    const server = DoorServer.join({ ...door, name: listed?.name ?? name }, this.#adopt)
+    const server = DoorServer.join({ ...door, name: listed?.name ?? name }, this.#createListener)
     this.#behindDoors.get(name)?.leave()
     this.#behindDoors.set(name, server)
     return server

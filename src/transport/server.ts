@@ -36,7 +36,7 @@ export interface Reply extends Payload {
   failed: boolean
 }
 
-/** Receives a step's outcome, exactly once, and perhaps before the step has returned. */
+/** Receives a step's result, exactly once, and perhaps before the step has returned. */
 export type Done<T> = (error: Error | undefined, value?: T) => void
 
 /** A message on its way to a server. */
@@ -61,7 +61,7 @@ export interface SessionListener extends ServerListener {
 }
 
 /** Gives a server its listener, when it is first found or first speaks. */
-export type Adopt = (server: Server) => SessionListener
+export type CreateListener = (server: Server) => SessionListener
 
 /** The way in which a client's calls travel to Vim. */
 export type Transport = 'x11' | 'channel'

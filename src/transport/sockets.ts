@@ -13,12 +13,12 @@ export const SOCKET_BUFFER_BYTES: number = (process.platform === 'linux' ? 208 :
 /** All reads go into this one buffer. */
 const scratch = Buffer.allocUnsafeSlow(256 * 1024)
 
-interface Insides {
+interface SocketInternals {
   _handle?: { fd?: number } | null | undefined
 }
 
 /** The descriptor of a socket or server, or -1. */
-export const fdOf = (socket: object): number => (socket as Insides)._handle?.fd ?? -1
+export const fdOf = (socket: object): number => (socket as SocketInternals)._handle?.fd ?? -1
 
 /** A descriptor, or a socket that nobody has read from yet. */
 export type Endpoint = number | Socket
@@ -40,8 +40,8 @@ export function startReading(endpoint: Endpoint, onData: (chunk: Buffer) => void
 }
 
 function takeHandle(socket: Socket): unknown {
-  const { _handle } = socket as Insides
-  ;(socket as Insides)._handle = null
+  const { _handle } = socket as SocketInternals
+  ;(socket as SocketInternals)._handle = null
   return _handle
 }
 

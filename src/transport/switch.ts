@@ -2,7 +2,18 @@ import type { VimError } from '../errors.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { after } from '../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from './channel/channel.js'
-import type { Adopt, Done, Expr, Keys, Outgoing, Payload, Reply, Server, SessionListener, Transport } from './server.js'
+import type {
+  CreateListener,
+  Done,
+  Expr,
+  Keys,
+  Outgoing,
+  Payload,
+  Reply,
+  Server,
+  SessionListener,
+  Transport,
+} from './server.js'
 import type { Peer, PeerListener } from './x11/peer.js'
 
 /** Opening a channel takes about as long as so many calls gain from it. */
@@ -32,10 +43,10 @@ export class SwitchingServer implements Server, PeerListener {
   #untilMove: number
   #mustLeave = false
 
-  constructor(peer: Peer, adopt: Adopt, mayMove: boolean) {
+  constructor(peer: Peer, createListener: CreateListener, mayMove: boolean) {
     this.#peer = peer
     this.#untilMove = mayMove ? MESSAGES_BEFORE_MOVE : Infinity
-    this.listener = adopt(this)
+    this.listener = createListener(this)
   }
 
   get name(): string {

@@ -8,7 +8,7 @@ import { packageRoot } from './root.js'
 export const MAX_DELAY_MS: number = 2 ** 31 - 1
 
 /** Keeps Node alive from `ref` to `unref`. */
-export interface Anchor {
+export interface KeepAlive {
   ref(): void
   unref(): void
 }
@@ -16,7 +16,7 @@ export interface Anchor {
 export interface RealTimers {
   /** Calls `ring` in `ms`, unless the function that it returns is called first. It does not keep Node alive. */
   alarm(ms: number, ring: () => void): () => void
-  anchor(): Anchor
+  anchor(): KeepAlive
 }
 
 const setTimeout = setTimeoutAtLoad

@@ -1,5 +1,5 @@
-import { Chain, type Place } from './chain.js'
-import { type Anchor, MAX_DELAY_MS, realTimers } from './real-timers.js'
+import { Chain, type ChainNode } from './chain.js'
+import { type KeepAlive, MAX_DELAY_MS, realTimers } from './real-timers.js'
 
 export { awaitNextPoll, MAX_DELAY_MS } from './real-timers.js'
 
@@ -11,7 +11,7 @@ export interface Timer {
   due: number
   fire(): void
   /** Set while it runs. */
-  place?: Place<Timer> | undefined
+  node?: ChainNode<Timer> | undefined
 }
 
 /** Monotonic time in ms. */
@@ -28,13 +28,13 @@ let cancelWake: (() => void) | undefined
 /** Starts a timer, or takes note of its new `due`. It does not keep Node alive. */
 export function startTimer(timer: Timer): void {
   if (timer.due === Infinity) return
-  timer.place ??= timers.add(timer)
+  timer.node ??= timers.add(timer)
   if (timer.due < wakeAt) arm(timer.due)
 }
 
 export function stopTimer(timer: Timer): void {
-  if (timer.place) Chain.remove(timer.place)
-  timer.place = undefined
+  if (timer.node) Chain.remove(timer.node)
+  timer.node = undefined
 }
 
 /** How long a blocking wait may last before `runTimers` has work. */
@@ -58,7 +58,7 @@ function sweep(): void {
   arm(next)
   for (const timer of due) {
     // An earlier one may have stopped it, or put it off.
-    if (!timer.place || timer.due > time) continue
+    if (!timer.node || timer.due > time) continue
     stopTimer(timer)
     timer.fire()
   }
@@ -71,7 +71,7 @@ function arm(time: number): void {
 }
 
 // None of our sockets keeps Node alive. This does, for as long as somebody waits.
-let anchor: Anchor | undefined
+let anchor: KeepAlive | undefined
 let holds = 0
 
 /** Keeps Node alive until the matching `release`. */
@@ -86,7 +86,7 @@ export function release(): void {
 
 /** Runs `fire` in `ms`, unless the function that it returns is called first. It does not keep Node alive. */
 export function after(ms: number, fire: () => void): () => void {
-  const timer: Timer = { due: now() + ms, fire, place: undefined }
+  const timer: Timer = { due: now() + ms, fire, node: undefined }
   startTimer(timer)
   return () => stopTimer(timer)
 }

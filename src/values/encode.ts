@@ -44,7 +44,7 @@ export const bytesLiteral = (bytes: Buffer): string =>
   `"${bytes.toString('latin1').replace(/[^ !#-&(-[\]-~]/g, (byte) => hexEscape(byte.charCodeAt(0)))}"`
 
 /** Rewrites the non-ASCII text in literals as the bytes that a server of another encoding holds. */
-export function spell(source: string, charset: Charset): string {
+export function escapeForCharset(source: string, charset: Charset): string {
   return source.replace(/[\u0080-\uffff]+/g, (text) =>
     encodeText(text, charset).toString('hex').replace(/../g, '\\x$&'),
   )

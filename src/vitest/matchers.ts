@@ -116,19 +116,19 @@ function toShow(this: MatcherState, received: unknown, text: unknown, options?: 
 }
 
 /** The two modes whose names are control characters, in the notation of `type()`. */
-const spelled = (mode: string): string => mode.replace('\x16', '<C-V>').replace('\x13', '<C-S>')
+const inKeyNotation = (mode: string): string => mode.replace('\x16', '<C-V>').replace('\x13', '<C-S>')
 
 function toBeInMode(this: MatcherState, received: unknown, mode: unknown, options?: CallOptions) {
   const vim = checkVim(received, 'eval', 'toBeInMode')
   checkOptions(options)
   checkString(mode, 'mode')
-  const expected = spelled(mode).replace(/<c-[vs]>/i, (key) => key.toUpperCase())
+  const expected = inKeyNotation(mode).replace(/<c-[vs]>/i, (key) => key.toUpperCase())
   // Under .not, a mode that does not exist would always pass.
   if (!MODE.test(expected)) {
     throw new TypeError(`${inspect(mode)} is no mode. Name one as mode() does: 'n', 'i', 'v', 'V', '<C-V>', 'c', …`)
   }
   const condition: Condition<string> = {
-    read: async (each) => spelled(await vim.eval<string>('mode(1)', untraced(each))),
+    read: async (each) => inKeyNotation(await vim.eval<string>('mode(1)', untraced(each))),
     holds: (actual) => actual.startsWith(expected),
     wish: (to) => `Vim ${to} be in mode '${expected}'`,
     found: (actual) => `, but it is in mode '${actual}'`,

@@ -3,20 +3,20 @@ import { type AttachmentOptions, answerQuestion } from '../client/internal.js'
 import { VimError } from '../errors.js'
 import { decide, type GapChange, type Surroundings } from './decide.js'
 import { defaultRules } from './default-rules.js'
-import { type Checked, type NamedPattern, readRules, readVariable } from './read-rules.js'
+import { type CheckedRules, type NamedPattern, readRules, readVariable } from './read-rules.js'
 import { concatRules, filetypeRules, type GapRules, type Rules } from './rules.js'
 
 /** The values of `g:` and `b:whitespaste_linewise_definitions`, where they exist. */
 type Variables = { g?: unknown; b?: unknown }
 
 /** What adjust.vim asks. Without surroundings, it wants to know which patterns to try on the lines. */
-interface Question {
+interface AdjustRequest {
   variables: Variables
   filetype: string
   surroundings?: Surroundings
 }
 
-type Answer = { patterns: NamedPattern[] } | { edits: GapChange[] } | { refusal: string }
+type AdjustReply = { patterns: NamedPattern[] } | { edits: GapChange[] } | { refusal: string }
 
 /** One set of rules, ready for Vim's questions. */
 export interface Answerer {
@@ -25,8 +25,8 @@ export interface Answerer {
   onMessage: AttachmentOptions['onMessage']
 }
 
-function rulesOf(base: Rules, { variables, filetype }: Question): Checked<GapRules> {
-  const read = (scope: keyof Variables, otherwise: GapRules): Checked<GapRules> =>
+function rulesOf(base: Rules, { variables, filetype }: AdjustRequest): CheckedRules<GapRules> {
+  const read = (scope: keyof Variables, otherwise: GapRules): CheckedRules<GapRules> =>
     scope in variables
       ? readVariable(variables[scope], `${scope}:whitespaste_linewise_definitions`)
       : { rules: otherwise, patterns: [] }
@@ -34,7 +34,7 @@ function rulesOf(base: Rules, { variables, filetype }: Question): Checked<GapRul
   return { rules: concatRules(sets.map((set) => set.rules)), patterns: sets.flatMap((set) => set.patterns) }
 }
 
-function answer(base: Rules, question: Question): Answer {
+function answer(base: Rules, question: AdjustRequest): AdjustReply {
   try {
     const { rules, patterns } = rulesOf(base, question)
     return question.surroundings ? { edits: decide(question.surroundings, rules) } : { patterns }
@@ -50,6 +50,8 @@ export function createAnswerer(rules: unknown): Answerer {
   return {
     settings: { usesVariables: rules === undefined, patterns: base.patterns },
     onMessage: (message, { session }) =>
-      answerQuestion(session, message, 'A paste', ([question]) => answer(base.rules, question as unknown as Question)),
+      answerQuestion(session, message, 'A paste', ([question]) =>
+        answer(base.rules, question as unknown as AdjustRequest),
+      ),
   }
 }

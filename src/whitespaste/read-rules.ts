@@ -9,7 +9,7 @@ const MAX_BLANK_LINES = 1000
 export type NamedPattern = [name: string, pattern: string]
 
 /** Checked rules, which share nothing with what they were read from. */
-export interface Checked<T> {
+export interface CheckedRules<T> {
   rules: T
   patterns: NamedPattern[]
 }
@@ -116,7 +116,7 @@ class Reader {
 }
 
 /** Checks the `rules` option. A `TypeError` names what is wrong. */
-export function readRules(value: unknown): Checked<Rules> {
+export function readRules(value: unknown): CheckedRules<Rules> {
   const reader = new Reader(JAVASCRIPT)
   const general = reader.gaps(value, 'rules', ['filetypes'])
   const { filetypes = {} } = value as Rules
@@ -127,7 +127,7 @@ export function readRules(value: unknown): Checked<Rules> {
 }
 
 /** Checks the value of one of whitespaste.vim's variables. An `ERR_VIM_RULE` names what is wrong. */
-export function readVariable(value: unknown, name: string): Checked<GapRules> {
+export function readVariable(value: unknown, name: string): CheckedRules<GapRules> {
   const reader = new Reader(VIM)
   return { rules: reader.gaps(value, name), patterns: reader.patterns }
 }

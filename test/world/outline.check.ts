@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { type Body, outlineOf } from '../../src/coverage/outline.js'
+import { type CodeBody, outlineOf } from '../../src/coverage/outline.js'
 import { functionCounts, parseProfile, scriptCounts } from '../../src/coverage/profile.js'
 import { isCountable } from '../../src/coverage/uncounted.js'
 import { scratch } from '../support/files.js'
 import { launched } from '../support/vim.js'
 
-const linesOf = ({ statements }: Body): number[] => statements.map(({ line }) => line)
+const linesOf = ({ statements }: CodeBody): number[] => statements.map(({ line }) => line)
 
 test.for(['autoload', 'indent', 'ftplugin'])("the scripts in Vim's %s directory", async (directory, { skip }) => {
   const dump = join(scratch(), 'profile')

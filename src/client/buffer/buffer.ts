@@ -6,11 +6,11 @@ import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.j
 import type { Session } from '../../rpc/session.js'
 import { checkArray } from '../../values/check.js'
 import type { BufferChange } from './copy.js'
-import { type Range, type Reading, readStep } from './read.js'
+import { type LineRange, type LinesRead, readStep } from './read.js'
 import { bufferScript } from './scripts.js'
 import { inOrder, sequence } from './steps.js'
 import { copyOfLines } from './upload.js'
-import { Wait } from './wait.js'
+import { WriteWait } from './wait.js'
 import { type BufferMirror, type WatchOptions, watch } from './watch.js'
 import { setLinesStep, tryWrite } from './write.js'
 
@@ -65,7 +65,7 @@ type RangeArguments<Options> = [(number | Options)?, number?, Options?]
 function readRange<Options extends object>(
   buffer: number,
   [first = 1, last, options]: RangeArguments<Options>,
-): [Range, Options | undefined] {
+): [LineRange, Options | undefined] {
   if (typeof first === 'object') return [{ buffer, first: 1, last: null }, first]
   if (!Number.isSafeInteger(first) || first < 1)
     throw new TypeError(`first must be a line number, from 1, not ${inspect(first)}`)
@@ -83,7 +83,7 @@ function readTick(options: SetLinesOptions | undefined): number | undefined {
 }
 
 /** The lines of a range, and the buffer's tick. */
-const linesStep = ({ buffer, first, last }: Range): Step<Reading<number>> =>
+const linesStep = ({ buffer, first, last }: LineRange): Step<LinesRead<number>> =>
   readStep(bufferScript, [buffer, first, last])
 
 /** The client and the run of Vim that each buffer belongs to. */
@@ -96,7 +96,7 @@ export function ownerOf(buffer: VimBuffer): { caller: Caller; session: Session }
 }
 
 function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
-  const all: Range = { buffer: number, first: 1, last: null }
+  const all: LineRange = { buffer: number, first: 1, last: null }
   const unchanged = `buffer ${number} is unchanged`
   return {
     number,
@@ -116,7 +116,7 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
       checkArray(given, 'lines')
       const [range, options] = readRange(number, args)
       const write = { range, ifTick: readTick(options), lines: copyOfLines(given, 'lines') }
-      const wait = new Wait(caller, session, options)
+      const wait = new WriteWait(caller, session, options)
       const written = caller.ordered(setLinesStep(write, wait), options, session)
       if ((await wait.explainTimeout(written, unchanged)) !== 'outdated') return
       throw new VimError(
@@ -127,7 +127,7 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
 
     async update(transform, options) {
       if (typeof transform !== 'function') throw new TypeError('update takes a function from lines to lines')
-      const wait = new Wait(caller, session, options)
+      const wait = new WriteWait(caller, session, options)
       // It holds no place in the client's order between its requests, for the function may make calls of its own, and the
       // user may keep it waiting for long.
       const step = sequence(async (run) => {

@@ -22,9 +22,9 @@ export interface BufferChange {
 }
 
 /** What a message asks of the client. */
-export type Demand = 'read' | 'acknowledge'
+export type NextStep = 'read' | 'acknowledge'
 
-export class Copy {
+export class BufferCopy {
   readonly lines: string[]
   tick: number
   /** The number of the last message that the lines reflect. */
@@ -38,7 +38,7 @@ export class Copy {
     this.#onChange = onChange
   }
 
-  take([number, tick, ...ranges]: VimValue[]): Demand | undefined {
+  take([number, tick, ...ranges]: VimValue[]): NextStep | undefined {
     if ((number as number) <= this.number) return tick === undefined ? 'acknowledge' : undefined
     if (number !== this.number + 1 || tick === undefined) {
       debug('A watch missed the messages after number %d', this.number)

@@ -1,6 +1,6 @@
 // From two versions of a range and the state of Vim: the edits, where each cursor goes, and whether that must wait.
 import type { Diff, Hunk } from './diff.js'
-import { type Fate, Revision } from './revision.js'
+import { type LineStatus, Revision } from './revision.js'
 
 /** Past the end of any line. */
 const END_OF_LINE = 2 ** 31 - 1
@@ -111,12 +111,12 @@ export class Patch {
     // In a buffer that is emptied there is no other text to hit.
     if (!cursor || this.#newSize === 0) return undefined
     const end = this.#follow(cursor, typing !== undefined)
-    if (!selection) return end.fate === 'gone' ? 'is in Insert mode on a line that would be deleted' : undefined
+    if (!selection) return end.status === 'gone' ? 'is in Insert mode on a line that would be deleted' : undefined
 
     const start = this.#follow(selection.start, false)
-    const deleted = start.fate === 'gone' && end.fate === 'gone' && start.line === end.line
+    const deleted = start.status === 'gone' && end.status === 'gone' && start.line === end.line
     const torn =
-      [start.fate, end.fate].includes('moved') && end.line - start.line !== cursor.line - selection.start.line
+      [start.status, end.status].includes('moved') && end.line - start.line !== cursor.line - selection.start.line
     return deleted || torn ? 'has a selection of lines that would be deleted or moved apart' : undefined
   }
 
@@ -140,7 +140,7 @@ export class Patch {
     return touches || (growthOf(hunk) !== 0 && line + overlapOf(hunk) <= numbered)
   }
 
-  #follow({ line, column }: CharPosition, typing: boolean): CharPosition & { fate: Fate } {
+  #follow({ line, column }: CharPosition, typing: boolean): CharPosition & { status: LineStatus } {
     const point = this.#revision.follow({ line: line - this.#first, column }, typing)
     return { ...point, line: point.line + this.#first }
   }
@@ -153,8 +153,8 @@ export class Patch {
 
   /** A selection that loses its last lines ends before them, and not on the text that came after it. */
   #selectionEnd(position: CharPosition, other: CharPosition): CharPosition {
-    const { line, fate } = this.#follow(position, false)
-    if (fate !== 'gone' || position.line < other.line) return this.#cursor(position, false)
+    const { line, status } = this.#follow(position, false)
+    if (status !== 'gone' || position.line < other.line) return this.#cursor(position, false)
     return { line: this.#inBuffer(line - 1), column: END_OF_LINE }
   }
 

@@ -6,7 +6,7 @@ import { scriptStep } from '../../rpc/calls.js'
 import type { VimScript } from '../../rpc/script.js'
 import { decodeValues } from '../../values/decode.js'
 
-export interface Range {
+export interface LineRange {
   buffer: number
   first: number
   /** Null for the end. */
@@ -14,13 +14,13 @@ export interface Range {
 }
 
 /** Lines, and what else Vim says of that same moment. */
-export interface Reading<About> {
+export interface LinesRead<About> {
   lines: string[]
   about: About
 }
 
 /** Calls a script's `Read(client, token, ...args)`, which answers through `Stream()` in buffer.vim. */
-export function readStep<About>(script: VimScript, args: readonly unknown[]): Step<Reading<About>> {
+export function readStep<About>(script: VimScript, args: readonly unknown[]): Step<LinesRead<About>> {
   return (session, done) => {
     const lines: string[] = []
     let failure: Error | undefined

@@ -13,7 +13,7 @@ export interface Point {
 }
 
 /** `moved` is to another part of the text, past lines that stayed. `gone` is with nothing in its place. */
-export type Fate = 'kept' | 'moved' | 'gone'
+export type LineStatus = 'kept' | 'moved' | 'gone'
 
 /** What a formatter leaves of a line: not its blanks, quotes, punctuation or letter case. */
 const lettersOf = (line: string): string => line.replace(/[^\p{L}\p{N}]+/gu, '').toLowerCase() || line.trim()
@@ -67,21 +67,21 @@ export class Revision {
   }
 
   /** Where a point is afterwards. An insertion point stays behind what was typed, and a cursor on its character. */
-  follow(point: Point, typing: boolean): Point & { fate: Fate } {
+  follow(point: Point, typing: boolean): Point & { status: LineStatus } {
     const { line } = point
     const hunk = this.hunks.find(({ start, end }) => start <= line && line < end)
-    if (!hunk) return { ...point, line: this.followLine(line), fate: 'kept' }
+    if (!hunk) return { ...point, line: this.followLine(line), status: 'kept' }
 
     const paired = hunk.newStart < hunk.newEnd ? Math.min(this.followLine(line), hunk.newEnd - 1) : undefined
     const counterpart = this.#counterpartOf(line, paired)
     if (counterpart !== undefined)
-      return { ...this.#onto(point, typing, counterpart), fate: counterpart === paired ? 'kept' : 'moved' }
-    if (paired === undefined) return { line: hunk.newStart, column: 0, fate: 'gone' }
+      return { ...this.#onto(point, typing, counterpart), status: counterpart === paired ? 'kept' : 'moved' }
+    if (paired === undefined) return { line: hunk.newStart, column: 0, status: 'gone' }
 
     const { start, end, newStart, newEnd } = hunk
     const rewrapped = end - start !== newEnd - newStart && Math.max(end - start, newEnd - newStart) <= NEAR
     const found = rewrapped ? this.#followWords(point, typing, hunk) : undefined
-    return { ...(found ?? this.#onto(point, typing, paired)), fate: 'kept' }
+    return { ...(found ?? this.#onto(point, typing, paired)), status: 'kept' }
   }
 
   /** Splits a hunk so that a reformatted line is overwritten by its new form, and so keeps its marks and signs. */

@@ -6,14 +6,14 @@ import type { Session } from '../../rpc/session.js'
 import { after } from '../../util/timers.js'
 
 /** Runs one step of a sequence. It rejects once the sequence is given up. */
-export type Run = <T>(step: Step<T>) => Promise<T>
+export type RunStep = <T>(step: Step<T>) => Promise<T>
 
 /** Makes a step of an async function that runs other steps, one at a time. */
-export function sequence<T>(work: (run: Run, session: Session) => Promise<T>): Step<T> {
+export function sequence<T>(work: (run: RunStep, session: Session) => Promise<T>): Step<T> {
   return (session, done) => {
     let givenUp: Error | undefined
     let stop: (() => void) | undefined
-    const run: Run = (step) =>
+    const run: RunStep = (step) =>
       new Promise((resolve, reject) => {
         if (givenUp) throw givenUp
         let ended = false

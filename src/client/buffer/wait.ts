@@ -8,13 +8,13 @@ import type { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import { now } from '../../util/timers.js'
 import { busyScript } from './scripts.js'
-import { type Run, sequence, sleepStep } from './steps.js'
+import { type RunStep, sequence, sleepStep } from './steps.js'
 
 const FIRST_PAUSE_MS = 2
 const LONGEST_PAUSE_MS = 32
 
 /** One call's wait for the user. It asks again and again, for Vim has no event for the end of every kind of command. */
-export class Wait {
+export class WriteWait {
   /** What it waits for, as the words that follow the server's name in a message. Undefined while it goes on. */
   reason: string | undefined
   /** The number of the question that the caller is answering while Vim waits, or 0. Such a caller need not wait. */
@@ -31,7 +31,7 @@ export class Wait {
   }
 
   /** Lets some time pass before the next look at Vim. */
-  async pause(run: Run, reason: string): Promise<void> {
+  async pause(run: RunStep, reason: string): Promise<void> {
     this.reason = reason
     await run(sleepStep(this.#pauseMs))
     if (this.#pauseMs > FIRST_PAUSE_MS) await run(scriptStep(busyScript, 'Refresh', []))
@@ -61,7 +61,7 @@ export class Wait {
 export interface ScriptChange {
   script: VimScript
   /**
-   * The function. It gets a deadline, the `question` of `Wait` and the `args`. It returns what `Refusal()` in busy.vim
+   * The function. It gets a deadline, the `question` of `WriteWait` and the `args`. It returns what `Refusal()` in busy.vim
    * does, or else `{ value }`.
    */
   name: string
@@ -76,15 +76,15 @@ export interface ScriptChange {
   onWait?: ((reason: string) => void) | undefined
 }
 
-type Attempt<T> = { value: T } | { obstacle: string; clock: number }
+type ChangeReply<T> = { value: T } | { obstacle: string; clock: number }
 
 /** Makes a change in order with the client's other calls, as soon as Vim allows it. */
 export function changeWhenSafe<T>(caller: Caller, change: ScriptChange, options?: CallOptions): Promise<T> {
   const { script, name, args, lookArgs, effect, code, onWait } = change
   const session = caller.session()
-  const wait = new Wait(caller, session, options)
+  const wait = new WriteWait(caller, session, options)
   // With a deadline that has passed, the function only tells of the obstacle and the time.
-  const look = scriptStep<Attempt<T>>(script, name, [-1, wait.question, ...lookArgs])
+  const look = scriptStep<ChangeReply<T>>(script, name, [-1, wait.question, ...lookArgs])
   const step = sequence(async (run) => {
     for (let attempt = await run(look); ; ) {
       if ('value' in attempt) return attempt.value

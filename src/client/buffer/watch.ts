@@ -9,8 +9,8 @@ import type { OnMessage, Session } from '../../rpc/session.js'
 import { reportFailure } from '../../util/debug.js'
 import { after, now } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
-import { type BufferChange, Copy } from './copy.js'
-import { type Reading, readStep } from './read.js'
+import { type BufferChange, BufferCopy } from './copy.js'
+import { type LinesRead, readStep } from './read.js'
 import { watchScript } from './scripts.js'
 
 /** The options of `watch`. */
@@ -36,7 +36,7 @@ export interface BufferMirror extends Handle {
 }
 
 /** With the number of the last message and the tick, or null if the buffer is gone. */
-type WholeText = Reading<[number: number, tick: number] | null>
+type WholeText = LinesRead<[number: number, tick: number] | null>
 
 class Watch {
   readonly closed: Promise<WatchEnd>
@@ -45,7 +45,7 @@ class Watch {
   readonly #buffer: number
   readonly #onError: (error: unknown) => void
   #attachment: Attachment | undefined
-  #copy: Copy | undefined
+  #copy: BufferCopy | undefined
   #messages: Parameters<OnMessage>[0][] = []
   /** Whether messages must wait: for the caller to have the mirror, or for the text. */
   #waiting = true
@@ -62,7 +62,7 @@ class Watch {
     })
   }
 
-  async open(onChange: (change: BufferChange) => void, { timeoutMs, signal }: CallOptions): Promise<Copy> {
+  async open(onChange: (change: BufferChange) => void, { timeoutMs, signal }: CallOptions): Promise<BufferCopy> {
     const due = now() + (timeoutMs ?? this.#caller.timeoutMs)
     const route: OnMessage = (message) => {
       if (this.#messages.push(message) === 1) inMicrotask(() => this.#deliver())
@@ -73,7 +73,7 @@ class Watch {
     try {
       const { lines, about } = await this.#start(this.#readStep(), { timeoutMs: Math.max(due - now(), 0), signal })
       if (!about) throw new VimError(`Buffer ${this.#buffer} was unloaded`, 'ERR_VIM_NO_BUFFER')
-      this.#copy = new Copy(lines, ...about, onChange)
+      this.#copy = new BufferCopy(lines, ...about, onChange)
     } catch (error) {
       this.#endBy('failed')
       throw error
@@ -119,11 +119,11 @@ class Watch {
     for (const [index, message] of messages.entries()) {
       if (this.#ended) return
       // A change that is too large for a message may still be read in chunks.
-      const demand = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
-      if (demand === 'acknowledge') {
+      const nextStep = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
+      if (nextStep === 'acknowledge') {
         const args = [this.#session.server.address, this.#attachment?.token, copy.number]
         this.#start(scriptStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
-      } else if (demand === 'read') {
+      } else if (nextStep === 'read') {
         this.#messages = [...messages.slice(index + 1), ...this.#messages]
         void this.#readAgain(copy)
         return
@@ -131,7 +131,7 @@ class Watch {
     }
   }
 
-  async #readAgain(copy: Copy): Promise<void> {
+  async #readAgain(copy: BufferCopy): Promise<void> {
     this.#waiting = true
     try {
       const { lines, about } = await this.#start(this.#readStep())

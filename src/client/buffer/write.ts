@@ -6,18 +6,18 @@ import { sendDetach } from '../../rpc/request.js'
 import { newToken, type Session } from '../../rpc/session.js'
 import { loadDiff } from './diff.js'
 import { type BufferState, Patch } from './patch.js'
-import { type Range, type Reading, readStep } from './read.js'
+import { type LineRange, type LinesRead, readStep } from './read.js'
 import { busyScript, writeScript } from './scripts.js'
-import { type Run, sequence } from './steps.js'
+import { type RunStep, sequence } from './steps.js'
 import { intoChunks, uploadStep } from './upload.js'
-import type { Wait } from './wait.js'
+import type { WriteWait } from './wait.js'
 
 /** After typed keys have spoilt so many tries, Vim holds the user's keys during the next. */
 const TRIES_BEFORE_HOLD = 2
 const LONGEST_HOLD_SECONDS = 10
 
-export interface Write {
-  range: Range
+export interface WriteRequest {
+  range: LineRange
   lines: readonly string[]
   /** Write only if the buffer has this tick. */
   ifTick?: number | undefined
@@ -47,22 +47,22 @@ function keyHold(session: Session): { start: Step<void>; release(): void } {
   }
 }
 
-function checkRange({ buffer, first, last }: Range, size: number): void {
+function checkRange({ buffer, first, last }: LineRange, size: number): void {
   if (first <= size + 1 && (last ?? size) <= size) return
   throw new VimError(`Buffer ${buffer} has ${size} lines, so not lines ${first} to ${last ?? size}`, 'ERR_VIM_RANGE')
 }
 
 /** One try, from one reading of the text. `onWait` is called each time before it waits for the user. */
 export async function tryWrite(
-  run: Run,
+  run: RunStep,
   session: Session,
-  write: Write,
-  wait: Wait,
+  write: WriteRequest,
+  wait: WriteWait,
   onWait?: () => void,
 ): Promise<WriteResult> {
   const { range, ifTick } = write
   const observe = scriptStep<Observation>(writeScript, 'Observe', [range.buffer, wait.question])
-  const { lines, about }: Reading<Observation> = write.before
+  const { lines, about }: LinesRead<Observation> = write.before
     ? { lines: write.before, about: await run(observe) }
     : await run(readStep(writeScript, [range.buffer, range.first, range.last, wait.question]))
   const { tick, size } = about.state
@@ -113,7 +113,7 @@ export async function tryWrite(
 }
 
 /** Tries until the write is made. Only one with `ifTick` ends as `outdated`. */
-export function setLinesStep(write: Write, wait: Wait): Step<WriteResult> {
+export function setLinesStep(write: WriteRequest, wait: WriteWait): Step<WriteResult> {
   return sequence(async (run, session) => {
     for (let spoilt = 0; ; spoilt++) {
       // A large buffer takes longer to compare than a typist leaves between two keys.

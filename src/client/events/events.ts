@@ -53,8 +53,8 @@ const FIELDS: Fields = {
 
 function toEvent<T>([about, value]: (VimValue | VimError)[]): VimEvent<T> {
   const [event, file, buffer, match] = about as [string, string, number, string]
-  const outcome = value instanceof Error ? { value: undefined, error: value } : { value: value as T }
-  return { event, file, buffer, match, ...outcome }
+  const result = value instanceof Error ? { value: undefined, error: value } : { value: value as T }
+  return { event, file, buffer, match, ...result }
 }
 
 function checkEvent(event: unknown): void {

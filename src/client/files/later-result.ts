@@ -8,7 +8,7 @@ import type { Done } from '../../transport/server.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 
 /**
- * The result of something that Vim does in its own time, and sends news of with news.vim. It listens from the start, so
+ * The result of something that Vim does in its own time, and reports on with progress.vim. It listens from the start, so
  * that a result which comes before anybody asks is kept.
  */
 export abstract class LaterResult<T> {
@@ -25,20 +25,20 @@ export abstract class LaterResult<T> {
     this.#attachment = new Attachment(caller, session, {
       onMessage: (message) => {
         if (message instanceof Error) return this.settle(message)
-        const [news, exception] = decodeValues(message)
-        this.receive(news as VimValue[], exception as VimError | undefined)
+        const [report, exception] = decodeValues(message)
+        this.receive(report as VimValue[], exception as VimError | undefined)
       },
       onEnd: (error) => this.settle(error),
       keepAlive: false,
     })
   }
 
-  /** Where news.vim sends its news. */
+  /** Where progress.vim sends its reports. */
   get listener(): { client: string; token: number } {
     return { client: this.#attachment.client, token: this.#attachment.token }
   }
 
-  protected abstract receive(news: VimValue[], exception: VimError | undefined): void
+  protected abstract receive(report: VimValue[], exception: VimError | undefined): void
 
   /** Resolves to the result. If a timeout or a signal ends the wait for it, Vim gives the work up. */
   finished(options: CallOptions): Promise<T> {

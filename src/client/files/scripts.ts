@@ -3,24 +3,24 @@ import arglistVim from './arglist.vim?raw'
 import jumpVim from './jump.vim?raw'
 import leftoversVim from './leftovers.vim?raw'
 import modeVim from './mode.vim?raw'
-import newsVim from './news.vim?raw'
 import openVim from './open.vim?raw'
+import progressVim from './progress.vim?raw'
 import quickfixVim from './quickfix.vim?raw'
 import taskVim from './task.vim?raw'
 import tolerantVim from './tolerant.vim?raw'
 import waitVim from './wait.vim?raw'
 import windowsVim from './windows.vim?raw'
 
-const news = new VimScript('news', newsVim)
+const progress = new VimScript('progress', progressVim)
 const jump = new VimScript('jump', jumpVim)
 const mode = new VimScript('mode', modeVim)
 const tolerant = new VimScript('tolerant', tolerantVim)
 const leftovers = new VimScript('leftovers', leftoversVim, { tolerant })
 const arglist = new VimScript('arglist', arglistVim, { tolerant })
-const wait = new VimScript('wait', waitVim, { arglist, leftovers, mode, news, tolerant })
+const wait = new VimScript('wait', waitVim, { arglist, leftovers, mode, progress, tolerant })
 const windows = new VimScript('windows', windowsVim, { tolerant, wait })
 const quickfix = new VimScript('quickfix', quickfixVim, { windows })
 const open = new VimScript('open', openVim, { arglist, jump, leftovers, quickfix, tolerant, wait, windows })
-const task = new VimScript('task', taskVim, { jump, mode, news, open, tolerant, wait })
+const task = new VimScript('task', taskVim, { jump, mode, progress, open, tolerant, wait })
 
 export { task as taskScript, wait as waitScript }

@@ -45,7 +45,7 @@ export interface Shown extends TaskResult {
 }
 
 /** Node's end of a wait in wait.vim. Its result is the exit code. */
-class Wait extends LaterResult<number> {
+class FileWait extends LaterResult<number> {
   protected receive([exitCode]: VimValue[]): void {
     this.settle(exitCode as number)
   }
@@ -56,9 +56,9 @@ async function withWait(
   caller: Caller,
   session: Session,
   waits: boolean,
-  work: (wait: Wait) => Promise<TaskResult>,
+  work: (wait: FileWait) => Promise<TaskResult>,
 ): Promise<Shown> {
-  const wait = new Wait(caller, session)
+  const wait = new FileWait(caller, session)
   try {
     const result = await work(wait).catch((error): TaskResult => {
       if (error instanceof ServerGoneError && typeof wait.result === 'number') return { buffers: [], warnings: [] }

@@ -7,7 +7,7 @@
 let s:core = g:vimbridge_imports.core
 let s:jump = g:vimbridge_imports.jump
 let s:mode = g:vimbridge_imports.mode
-let s:news = g:vimbridge_imports.news
+let s:progress = g:vimbridge_imports.progress
 let s:open = g:vimbridge_imports.open
 let s:run = g:vimbridge_imports.run
 let s:tolerant = g:vimbridge_imports.tolerant
@@ -49,8 +49,8 @@ function s:Next(timer) abort
   try
     let keys = s:core.Alive(s:current.client) ? s:mode.KeysToNormal(s:current.strict) : ''
     if keys !=# ''
-      call s:news.Send(s:current, ['mode', keys])
-    elseif s:news.Send(s:current, ['started', s:TerminalWindow()])
+      call s:progress.Send(s:current, ['mode', keys])
+    elseif s:progress.Send(s:current, ['started', s:TerminalWindow()])
       call s:Do(s:current)
     endif
   finally
@@ -96,7 +96,7 @@ function s:Do(task) abort
   endtry
   call s:mode.Wake(get(warnings, 0, ''))
   let result = {'buffers': map(copy(get(opened, 'files', [])), 'v:val.buffer'), 'warnings': warnings}
-  call s:news.Send(a:task, [empty(opened) ? 'failed' : 'done', result], exception)
+  call s:progress.Send(a:task, [empty(opened) ? 'failed' : 'done', result], exception)
 endfunction
 
 " This runs only when the task waits for something. A question is for the user, and holds up the tasks behind it too. A
@@ -105,7 +105,7 @@ function s:LookForPrompt(timer) abort
   if mode(1) ==# 'r?' || mode() ==# 'c'
     for task in filter([s:current] + s:queue, '!has_key(v:val, "knows_of_question")')
       let task.knows_of_question = 1
-      call s:news.Send(task, ['asking'])
+      call s:progress.Send(task, ['asking'])
     endfor
   elseif mode(1) ==# 'rm'
     call feedkeys('G', 'L')

@@ -8,7 +8,7 @@ let s:arglist = g:vimbridge_imports.arglist
 let s:core = g:vimbridge_imports.core
 let s:leftovers = g:vimbridge_imports.leftovers
 let s:mode = g:vimbridge_imports.mode
-let s:news = g:vimbridge_imports.news
+let s:progress = g:vimbridge_imports.progress
 let s:tolerant = g:vimbridge_imports.tolerant
 
 " By Key(). Each wait has the `client` and `token` of its attachment.
@@ -144,7 +144,7 @@ function s:Exit() abort
       noautocmd call setbufvar(file.buffer, '&swapfile', 0)
     endfor
     call s:core.Detach(wait.client, wait.token)
-    call s:news.Send(wait, [v:exiting])
+    call s:progress.Send(wait, [v:exiting])
   endfor
 endfunction
 
@@ -163,7 +163,7 @@ function s:End(wait, code, has_landed) abort
       call s:leftovers.Clear(file.buffer)
     endfor
   finally
-    call s:news.Send(a:wait, [a:code])
+    call s:progress.Send(a:wait, [a:code])
   endtry
 endfunction
 

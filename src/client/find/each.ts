@@ -3,7 +3,7 @@ import { type Handle, handle } from '../../rpc/attachment.js'
 import { Caller } from '../../rpc/caller.js'
 import { callHandler, warn } from '../../rpc/handlers.js'
 import { CALL_FIELDS, checkOptions } from '../../rpc/options.js'
-import { adopt, type Session } from '../../rpc/session.js'
+import { createSession, type Session } from '../../rpc/session.js'
 import { Finder } from '../../transport/finder.js'
 import type { ServerEntry } from '../../transport/server.js'
 import { after, hold, release } from '../../util/timers.js'
@@ -18,7 +18,7 @@ export interface EachVimOptions extends Omit<ClientOptions, 'serverName'> {
 }
 
 /** One run of Vim that has been found. */
-interface Run {
+interface ServedVim {
   readonly session: Session
   /** Hears of Vim's end, also after the handler has closed its own client. */
   readonly watcher: Caller
@@ -33,7 +33,7 @@ class Serving {
   readonly #options: EachVimOptions
   readonly #finder: Finder
   /** By the id that each has in the list of servers. */
-  readonly #runs = new Map<string, Run>()
+  readonly #runs = new Map<string, ServedVim>()
   #unwatch = (): void => {}
   #cancelScan: (() => void) | undefined
   #displayFailed = false
@@ -42,7 +42,7 @@ class Serving {
   constructor(handler: (vim: VimClient) => unknown, options: EachVimOptions) {
     this.#handler = handler
     this.#options = options
-    this.#finder = new Finder({ display: options.display, transport: options.transport }, adopt)
+    this.#finder = new Finder({ display: options.display, transport: options.transport }, createSession)
   }
 
   start(): void {
@@ -134,7 +134,7 @@ class Serving {
     }
   }
 
-  async #serve(run: Run): Promise<void> {
+  async #serve(run: ServedVim): Promise<void> {
     // A Vim that is starting or suspended answers in its own time. One Vim may be listed twice, as after remote_startserver().
     const identity = await run.client.eval<string>('hostname() . " " . getpid()', { timeoutMs: Infinity })
     const isServed = [...this.#runs.values()].some((other) => other.identity === identity && !other.session.server.gone)
@@ -144,7 +144,7 @@ class Serving {
   }
 
   /** A call that fails because the user has quit Vim, or the program has closed the client, is no fault. */
-  #onFailure({ client }: Run, error: unknown): void {
+  #onFailure({ client }: ServedVim, error: unknown): void {
     const code = error instanceof VimError && error.code
     const hasEnded = error instanceof ServerGoneError || code === 'ERR_VIM_CLOSED'
     if (!hasEnded) this.#report(error, client)
@@ -161,7 +161,7 @@ class Serving {
   }
 
   #forget(id: string): void {
-    const { watcher, client } = this.#runs.get(id) as Run
+    const { watcher, client } = this.#runs.get(id) as ServedVim
     this.#runs.delete(id)
     client.close()
     watcher.close()

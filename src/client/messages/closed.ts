@@ -3,7 +3,7 @@ import type { Caller } from '../../rpc/caller.js'
 import type { Session } from '../../rpc/session.js'
 import { hold, release } from '../../util/timers.js'
 
-const endings = new WeakMap<Caller, { session: Session; promise: Promise<void> }>()
+const closedPromises = new WeakMap<Caller, { session: Session; promise: Promise<void> }>()
 
 /** The work of `VimClient.closed`. */
 export function whenClosed(caller: Caller): Promise<void> {
@@ -14,7 +14,7 @@ export function whenClosed(caller: Caller): Promise<void> {
     if (error instanceof VimError && error.code !== 'ERR_VIM_NO_NAME') return Promise.resolve()
     return Promise.reject(error)
   }
-  const known = endings.get(caller)
+  const known = closedPromises.get(caller)
   if (known?.session === session) return known.promise
 
   const promise = new Promise<void>((resolve) => {
@@ -28,6 +28,6 @@ export function whenClosed(caller: Caller): Promise<void> {
     caller.closeListeners.add(end)
     hold()
   })
-  endings.set(caller, { session, promise })
+  closedPromises.set(caller, { session, promise })
   return promise
 }

@@ -3,19 +3,19 @@ import { type CallOptions, checkOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
 
 /** The session to read from. What a server said just before it ended can still be read. */
-function speaker(caller: Caller): Session {
+function sessionToRead(caller: Caller): Session {
   const { last } = caller
   caller.finder.collectMessages(last?.server)
   return last?.server.gone && last.inbox.peek() !== undefined ? last : caller.session()
 }
 
 export function peek(caller: Caller): string | undefined {
-  return speaker(caller).inbox.peek()
+  return sessionToRead(caller).inbox.peek()
 }
 
 export async function read(caller: Caller, options: CallOptions | undefined): Promise<string> {
   checkOptions(options)
-  const session = speaker(caller)
+  const session = sessionToRead(caller)
   const { inbox } = session
   return (
     inbox.take() ??

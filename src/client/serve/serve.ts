@@ -2,7 +2,7 @@ import { VimError } from '../../errors.js'
 import { type Handle, handle } from '../../rpc/attachment.js'
 import { textOf } from '../../rpc/envelope.js'
 import { callHandler, describe, runSoon, warn } from '../../rpc/handlers.js'
-import { adopt } from '../../rpc/session.js'
+import { createSession } from '../../rpc/session.js'
 import { joinDisplay } from '../../transport/finder.js'
 import { MAX_NAME_BYTES, upperCase } from '../../transport/names.js'
 import type { Incoming } from '../../transport/x11/connection.js'
@@ -66,7 +66,7 @@ export async function serve(name: string, handlers: ServerHandlers, options: Ser
     throw new VimError(`A server's name has 1 to ${MAX_NAME_BYTES} bytes and no control character`, 'ERR_VIM_VALUE')
   }
 
-  const display = joinDisplay({ display: options.display }, adopt)
+  const display = joinDisplay({ display: options.display }, createSession)
   const end = (): void => {
     release()
     display.leave()

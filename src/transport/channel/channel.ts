@@ -59,7 +59,7 @@ function linesOf(content: Content, serial: number, relayPath?: string): string {
   return `[0,${JSON.stringify(content.callback)}]\n`
 }
 
-class Message implements Outgoing {
+class ChannelMessage implements Outgoing {
   /** Its serial, once it is written. */
   serial = 0
   /** How many bytes the channel had written, up to and with this message. */
@@ -91,8 +91,8 @@ export class Channel implements Lane, WireListener {
   readonly #listener: ChannelListener
   readonly #invitation: Invitation
   readonly #parser = new Parser()
-  readonly #unsent = new Set<Message>()
-  readonly #awaited = new Map<number, Message>()
+  readonly #unsent = new Set<ChannelMessage>()
+  readonly #awaited = new Map<number, ChannelMessage>()
   #wire: Wire | undefined
   #closed = false
   /** See old-vim.ts. */
@@ -148,16 +148,16 @@ export class Channel implements Lane, WireListener {
   }
 
   sendKeys(keys: Keys, done: Done<void>): Outgoing {
-    return this.#enqueue(new Message(this, { keys }, (error) => done(error)))
+    return this.#enqueue(new ChannelMessage(this, { keys }, (error) => done(error)))
   }
 
   sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
-    return this.#enqueue(new Message(this, { expr }, done))
+    return this.#enqueue(new ChannelMessage(this, { expr }, done))
   }
 
   /** See `Server.sendCall`. It never waits, for X11 could not take it over. */
   sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
-    const message = new Message(this, { call: name, json }, done)
+    const message = new ChannelMessage(this, { call: name, json }, done)
     const fits = this.#unsent.size === 0 && Buffer.byteLength(json) <= MAX_REQUEST_BYTES
     return fits && !this.#skipsErrors && this.#send(message) ? message : undefined
   }
@@ -169,12 +169,12 @@ export class Channel implements Lane, WireListener {
 
   /** See `Server.link`. */
   link(): void {
-    this.#enqueue(new Message(this, { callback: this.#linkCall('channel') ?? '0' }, undefined))
+    this.#enqueue(new ChannelMessage(this, { callback: this.#linkCall('channel') ?? '0' }, undefined))
   }
 
   /** Has Vim close the channel, once it has started. We read it to its end. */
   hangUp(): void {
-    this.#enqueue(new Message(this, { callback: 'ch_close(channel)' }, undefined))
+    this.#enqueue(new ChannelMessage(this, { callback: 'ch_close(channel)' }, undefined))
   }
 
   #linkCall(channel: string): string | undefined {
@@ -186,7 +186,7 @@ export class Channel implements Lane, WireListener {
     this.#wire?.drain()
   }
 
-  forget(message: Message): void {
+  forget(message: ChannelMessage): void {
     if (message.serial) this.#awaited.delete(message.serial)
     else this.#unsent.delete(message)
   }
@@ -243,7 +243,7 @@ export class Channel implements Lane, WireListener {
     this.#listener.onEnd()
   }
 
-  #enqueue(message: Message): Message {
+  #enqueue(message: ChannelMessage): ChannelMessage {
     if (this.#unsent.size > 0 || !this.#send(message)) this.#unsent.add(message)
     return message
   }
@@ -253,7 +253,7 @@ export class Channel implements Lane, WireListener {
   }
 
   /** False if it has to wait. */
-  #send(message: Message): boolean {
+  #send(message: ChannelMessage): boolean {
     if (!this.started || this.#closed) return false
     const { content } = message
     const serial = this.#nextSerial()

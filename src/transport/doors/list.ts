@@ -45,7 +45,7 @@ export function publicDoors(): string {
 }
 
 /** A door under the name that it has in the list. */
-export interface Listed extends ServerEntry {
+export interface NamedDoor extends ServerEntry {
   door: Door
   /** The name of the same Vim on the display, where it is listed instead. */
   twin?: string | undefined
@@ -60,8 +60,8 @@ export function findDoors(only?: string): Door[] {
 }
 
 /** Names the doors so that none is hidden behind another, or behind a server on the display, which keeps its name. */
-export function nameDoors(doors: Door[], display: string, onDisplay: readonly ServerEntry[]): Listed[] {
-  const listed: Listed[] = []
+export function nameDoors(doors: Door[], display: string, onDisplay: readonly ServerEntry[]): NamedDoor[] {
+  const listed: NamedDoor[] = []
   for (const door of doors) {
     const isOnOurDisplay = withoutScreen(door.display ?? '') === display
     const twin = isOnOurDisplay ? onDisplay.find((server) => server.name === door.serverName)?.name : undefined

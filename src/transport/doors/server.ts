@@ -3,7 +3,7 @@ import { debug } from '../../util/debug.js'
 import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from '../channel/channel.js'
 import { randomWord } from '../channel/invitation.js'
-import type { Adopt, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
+import type { CreateListener, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
 import { LOWEST_VERSION, tooOldError } from '../version.js'
 import { type Door, isRunning } from './door.js'
 
@@ -27,7 +27,7 @@ export class DoorServer implements Server {
   gone: VimError | undefined
   listener: SessionListener | undefined
   readonly #door: Door
-  readonly #check: Timer = { due: Infinity, fire: () => this.#look(), place: undefined }
+  readonly #check: Timer = { due: Infinity, fire: () => this.#look(), node: undefined }
   #channel: Channel
   /** Closed channels, whose requests wait to hear whether Vim has ended. */
   readonly #closed: Channel[] = []
@@ -38,18 +38,18 @@ export class DoorServer implements Server {
   #users = 0
 
   /** The thread's one server for a door. Each user calls `leave`. */
-  static join(door: Door, adopt: Adopt): DoorServer {
-    const server = servers.get(door.id) ?? new DoorServer(door, adopt)
+  static join(door: Door, createListener: CreateListener): DoorServer {
+    const server = servers.get(door.id) ?? new DoorServer(door, createListener)
     server.name = door.name
     server.#users++
     return server
   }
 
-  private constructor(door: Door, adopt: Adopt) {
+  private constructor(door: Door, createListener: CreateListener) {
     this.name = door.name
     this.#door = door
     this.#channel = this.#invite()
-    this.listener = adopt(this)
+    this.listener = createListener(this)
     servers.set(door.id, this)
     this.#knock()
   }

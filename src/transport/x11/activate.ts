@@ -9,7 +9,7 @@ const TCP_PORT = 6000
 const ACTIVE_WINDOW = '_NET_ACTIVE_WINDOW'
 
 const Opcode = { configureWindow: 12, internAtom: 16, sendEvent: 25, getInputFocus: 43 } as const
-const Answer = { success: 1, reply: 1 } as const
+const ReplyKind = { success: 1, reply: 1 } as const
 const STACK_MODE = 0x40
 const ABOVE = 0
 const TO_WINDOW_MANAGER = 0x180000
@@ -59,7 +59,8 @@ export async function activate(display: string, window: number): Promise<void> {
   const ask = async (...requests: Buffer[]): Promise<Buffer> => {
     socket.write(Buffer.concat(requests))
     const answer = await read(32)
-    if (answer[0] !== Answer.reply) throw new Error(`Display ${display} gave error ${answer[1]} for window ${window}`)
+    if (answer[0] !== ReplyKind.reply)
+      throw new Error(`Display ${display} gave error ${answer[1]} for window ${window}`)
     return answer
   }
 
@@ -69,7 +70,7 @@ export async function activate(display: string, window: number): Promise<void> {
     const hello = words(0x6c + 11 * 0x10000, name.length * 0x10000, cookie.length)
     socket.write(Buffer.concat([hello, padded(name), padded(cookie)]))
     const head = await read(8)
-    if (head[0] !== Answer.success) throw new Error(`Display ${display} refused the connection`)
+    if (head[0] !== ReplyKind.success) throw new Error(`Display ${display} refused the connection`)
     const setup = await read(4 * head.readUInt16LE(6))
     // The first screen follows the vendor's name and the pixmap formats.
     const root = setup.readUInt32LE(32 + ((setup.readUInt16LE(16) + 3) & ~3) + 8 * setup.readUInt8(21))

@@ -5,7 +5,7 @@ import { addSource, removeSource, type Source } from '../block.js'
 import { HOST } from '../host.js'
 import { matchName, upperCase } from '../names.js'
 import type { Body, Payload, Reply, ServerEntry } from '../server.js'
-import { type Link, type Message, Peer, type PeerListener } from './peer.js'
+import { type DisplayAccess, Peer, type PeerListener, type X11Message } from './peer.js'
 
 /** Vim reads a serial as a C int. */
 const MAX_SERIAL = 2 ** 31 - 1
@@ -15,7 +15,7 @@ const STALE_AFTER_MS = 2
 const CLIENT_UNREAD_LIMIT = 399_000
 
 /** Gives a peer its listener, when it is first found or first speaks. */
-export type AdoptPeer = (peer: Peer) => PeerListener
+export type CreatePeerListener = (peer: Peer) => PeerListener
 
 /** A request to one of our own servers. */
 export interface Incoming extends Payload {
@@ -47,16 +47,16 @@ interface OwnServer {
 }
 
 /** One X connection, until it breaks or is closed: finds servers, and routes what arrives. */
-export class Connection implements Link, Source {
+export class Connection implements DisplayAccess, Source {
   readonly fd: number
   readonly native: NativeConnection
   readonly clientId: string
-  readonly awaited = new Map<number, Message>()
+  readonly awaited = new Map<number, X11Message>()
   /** Called when the registry changes, or the connection ends. */
   readonly watchers = new Set<() => void>()
   ended = false
   readonly #display: string
-  readonly #adopt: AdoptPeer
+  readonly #createListener: CreatePeerListener
   readonly #window: number
   readonly #peers = new Map<number, Peer>()
   readonly #peersByName = new Map<string, Peer>()
@@ -67,9 +67,9 @@ export class Connection implements Link, Source {
   // A random start, so that a reply meant for an earlier process is not taken for ours.
   #serial = Math.floor(Math.random() * MAX_SERIAL)
 
-  constructor(display: string, cookie: Body, adopt: AdoptPeer) {
+  constructor(display: string, cookie: Body, createListener: CreatePeerListener) {
     this.#display = display
-    this.#adopt = adopt
+    this.#createListener = createListener
     const { Connection: Native } = addon()
     try {
       this.native = new Native(
@@ -200,7 +200,7 @@ export class Connection implements Link, Source {
     if (!peer) {
       this.native.watch(window)
       peer = new Peer(this, window)
-      peer.listener = this.#adopt(peer)
+      peer.listener = this.#createListener(peer)
       this.#peers.set(window, peer)
     }
     return peer

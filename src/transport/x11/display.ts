@@ -1,6 +1,6 @@
 import { XIOError } from '../../errors.js'
 import { withoutScreen } from '../names.js'
-import { type AdoptPeer, Connection } from './connection.js'
+import { Connection, type CreatePeerListener } from './connection.js'
 
 const displays = new Map<string, Display>()
 const cookies = new Map<string, Uint8Array[]>()
@@ -24,18 +24,18 @@ function closeAll(): void {
 export class Display {
   readonly name: string
   readonly #key: string
-  readonly #adopt: AdoptPeer
+  readonly #createListener: CreatePeerListener
   #connection: Connection | undefined
   #users = 0
 
-  private constructor(name: string, key: string, adopt: AdoptPeer) {
+  private constructor(name: string, key: string, createListener: CreatePeerListener) {
     this.name = name
     this.#key = key
-    this.#adopt = adopt
+    this.#createListener = createListener
   }
 
   /** Starts using a display, `$DISPLAY` by default, until `leave`. The users of one `group` share a connection. */
-  static join(given: string | undefined, group: string, adopt: AdoptPeer): Display {
+  static join(given: string | undefined, group: string, createListener: CreatePeerListener): Display {
     const name = withoutScreen(given || process.env.DISPLAY || '')
     if (!name) throw new XIOError('No display: set $DISPLAY to the X display that Vim is on')
     const key = `${group} ${name}`
@@ -43,7 +43,7 @@ export class Display {
     if (!display) {
       // process.exit() skips the addon's clean-up, in which the last messages are flushed.
       if (displays.size === 0) process.on('exit', closeAll)
-      display = new Display(name, key, adopt)
+      display = new Display(name, key, createListener)
       displays.set(key, display)
     }
     display.#users++
@@ -61,7 +61,7 @@ export class Display {
   connect(): Connection {
     this.#connection?.catchUp()
     if (!this.#connection || this.#connection.ended) {
-      this.#connection = new Connection(this.name, cookies.get(this.name)?.at(-1) ?? '', this.#adopt)
+      this.#connection = new Connection(this.name, cookies.get(this.name)?.at(-1) ?? '', this.#createListener)
     }
     return this.#connection
   }

@@ -22,7 +22,7 @@ const MAX_NUDGES = 300
 /** Nothing tells us when keys were read, so they get a fixed number. */
 const NUDGES_AFTER_KEYS = 5
 
-export interface Message extends Outgoing {
+export interface X11Message extends Outgoing {
   peer: Peer
   sent: boolean
   kind: number
@@ -40,11 +40,11 @@ export interface PeerListener extends ServerListener {
 }
 
 /** What a peer needs of its display. */
-export interface Link {
+export interface DisplayAccess {
   readonly native: NativeConnection
   readonly clientId: string
   /** The messages that await a reply, by serial: a reply does not say who sent it. */
-  readonly awaited: Map<number, Message>
+  readonly awaited: Map<number, X11Message>
   nextSerial(): number
   /** Takes an error from `native`, which ends the connection. */
   fail(error: unknown): void
@@ -57,9 +57,9 @@ export class Peer implements Lane {
   readonly maxMessageBytes: number = MAX_MESSAGE_BYTES
   gone: VimError | undefined
   listener: PeerListener | undefined
-  readonly #link: Link
+  readonly #link: DisplayAccess
   readonly #window: number
-  readonly #unsent = new Set<Message>()
+  readonly #unsent = new Set<X11Message>()
   /** How many replies it owes. */
   #owed = 0
   #full = false
@@ -68,9 +68,9 @@ export class Peer implements Lane {
   #cleared = -CREDIT
   #nudges = 0
   #keysUnread = false
-  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeAgain(), place: undefined }
+  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeAgain(), node: undefined }
 
-  constructor(link: Link, window: number) {
+  constructor(link: DisplayAccess, window: number) {
     this.#link = link
     this.#window = window
   }
@@ -92,7 +92,7 @@ export class Peer implements Lane {
     return this.#enqueue(Kind.expr, withCommand(expr), done)
   }
 
-  onReply(message: Message, reply: Reply): void {
+  onReply(message: X11Message, reply: Reply): void {
     this.#forget(message)
     this.#cleared = Math.max(this.#cleared, message.end)
     if (this.#owed > 0) this.#restartNudges()
@@ -136,7 +136,7 @@ export class Peer implements Lane {
       // A message given up may have met a jammed server. The next one checks, and so frees it.
       if (this.#forget(message)) this.#cleared = this.#written - CREDIT
     }
-    const message: Message = { peer: this, kind, payload, size, done, cancel, sent: false, serial: 0, end: 0 }
+    const message: X11Message = { peer: this, kind, payload, size, done, cancel, sent: false, serial: 0, end: 0 }
     if (this.gone) {
       done(this.gone)
     } else if (this.#full || this.#unsent.size > 0 || !this.#send([message], size)) {
@@ -146,7 +146,7 @@ export class Peer implements Lane {
     return message
   }
 
-  #forget(message: Message): boolean {
+  #forget(message: X11Message): boolean {
     if (!message.sent) return this.#unsent.delete(message)
     if (!this.#link.awaited.delete(message.serial)) return false
     this.#owed--
@@ -155,7 +155,7 @@ export class Peer implements Lane {
 
   #flush(): void {
     while (this.#unsent.size > 0 && !this.#full) {
-      const messages: Message[] = []
+      const messages: X11Message[] = []
       let size = 0
       for (const message of this.#unsent) {
         if (size > 0 && size + message.size > MAX_MESSAGE_BYTES) break
@@ -167,7 +167,7 @@ export class Peer implements Lane {
   }
 
   /** False if the server has no room for them, or the connection broke. */
-  #send(messages: Message[], size: number): boolean {
+  #send(messages: X11Message[], size: number): boolean {
     try {
       this.#full = !this.#post(messages, size)
     } catch (error) {
@@ -180,7 +180,7 @@ export class Peer implements Lane {
     return true
   }
 
-  #post(messages: Message[], size: number): boolean {
+  #post(messages: X11Message[], size: number): boolean {
     const { native } = this.#link
     for (const message of messages) {
       message.serial = this.#link.nextSerial()
@@ -192,7 +192,7 @@ export class Peer implements Lane {
     return true
   }
 
-  #markSent(messages: Message[]): void {
+  #markSent(messages: X11Message[]): void {
     for (const message of messages) {
       if (this.#unsent.size > 0) this.#unsent.delete(message)
       this.#written += message.size

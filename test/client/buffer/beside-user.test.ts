@@ -51,15 +51,15 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       expect(await buffer.getLines()).toEqual([...HEADER, ...TEN.toSpliced(4, 1)])
     })
 
-    test('delays any change, also to another buffer, but not the same text', async () => {
+    test('does not delay what cannot disturb it', async () => {
       const other = await vim.buffer(await vim.call<number>('bufadd', ['']))
       await press('5Gd', inMode('no'))
       await buffer.setLines(TEN)
-      await timedOut(other, /operator d/, (options) => other.setLines(['x'], options))
-      const { written } = await waiting(/operator d/, ['two'], 2, 2)
-      desk.press('d')
-      await written
-      expect(await buffer.getLines()).toEqual(TEN.with(1, 'two').toSpliced(4, 1))
+      await buffer.setLines(['two'], 2, 2)
+      await buffer.setLines(['end'], 11, 10)
+      await other.setLines(numbered(20))
+      await finish('d')
+      expect(await buffer.getLines()).toEqual([...TEN.with(1, 'two').toSpliced(4, 1), 'end'])
     })
 
     test("does not hold up the client's other calls while an update waits", async () => {
