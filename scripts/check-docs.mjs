@@ -1,40 +1,55 @@
-// Type-checks every TypeScript example in the docs against the build, and checks the links between the pages.
-import { spawnSync } from 'node:child_process'
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
-import { examplesIn } from './doc-examples.mjs'
+// Checks the manual against the build: the reference, the links, and the examples, which it type-checks and runs.
+//
+//   node scripts/check-docs.mjs            all of it
+//   node scripts/check-docs.mjs PAGE...    only the examples of these pages
+//   --no-run                               type-checks the examples, and does not run them
+//   --fix                                  first copies signatures, sentences and option tables into the reference
+//
+// An example is a ```ts block. It may use `vim`, a client of a Vim named GVIM that shows notes.txt, and a comment
+// `// => value` states a result that must hold. A line `<!-- setup: CODE -->` before the block runs first: see
+// docs-check/harness.mjs for `user()`, which plays the person at the keyboard.
+import { execFileSync } from 'node:child_process'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { parseArgs } from 'node:util'
+import { readApi } from './docs-check/api.mjs'
+import { checkTypes, createProgram, extractExamples } from './docs-check/compile.mjs'
+import { checkReference, updateReference } from './docs-check/reference.mjs'
+import { runExamples } from './docs-check/run.mjs'
 import { checkLinks, pagesIn } from './links.mjs'
 
 const DIR = 'build/doc-examples'
-const pages = pagesIn('.')
+const { values: flags, positionals } = parseArgs({
+  options: { fix: { type: 'boolean' }, 'no-run': { type: 'boolean' } },
+  allowPositionals: true,
+})
+const pages = positionals.length > 0 ? positionals : pagesIn('.')
+const referencePages = pagesIn('.').filter((page) => page.startsWith('docs/reference/'))
+
+/** @param {string[]} problems */
+function report(problems) {
+  for (const problem of problems) console.error(problem)
+  if (problems.length > 0) process.exitCode = 1
+}
 
 rmSync(DIR, { recursive: true, force: true })
-mkdirSync(DIR, { recursive: true })
-// Most examples take a client for granted.
-writeFileSync(join(DIR, 'given.d.ts'), "declare const vim: import('vimbridge').VimClient\n")
-const compilerOptions = {
-  strict: true,
-  noEmit: true,
-  skipLibCheck: true,
-  target: 'es2022',
-  lib: ['esnext'],
-  module: 'nodenext',
-  moduleDetection: 'force',
-  types: ['node'],
-}
-writeFileSync(join(DIR, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
-
-let count = 0
-for (const page of pages) {
-  for (const { line, code } of examplesIn(page)) {
-    // Padded, so that an error's line number is that of the page.
-    writeFileSync(join(DIR, `${page.replace('/', '-')}.${++count}.ts`), '\n'.repeat(line - 1) + code)
-  }
-}
-for (const problem of checkLinks('.').dead) {
-  console.error(problem)
-  process.exitCode = 1
+if (flags.fix) {
+  const items = readApi(createProgram([], DIR))
+  for (const page of referencePages) writeFileSync(page, updateReference(items, readFileSync(page, 'utf8')))
+  execFileSync('npx', ['biome', 'format', '--write', ...referencePages], { stdio: 'inherit' })
 }
 
-if (spawnSync('npx', ['tsc', '--project', DIR], { stdio: 'inherit' }).status !== 0 || count === 0) process.exitCode = 1
-else console.log(`docs: ${count} examples on ${pages.length} pages type-check`)
+const examples = extractExamples(pages, DIR)
+const program = createProgram(examples, DIR)
+const items = readApi(program)
+const links = checkLinks('.')
+if (positionals.length === 0) {
+  report(checkReference(items, new Map(referencePages.map((page) => [page, readFileSync(page, 'utf8')]))))
+  report(links.dead)
+}
+report(examples.length > 0 ? checkTypes(program, examples) : ['There are no examples'])
+if (!flags['no-run']) report(await runExamples(examples))
+
+if (!process.exitCode) {
+  const rest = positionals.length > 0 ? '' : `; ${items.length} entries of the reference and ${links.count} links hold`
+  console.log(`docs: ${examples.length} examples ${flags['no-run'] ? 'type-check' : 'type-check and run'}${rest}`)
+}

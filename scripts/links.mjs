@@ -10,7 +10,7 @@ const proseOf = (path) => readFileSync(path, 'utf8').replace(/^ *```.*?^ *```$/g
  */
 export const pagesIn = (root) => [
   'README.md',
-  ...readdirSync(join(root, 'docs'))
+  ...readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ]
