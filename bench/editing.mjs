@@ -10,6 +10,7 @@ import { inScratchBuffer } from './scenarios.mjs'
 /** @typedef {Awaited<ReturnType<typeof measureEditing>>} Editing */
 
 const FIVE_MB = 100_000
+const UNDONE = 50_000
 const SMALL = 100
 const LARGE = 1_000_000
 
@@ -86,9 +87,30 @@ function keystrokes({ vim }) {
   })
 }
 
+/**
+ * Times the undo of a change to each of 50,000 lines. With a watch, that is until its mirror has the old text again.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {boolean} watched
+ */
+function undoAll(vim, watched) {
+  return inScratchBuffer(vim, UNDONE, async (buffer) => {
+    await vim.type(':silent %s/$/z/<CR>')
+    let heard = () => {}
+    const change = new Promise((resolve) => {
+      heard = () => resolve(undefined)
+    })
+    if (watched) await buffer.watch(() => heard())
+    return timed(() => Promise.all([vim.type('u'), watched && change]))(1)
+  })
+}
+
 /** @param {Stage} stage */
 export async function measureEditing(stage) {
-  return { ...(await writes(stage)), ...(await keystrokes(stage)) }
+  const undos = await interleave(8, {
+    undo: [1, () => undoAll(stage.vim, false)],
+    watchedUndo: [1, () => undoAll(stage.vim, true)],
+  })
+  return { ...(await writes(stage)), ...(await keystrokes(stage)), ...undos }
 }
 
 /**
@@ -96,7 +118,8 @@ export async function measureEditing(stage) {
  * @param {Editing} editing
  * @returns {[work: string, value: number, bound: number, unit: string][]}
  */
-export const editingTargets = ({ raw, getLines, oneLine, rewrite, keyInSmall, keyInLarge }) => [
+export const editingTargets = ({ raw, getLines, oneLine, rewrite, keyInSmall, keyInLarge, undo, watchedUndo }) => [
+  ['an undo of 50,000 watched lines', watchedUndo.median / undo.median, 3, '× unwatched'],
   ['`setLines`, one line of 5 MB changed', oneLine.median / getLines.median, 2, '× `getLines`'],
   ['`setLines`, all of 5 MB changed', rewrite.median / raw.median, 4.5, '× a raw read'],
   ['a key to `watch`, 1,000,000 lines', keyInLarge.median / keyInSmall.median, 1.5, '× in 100'],

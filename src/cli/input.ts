@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs'
+import { open } from 'node:fs/promises'
 import { VimError } from '../errors.js'
 import { bytesOf } from '../values/charset.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
@@ -32,7 +32,7 @@ async function readBytes(name: string): Promise<Buffer> {
   const chunks: Buffer[] = []
   let size = 0
   try {
-    for await (const chunk of name === '-' ? process.stdin : createReadStream(bytesOf(name))) {
+    for await (const chunk of name === '-' ? process.stdin : (await open(bytesOf(name))).createReadStream()) {
       size += chunk.length
       if (size > MAX_BYTES) break
       chunks.push(chunk)

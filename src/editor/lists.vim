@@ -73,7 +73,10 @@ function s:Update() abort
       continue
     endif
     let list = {'items': wanted.entries, 'title': wanted.version ? 'Diagnostics' : '', 'context': {s:name: wanted.version}}
-    if empty(ours)
+    if empty(ours) && getcmdwintype() !=# ''
+      " There :lolder is an error. Leaving that window brings us back here.
+      continue
+    elseif empty(ours)
       call s:Add(window.winid, list)
     elseif !wanted.version && s:Count(window.winid) == 1
       " Vim can free all lists of a window, but not one of several.

@@ -164,6 +164,17 @@ test("the user's own lists stay, and stay current", async () => {
   expect(await vim.eval(lists)).toEqual(before)
 })
 
+test("beside the user's own list, ours comes once the command-line window has closed", async () => {
+  const { vim, buffer, snapshot } = await desk.start(SOURCE)
+  await vim.command("lgetexpr 'mine'")
+  desk.press('q:')
+  await until(vim, 'getcmdwintype() ==# ":"')
+  await setDiagnostics(buffer, 'lint', [TWO], snapshot)
+  await desk.finish(':quit\r')
+  await soon(() => vim.eval("getloclist(0, {'nr': 2, 'items': 1}).items")).toMatchObject([{ text: 'about two' }])
+  expect(await vim.eval('getloclist(0)')).toMatchObject([{ text: 'mine' }])
+})
+
 test('each window on the buffer has the list, for as long as it shows that buffer', async () => {
   const { vim, buffer, snapshot } = await desk.start(SOURCE)
   const windowAfter = (command: string) => vim.command(command).then(() => vim.call<number>('win_getid'))

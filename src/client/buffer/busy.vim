@@ -49,6 +49,8 @@ function s:Running() abort
     return 'runs a shell command'
   elseif state('xw') !=# ''
     return 'runs an autocommand, or waits for a job'
+  elseif stack ==# '' && state('c') !=# ''
+    return 'runs a timer or a callback'
   endif
   return s:IsTextLocked() ? 'evaluates a mapping or another expression, and has locked the text' : ''
 endfunction
@@ -70,7 +72,9 @@ endfunction
 
 " The operator c is still pending while its text is typed. Only for a block does it come back to the lines that it noted.
 function s:IsChangingText() abort
-  return mode() =~# '[iR]' && v:operator ==# 'c' && line("'[") == line("']") && getregtype(v:register) !~# "\<C-V>"
+  " The black hole register does not tell what was deleted.
+  let type = v:register ==# '_' ? visualmode() : getregtype(v:register)
+  return mode() =~# '[iR]' && v:operator ==# 'c' && line("'[") == line("']") && type !~# "\<C-V>"
 endfunction
 
 function s:Describe(mode) abort
@@ -92,7 +96,9 @@ endfunction
 " Otherwise the text of the lines from `first` to `last` must stay, and the lines up to `numbered` keep their numbers.
 function s:PinnedLines(buffer) abort
   if getcmdwintype() !=# '' && a:buffer == winbufnr(winnr('#'))
-    return s:Pin('has the command-line window open', 1, 0, getbufinfo(a:buffer)[0].linecount)
+    " An operator or an insertion may be waiting behind it.
+    let size = getbufinfo(a:buffer)[0].linecount
+    return s:Pin('has the command-line window open', 1, size, size)
   elseif a:buffer != bufnr('%')
     return {}
   elseif getcmdtype() !=# '' && (&incsearch || getcmdtype() ==# ':' && getcmdline() =~# '\d')

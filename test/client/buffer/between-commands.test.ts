@@ -89,11 +89,15 @@ describe.for(desks)('with real keys in %s', ([name, open]) => {
     test.for([
       ["a plugin's function that sleeps", 'call Slow()'],
       ['a timer that sleeps', 'call timer_start(0, "Slow")'],
+      [
+        'a timer that runs no function',
+        `call timer_start(0, function('execute', [['let [l, g:waiting] = [3, 1] | while !g:go | sleep 2m | endwhile | call setline(l, "C")']]))`,
+      ],
       ['an autocommand that sleeps', 'au SafeState * ++once call Slow()'],
       ['a typed loop', 'let [l, g:waiting] = [3, 1] | while !g:go | sleep 2m | endwhile | call setline(l, "C")'],
     ])('%s', async ([, command]) => {
       await desk.pressUntil(`G:${command}\r`, 'g:waiting')
-      await addTopAfter(/runs the function Slow|middle of a command/, go)
+      await addTopAfter(/runs the function Slow|runs a timer|middle of a command/, go)
       expect(await buffer.getLines()).toEqual(['top', 'a', 'b', 'C'])
     })
 
@@ -115,6 +119,24 @@ describe.for(desks)('with real keys in %s', ([name, open]) => {
       await desk.pressUntil('3', 'v:count == 3')
       await addTopAfter(/middle of a command/, () => desk.press('x'))
       expect(await buffer.getLines()).toEqual(['top', 'def'])
+    })
+
+    test('an operator whose search is in the command-line window', async () => {
+      await filled(vim, ['a b c'])
+      await desk.pressUntil(`wd/c${ctrl('f')}`, 'getcmdwintype() ==# "/"')
+      const indent = (options?: object) => buffer.update((lines) => lines.map((line) => `  ${line}`), options)
+      await timedOut(buffer, /command-line window/, indent)
+      const written = indent()
+      desk.press('\r')
+      await written
+      expect(await buffer.getLines()).toEqual(['  a c'])
+    })
+
+    test('a block that is changed into the black hole register', async () => {
+      await vim.command('inoremap <C-L> <Left>')
+      await desk.pressUntil(`${ctrl('v')}j"_cxy${ctrl('l')}`, 'getline(1) ==# "xy" && col(".") == 2')
+      await addTopAfter(/Visual block/, () => desk.press(ESC))
+      expect(await buffer.getLines()).toEqual(['top', 'xy', 'xy', 'c'])
     })
 
     test('a block that a forced motion changes', async () => {
