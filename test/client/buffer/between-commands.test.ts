@@ -121,15 +121,15 @@ describe.for(desks)('with real keys in %s', ([name, open]) => {
       expect(await buffer.getLines()).toEqual(['top', 'def'])
     })
 
-    test('an operator whose search is in the command-line window', async () => {
+    test('an insertion whose expression is in the command-line window', async () => {
       await filled(vim, ['a b c'])
-      await desk.pressUntil(`wd/c${ctrl('f')}`, 'getcmdwintype() ==# "/"')
+      await desk.pressUntil(`wi${ctrl('r')}=6*7${ctrl('f')}`, 'getcmdwintype() ==# "="')
       const indent = (options?: object) => buffer.update((lines) => lines.map((line) => `  ${line}`), options)
       await timedOut(buffer, /command-line window/, indent)
       const written = indent()
       desk.press('\r')
       await written
-      expect(await buffer.getLines()).toEqual(['  a c'])
+      expect(await buffer.getLines()).toEqual(['  a 42b c'])
     })
 
     test('a block that is changed into the black hole register', async () => {
