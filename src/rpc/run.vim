@@ -133,8 +133,8 @@ endfunction
 " What surrounds a call
 
 let s:insertion = []
-" The second in which the redraw timer was started, or 0 once it has fired. A flag would stay set after timer_stopall().
-let s:redraw_requested = 0
+" The newest redraw timer, and a time just before it fires.
+let [s:redraw_timer, s:redraw_due] = [-1, 0.0]
 
 def s:Before()
   if s:redraw_owed
@@ -155,23 +155,32 @@ def s:After()
   if !empty(s:insertion)
     s:RestoreInsertion()
   endif
-  if s:redraw_requested != localtime()
+  if reltimefloat(reltime()) > s:redraw_due
     s:RequestRedraw()
   endif
 enddef
 
 " Vim shows no change that a request made until the next key. But it redraws after any timer, as suits its mode.
+"
+" A request that outlasts the timer needs a new one. gvim's wait for keys has then lost its time limit, so it would run no
+" timer and no further message until the next event. Only a new timer makes it start that wait afresh.
 function s:RequestRedraw() abort
-  let s:redraw_requested = localtime()
-  call timer_start(30, function('s:OnRedrawTimer'))
+  let s:redraw_due = reltimefloat(reltime()) + 0.028
+  call s:StartRedrawTimer()
+endfunction
+
+function s:StartRedrawTimer() abort
+  let s:redraw_timer = timer_start(30, function('s:OnRedrawTimer'))
 endfunction
 
 function s:OnRedrawTimer(timer) abort
-  let [s:redraw_requested, s:redraw_owed] = [0, 0]
+  let s:redraw_owed = 0
   " Timers run only while a command waits, and gvim must show what it waits for.
   if s:drawing_blocked
     call s:Redraw()
-    call s:RequestRedraw()
+    if a:timer == s:redraw_timer
+      call s:StartRedrawTimer()
+    endif
   endif
   if mode() ==# '!' && has('gui_running')
     call s:EndWaitForKey()
@@ -214,7 +223,7 @@ def s:BeforeCommand()
   if &term == 'builtin_gui'
     s:drawing_blocked = 1
     test_override('redraw', 1)
-    if s:redraw_requested != localtime()
+    if reltimefloat(reltime()) > s:redraw_due
       s:RequestRedraw()
     endif
   endif

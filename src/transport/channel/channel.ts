@@ -103,6 +103,8 @@ export class Channel implements Lane, WireListener {
   #written = 0
   /** How many of the written bytes Vim is known to have read. */
   #readByVim = 0
+  /** The `end` of the newest message that gets a reply. */
+  #lastRequestEnd = 0
   /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
   #receipt = { serial: 0, end: 0 }
   /** How much had been written when CTRL-C last cut a reply short. */
@@ -269,8 +271,10 @@ export class Channel implements Lane, WireListener {
     if (this.#unsent.size > 0) this.#unsent.delete(message)
     message.serial = serial
     message.end = this.#written
-    if ('expr' in content || 'call' in content) this.#awaited.set(serial, message)
-    else message.done?.(undefined)
+    if ('expr' in content || 'call' in content) {
+      this.#awaited.set(serial, message)
+      this.#lastRequestEnd = message.end
+    } else message.done?.(undefined)
     return true
   }
 
@@ -332,6 +336,8 @@ export class Channel implements Lane, WireListener {
     const end = serial === this.#receipt.serial ? this.#receipt.end : (message?.end ?? 0)
     if (end > this.#readByVim) this.#readByVim = end
     if (this.#interruptedAt && serial === this.#receipt.serial) this.#failInterrupted()
+    // After 100 ms of work gvim leaves the messages that it has read, and sleeps until the next event. So give it one.
+    if (end > 0 && end < this.#lastRequestEnd && this.#next === this.#received.length) this.#sendReceipt()
     if (!message) return
     this.#awaited.delete(serial)
     // "ERROR" is all that Vim says of an expression that failed. No reply of our scripts reads so, as they start with a tag.
