@@ -81,6 +81,16 @@ test('a timeout frees Vim when Node hangs', async ({ vim }) => {
   expect(await caught(vim, 'Hang()')).toMatch(/Hang\(\) timed out.* 50 ms/)
 })
 
+test('a timeout frees Vim from a handler that calls it without a pause', async ({ vim }) => {
+  // It ends only once Vim has gone on.
+  const spin = async () => {
+    while ((await vim.sendExpr('exists("g:went_on") * len(range(50000)->map("0"))')) === '0');
+  }
+  await vim.define('Spin', () => Promise.all([spin(), spin()]), { vimTimeoutMs: 50 })
+  await vim.command('try | call Spin() | catch | let g:went_on = v:exception | endtry')
+  expect(await vim.eval('g:went_on')).toMatch(/Spin\(\) timed out/)
+})
+
 test('CTRL-C frees Vim when Node hangs', async () => {
   await using vim = await launch({ gui: false })
   const calls = collector()

@@ -41,20 +41,23 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
   })
 })
 
-test("calls that wait behind a plugin's slow callback end", async () => {
+test("calls that wait behind a plugin's slow message end", async () => {
   const vim = await quietGvim('channel')
   const server = createServer().listen(0, '127.0.0.1')
   onTestFinished(() => void server.close())
   await once(server, 'listening')
   const accepted = once(server, 'connection')
   // This channel is the newer one, so Vim serves it first.
-  await vim.command(`let g:plugin = ch_open('127.0.0.1:${server.address().port}', #{mode: 'nl', callback: 'Busy'})`)
+  await vim.command(`let g:plugin = ch_open('127.0.0.1:${server.address().port}')`)
   const [plugin] = await accepted
   for (let round = 0; round < 3; round++) {
+    // Any timer would wake gvim.
+    await vim.sendExpr('timer_start(0, {-> [timer_stopall(), ch_sendraw(g:plugin, "idle")]})')
+    await once(plugin, 'data')
     // Stopped, so that it reads all the messages at once.
     process.kill(vim.pid, 'SIGSTOP')
     const pings = Promise.all([vim.ping(), vim.ping(), vim.ping()])
-    await new Promise((resolve) => plugin.write('go\n', () => setImmediate(resolve)))
+    await new Promise((resolve) => plugin.write('["ex","call Busy()"]\n', () => setImmediate(resolve)))
     process.kill(vim.pid, 'SIGCONT')
     expect(await pings).toHaveLength(3)
   }

@@ -8,6 +8,7 @@ import { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import type { Payload } from '../../transport/server.js'
 import { reportFailure } from '../../util/debug.js'
+import { after } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 import { literal } from '../../values/encode.js'
 import askVim from './ask.vim?raw'
@@ -45,18 +46,25 @@ export function answerQuestion(
 ): void {
   const answer = (): void => {
     if (message instanceof Error) throw message
-    const [number, ...values] = decodeValues(message)
+    const [number, waitMs, ...values] = decodeValues(message)
     const question = number as number
     const fail = (error: unknown): void => sendFailure(session, question, error)
+    // Vim cannot look at its clock for as long as our calls keep coming. So end both reads of its `Pause()`.
+    const stopTimer = after(Number(waitMs) + 1, () => {
+      session.server.wake()
+      session.server.wake()
+    })
     whileVimWaits(session, question, (leave) =>
       callHandler(
         () => handler(values),
         (value) => {
           sendAnswer(session, question, `[1, ${literal(value ?? null, 'result')}]`, fail)
+          stopTimer()
           leave()
         },
         (error) => {
           fail(error)
+          stopTimer()
           leave()
         },
       ),

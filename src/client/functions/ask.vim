@@ -25,11 +25,12 @@ def s:Ask(asker: any, text: string): any
   var number: number = s:last_number
   s:answers[number] = []
   add(s:waiting, number)
+  var start: any = reltime()
   try
-    if s:core.Deliver(asker.client, asker.token, 'n' .. number .. ':' .. text)
+    if s:core.Deliver(asker.client, asker.token, printf('n%d:n%d:', number, float2nr(asker.seconds * 1000.0)) .. text)
       s:transport.Pause(asker.client)
       if empty(s:answers[number])
-        s:Wait(asker, number)
+        s:Wait(asker, number, start)
       endif
     endif
     return s:Result(asker.name, s:answers[number])
@@ -41,10 +42,10 @@ def s:Ask(asker: any, text: string): any
 enddef
 
 " Returns when the answer has come, or the client is gone.
-function s:Wait(asker, number) abort
-  let [start, checked] = [reltime(), 0.0]
+function s:Wait(asker, number, start) abort
+  let checked = 0.0
   while empty(s:answers[a:number])
-    let waited = reltimefloat(reltime(start))
+    let waited = reltimefloat(reltime(a:start))
     if waited > a:asker.seconds
       throw printf('vimbridge: %s timed out: Node gave no answer in %.0f ms', a:asker.name, a:asker.seconds * 1000.0)
     elseif waited - checked > s:seconds_between_checks
