@@ -35,7 +35,7 @@ async function sample(vim, size, time) {
  * @returns {Promise<number>}
  */
 async function timeKey(vim) {
-  await vim.type('<F2>p<F3>', { typed: true })
+  await vim.type('<F2>p<F3>')
   return vim.eval('g:vimbridge_bench_ms')
 }
 

@@ -8,14 +8,13 @@ import runVim from './run.vim?raw'
 import scopeVim from './scope.vim?raw'
 import valuesVim from './values.vim?raw'
 
-/** Like FNV-1a, four bytes at a time. Loading `node:crypto` would take longer than a first call. */
-function hash(text: string): string {
-  const words = new Int32Array(Math.ceil(text.length / 4))
-  Buffer.from(words.buffer).write(text, 'latin1')
-  let state = 0x811c9dc5
-  for (let i = 0; i < words.length; i++) state = Math.imul(state ^ (state >>> 15) ^ (words[i] as number), 0x01000193)
-  return (state >>> 0).toString(36)
-}
+const PRIME = 2n ** 40n - 87n
+
+/**
+ * The text as one large number, modulo a prime. Loading `node:crypto` would take longer than a first call, and a loop
+ * would wake V8's optimizer, which costs 4 MB.
+ */
+const hash = (text: string): string => (BigInt(`0x${Buffer.from(text).toString('hex')}`) % PRIME).toString(36)
 
 type Imports = Readonly<Record<string, VimScript>>
 
