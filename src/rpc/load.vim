@@ -11,15 +11,15 @@ let s:functions = {}
 let s:uploads = {}
 let g:vimbridge_scripts = extend(get(g:, 'vimbridge_scripts', {}), s:numbers)
 
-" Replies with the script's number. `imports` has the ids of the scripts that it uses, by name.
-function s:Load(id, text, imports) abort
+" Replies with the script's number. `names` are its functions. `imports` has the ids of the scripts that it uses, by name.
+function s:Load(id, text, names, imports) abort
   let flags = &cpoptions
   try
     if !has_key(s:numbers, a:id)
       noautocmd set cpoptions&vim
       let g:vimbridge_imports = map(a:imports, 's:functions[v:val]')
       let g:vimbridge_imports.load = s:exports
-      call s:Source(a:id, split(a:text, "\n", 1))
+      call s:Source(a:id, split(a:text, "\n", 1), a:names)
     endif
     let g:vimbridge_scripts = extend(get(g:, 'vimbridge_scripts', {}), s:numbers)
     return "\x02" . s:numbers[a:id]
@@ -33,13 +33,12 @@ function s:Load(id, text, imports) abort
 endfunction
 
 " The file stays until Vim exits, for :profile and the debugger read it again.
-function s:Source(id, lines) abort
+function s:Source(id, lines, names) abort
   let path = s:Write(tempname() . '-vimbridge-' . a:id . '.vim', a:lines)
   silent noautocmd execute 'source' fnameescape(path)
   let number = matchstr(execute('scriptnames'), '.*\n *\zs\d\+\ze:[^\n]*\V' . fnamemodify(path, ':t'))
   let s:functions[a:id] = {}
-  for line in filter(a:lines, 'v:val =~# "^\\(function\\|def\\) s:"')
-    let name = matchstr(line, 's:\zs\w\+')
+  for name in a:names
     let s:functions[a:id][name] = function('<SNR>' . number . '_' . name)
   endfor
   let s:numbers[a:id] = str2nr(number)

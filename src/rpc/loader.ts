@@ -97,7 +97,7 @@ export class Loader {
   #loadExpr(script: VimScript): string {
     const { server } = this.#sender
     const imports = Object.fromEntries(Object.entries(script.imports).map(([name, { id }]) => [name, id]))
-    const list = literal([script.id, script.text, imports])
+    const list = literal([script.id, script.text, script.functionNames, imports])
     if (fitsMessage(list.length, server)) return this.callWithList(loadScript, 'Load', list)
     const key = `"${server.address}${script.id}"`
     const pieces = splitLiteral(list, server)

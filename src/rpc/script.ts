@@ -47,6 +47,10 @@ export class VimScript {
     this.#id ??= `${this.#name}-${hash(`${this.text}${imported()}${this === loadScript ? '' : loadScript.id}`)}`
     return this.#id
   }
+
+  get functionNames(): string[] {
+    return Array.from(this.text.matchAll(/^(?:function|def) s:(\w+)/gm), ([, name]) => name as string)
+  }
 }
 
 function share(name: string, text: string): VimScript {
