@@ -23,14 +23,21 @@ const common = {
 /** A config cannot load the plugin's source, which imports a .vim file. So it takes the build, and only when needed. */
 async function ownVimCoverage() {
   const { vimCoverage } = await import(new URL('dist/coverage/index.js', import.meta.url).href)
-  // Vim sources our scripts from copies, in the private directory of a launched Vim.
-  return vimCoverage({ include: 'src/**/*.vim', copies: ['*/vimbridge-*/*.vim'] })
+  // Vim sources our scripts from copies: in its temporary directory, or in the private directory of a launched Vim.
+  return vimCoverage({ include: 'src/**/*.vim', copies: ['*-vimbridge-*.vim', '*/vimbridge-*/*.vim'] })
 }
 
 export default defineConfig({
   plugins: process.argv.some((arg) => arg.startsWith('--coverage')) ? [await ownVimCoverage()] : [],
   test: {
-    coverage: { include: ['src/**/*.ts'], reporter: ['text', 'html'], skipFull: true, reportOnFailure: true },
+    // The command line's tests run it as a program, where it is not counted.
+    coverage: {
+      exclude: ['src/cli/**'],
+      include: ['src/**/*.ts'],
+      reporter: ['text', 'html'],
+      skipFull: true,
+      reportOnFailure: true,
+    },
     globalSetup: 'test/support/global-setup.ts',
     // By default vitest leaves a core idle. Our workers mostly wait for a Vim.
     maxWorkers: Math.max(availableParallelism(), 4),

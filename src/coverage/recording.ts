@@ -1,7 +1,8 @@
 // The directory in which every Vim of a run leaves its dumps, and the sum of those that have been read.
-import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
+import { reportFailure } from '../util/debug.js'
 import { ScriptHistory } from './history.js'
 import { outlineOf } from './outline.js'
 import { type ProfiledScript, parseProfile, scriptLines } from './profile.js'
@@ -16,6 +17,16 @@ function isRunning(pid: number): boolean {
     return process.kill(pid, 0)
   } catch (error) {
     return (error as NodeJS.ErrnoException).code !== 'ESRCH'
+  }
+}
+
+/** A script may be gone by the time that its dump is read, or go just then. */
+function realPathOf(path: string): string {
+  try {
+    return realpathSync(path)
+  } catch (error) {
+    reportFailure(`resolve ${path}`)(error)
+    return path
   }
 }
 
@@ -110,13 +121,14 @@ export class Recording {
     this.#histories.set(vim, histories)
     for (const [path, script] of parseProfile(readFileSync(file, 'utf8'))) {
       if (!histories.has(path)) histories.set(path, this.#newHistory(path, script))
-      histories.get(path)?.advance(script, counted)
+      // A plugin's code does not count during the kit's reset. But the copies are our own scripts, such as that reset's.
+      histories.get(path)?.advance(script, counted || this.#copies.length > 0)
     }
     rmSync(file)
   }
 
   #newHistory(path: string, script: ProfiledScript): ScriptHistory | undefined {
-    const tally = this.#tallies.get(existsSync(path) ? realpathSync(path) : path) ?? this.#originalOf(script)
+    const tally = this.#tallies.get(realPathOf(path)) ?? this.#originalOf(script)
     return tally && new ScriptHistory(tally)
   }
 

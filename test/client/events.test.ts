@@ -20,6 +20,15 @@ test('an event has its name, file, buffer and value, and follows the pattern', a
   ])
 })
 
+test('listening for FileChangedShell does not take away the warning that Vim gives', async ({ vim }) => {
+  const events = collector()
+  await vim.subscribe('FileChangedShell', events.add, { expr: 'v:fcs_choice' })
+  await vim.edit('changed.txt', ['one'])
+  await vim.call('delete', ['changed.txt'])
+  expect(await vim.command('checktime')).toContain('E211')
+  expect(await events.until(1)).toMatchObject([{ value: 'ask' }])
+})
+
 test("a file that is written or read has its full path, though it is not the buffer's", async ({ vim }) => {
   const events = collector()
   await vim.subscribe(['BufWritePost', 'FileReadPost', 'User'], ({ file }) => events.add(file))

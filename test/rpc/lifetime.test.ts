@@ -2,6 +2,7 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { callerOf, VimScript } from '../../src/client/internal.js'
 import { ServerNotFoundError } from '../../src/index.js'
 import { scratch } from '../support/files.js'
 import { root, spawnScript } from '../support/node.js'
@@ -27,6 +28,18 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
     await until(vim, 'mode() ==# "i"')
     // Vim logs each time that it sleeps to let a message be read.
     expect(readFileSync(log, 'latin1')).not.toMatch(/: ui_delay\(\d{4}\)/)
+  })
+
+  test('a script that Vim cannot load is named as the cause, and is sent again', async () => {
+    const { vim } = await over(transport)
+    const script = new VimScript('broken', 'call g:Ready()\nfunction s:One()\nreturn 1\nendfunction')
+    const call = () => callerOf(vim).callScript(script, 'One', [])
+    expect(await failure(call())).toMatchObject({
+      code: 'ERR_VIM_UNSUPPORTED',
+      message: expect.stringMatching(/E117.*Ready/),
+    })
+    await vim.command('function Ready()\nendfunction')
+    expect(await call()).toBe(1)
   })
 
   test('what a killed Node had set up goes, with no further event', async () => {

@@ -135,4 +135,16 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
       }
     }
   })
+
+  test('in a crowd, a result that cannot be sent or is large affects no other call', async () => {
+    const { vim } = await over(transport)
+    await vim.command(['let b:loop = []', 'call add(b:loop, b:loop)', "let b:large = repeat('x', 3000000)"])
+    const read = (name: string) => vim.call('getbufvar', ['', name]).catch((error) => `${error.code} ${error.message}`)
+    const names = ['changedtick', 'loop', 'changedtick', 'large', 'changedtick']
+    const alone = []
+    for (const name of names) alone.push(await read(name))
+    expect(alone[1]).toMatch(/^ERR_VIM_EXPR .*(itself|deep)/)
+    const crowd = await Promise.all([...many(40, () => vim.call('abs', [-1])), ...names.map(read)])
+    expect(crowd).toEqual([...Array(40).fill(1), ...alone])
+  })
 })

@@ -44,7 +44,8 @@ function deskOf(keyboard: Keyboard): Desk {
 
 export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
-  const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' --servername ${name}`
+  const record = process.env.VIMBRIDGE_COVERAGE ? `--cmd 'source $VIMBRIDGE_COVERAGE'` : ''
+  const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' ${record} --servername ${name}`
   // Vim ends when its terminal does.
   const terminal = spawn('script', ['-qec', command, '/dev/null'], {
     env: { ...process.env, TERM: 'xterm', SHELL: '/bin/sh' },
@@ -58,6 +59,7 @@ export async function atTerminal(): Promise<Desk> {
     vim,
     press: (keys) => void terminal.stdin.write(keys),
     async close() {
+      if (record) await vim.sendExpr('execute("profile stop")')
       vim.close()
       terminal.kill('SIGKILL')
       await exited
