@@ -13,6 +13,14 @@ const ALONE = [
   'test/values/iconv.test.ts',
 ]
 
+/** These start new processes for nearly every test. `npm test` leaves them to `npm run test:all`, to stay quick. */
+const SLOW = [
+  'test/cli/{first-contact,git,like-vim,questions,servers,stdin}.test.ts',
+  'test/coverage/vitest.test.ts',
+  'test/launch/cleanup.test.ts',
+  'test/vitest/{kit,reset,scripts}.test.ts',
+]
+
 const common = {
   setupFiles: 'test/support/worker-setup.ts',
   testTimeout: 60_000,
@@ -42,9 +50,16 @@ export default defineConfig({
     // By default vitest leaves a core idle. Our workers mostly wait for a Vim.
     maxWorkers: Math.max(availableParallelism(), 4),
     projects: [
-      { test: { ...common, name: 'alone', include: ALONE } },
+      { test: { ...common, name: 'alone', include: ALONE, exclude: SLOW } },
+      { test: { ...common, name: 'slow', include: SLOW } },
       {
-        test: { ...common, name: 'shared', include: ['{test,examples}/**/*.test.ts'], exclude: ALONE, isolate: false },
+        test: {
+          ...common,
+          name: 'shared',
+          include: ['{test,examples}/**/*.test.ts'],
+          exclude: [...ALONE, ...SLOW],
+          isolate: false,
+        },
       },
     ],
   },
