@@ -5,7 +5,7 @@ import { root } from './support/node.js'
 
 const src = join(root, 'src')
 
-/** What the products and the launcher may use of the client: its public side, and the one inner door. */
+/** What the products and the launcher may use of the client: its public side, and internal.ts. */
 const CLIENT = ['client/client.ts', 'client/connect.ts', 'client/internal.ts', 'values']
 
 /** What each room of src/ may import, beside itself, util/ and errors.ts. */

@@ -115,7 +115,7 @@ export class VimClient implements Disposable, AsyncDisposable {
 
   /** Whether the client's calls now travel over X11 or on a channel. It is undefined before the first call. */
   get transport(): Transport | undefined {
-    return this.#caller.called?.server.transport
+    return this.#caller.lastCalled?.server.transport
   }
 
   /** Sends keys without mappings, and does not wait for Vim to run them. It is like `remote_send()`. */

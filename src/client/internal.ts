@@ -1,4 +1,4 @@
-// The one inner door: all that the products and the launcher may use beside the public client. Nothing here is public.
+// The only internal entry point: all that the products and the launcher may use beside the public client. Nothing here is public.
 export { currentAnswer } from '../rpc/answer.js'
 export { Attachment, type AttachmentOptions, attachScript, type Handle, handle, handleOf } from '../rpc/attachment.js'
 export { Caller } from '../rpc/caller.js'

@@ -108,15 +108,15 @@ export async function attachScript(
   caller: Caller,
   script: VimScript,
   args: readonly unknown[],
-  listener: AttachmentOptions,
-  options: CallOptions | undefined,
+  attachmentOptions: AttachmentOptions,
+  callOptions: CallOptions | undefined,
   session: Session = caller.session(),
 ): Promise<Attachment> {
-  const attachment = new Attachment(caller, session, listener)
+  const attachment = new Attachment(caller, session, attachmentOptions)
   session.server.expectTraffic()
   try {
     const attach = scriptStep(coreScript, 'Attach', [attachment.client, attachment.token, script.id, args], script)
-    await caller.ordered(attach, options, session)
+    await caller.ordered(attach, callOptions, session)
   } catch (error) {
     attachment.abandon()
     throw error

@@ -22,15 +22,15 @@ export class Caller {
   /** What ends when the client is closed. */
   readonly closeListeners: Set<() => void> = new Set()
   /** The session that was last found. */
-  last: Session | undefined
+  lastFound: Session | undefined
   /** The session of the last call. */
-  called: Session | undefined
+  lastCalled: Session | undefined
   isClosed = false
   readonly #queue = new CallQueue()
   #finder: Finder | undefined
-  /** The name by which `last` was found. */
+  /** The name by which `lastFound` was found. */
   #askedName: string | undefined
-  #only: Session | undefined
+  #boundSession: Session | undefined
 
   constructor(serverName: string | undefined, timeoutMs: number, scope: Scope) {
     this.serverName = serverName
@@ -47,22 +47,23 @@ export class Caller {
   /** The session of the server that `serverName` stands for now. */
   session(): Session {
     const { serverName } = this
-    if (this.#only && !this.isClosed) {
-      if (this.#only.server.gone) throw this.#only.server.gone
-      return this.#only
+    if (this.#boundSession && !this.isClosed) {
+      if (this.#boundSession.server.gone) throw this.#boundSession.server.gone
+      return this.#boundSession
     }
     if (!serverName) throw new VimError('The client has no serverName: set it, or use connect()', 'ERR_VIM_NO_NAME')
     // `GVIM` may find `GVIM1` at first. But once that Vim has ended, calls must not land in another that fits the name.
-    const used = serverName === this.#askedName || serverName === this.last?.server.name ? this.last : undefined
-    this.last = sessionOf(this.finder.find(serverName, used?.server))
+    const used =
+      serverName === this.#askedName || serverName === this.lastFound?.server.name ? this.lastFound : undefined
+    this.lastFound = sessionOf(this.finder.find(serverName, used?.server))
     this.#askedName = serverName
-    return this.last
+    return this.lastFound
   }
 
   /** Keeps to the server that `serverName` stands for now. Once that has ended, calls give `ServerGoneError`. */
   bind(): Session {
-    this.#only = this.session()
-    return this.#only
+    this.#boundSession = this.session()
+    return this.#boundSession
   }
 
   /** Starts a step at once. With `bound`, on that Vim. */
@@ -138,7 +139,7 @@ export class Caller {
   ): [PendingCall<T>, Session] {
     checkOptions(options)
     const session = bound ?? this.session()
-    this.called = session
+    this.lastCalled = session
     const timeoutMs = options?.timeoutMs ?? this.timeoutMs
     return [new PendingCall(this.calls, session.server.name, timeoutMs, options?.signal, resolve, reject), session]
   }

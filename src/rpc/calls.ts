@@ -43,6 +43,7 @@ export function functionCall(name: string, args: readonly unknown[]): Call {
 
 export const commandCall = (lines: readonly string[]): Call => ({
   kind: 'command',
+  // A command has no function's name, but batch.ts needs a literal in its place.
   name: '0',
   args: argumentsLiteral(lines),
 })
@@ -68,10 +69,11 @@ export function finishValue<T>(done: Done<T>): Done<Payload> {
 /** Sends a call that travels alone, and does not run at the top level. */
 export function sendCall(session: Session, { kind, name, args }: Call, done: Done<VimValue>): Request {
   const all = `"${session.server.address}", ${name}, ${args}`
+  const [isBuiltIn, wantsText] = [Number(kind !== 'function'), 0]
   const code =
     kind === 'quick'
       ? { script: runScript, name: 'CallQuick', args: all }
-      : { script: runScript, name: 'Call', args: `[${all}, ${kind === 'function' ? 0 : 1}, 0]` }
+      : { script: runScript, name: 'Call', args: `[${all}, ${isBuiltIn}, ${wantsText}]` }
   return new Request(session, code, finishValue(done))
 }
 

@@ -13,7 +13,7 @@ let s:values = g:vimbridge_imports.values
 let s:sid = expand('<SID>')
 let s:top_level = printf('try|silent execute %sStart()|catch|call %sFail()|finally|call %sEnd()|endtry', s:sid, s:sid, s:sid)
 
-" By token, until they are collected: the lines of a command that has not run, or the result of one that has.
+" By token, until they are collected: the lines of a command that has not run, 0 while it runs, or else its result.
 let s:requests = {}
 " Of the one command that is at the top level.
 let [s:top_client, s:top_token, s:failure, s:was_collected] = ['', 0, '', 0]
@@ -86,7 +86,7 @@ endfunction
 let s:capturing = 0
 
 " Returns the text to execute for a command's lines. The output is taken with :redir, for inside execute() the caller's
-" own :redir would be E930. If an execute() is waiting ours is too, and this gives ''.
+" own :redir would be E930. If we are inside an execute() ourselves, our :redir is E930 too, and this gives ''.
 def s:StartCapture(lines: any): string
   try
     execute 'redir => g:vimbridge_output'

@@ -27,8 +27,8 @@ export class Loader {
   readonly #sender: Sender
   /** Vim's number for each script that was sent, or 0 until Vim has told it. */
   readonly #numbers = new Map<VimScript, number>()
-  /** Why a script did not load, if one did not. */
-  #failure = ''
+  /** Why each script did not load, if it did not. */
+  readonly #failures = new Map<VimScript, string>()
 
   constructor(sender: Sender) {
     this.#sender = sender
@@ -52,7 +52,9 @@ export class Loader {
       const text = reply && !reply.failed ? textOf(reply) : ''
       const number = Number(text.replace('\x02', ''))
       if (number > 0) this.#numbers.set(script, number)
-      else if (reply && tagOf(reply.body) === Tag.exception) this.#failure ||= text.slice(1).replace('\x1f', ', in ')
+      if (reply && tagOf(reply.body) === Tag.exception)
+        this.#failures.set(script, text.slice(1).replace('\x1f', ', in '))
+      else this.#failures.delete(script)
     })
     if (script === transportScript) this.#sender.server.link()
   }
@@ -86,11 +88,13 @@ export class Loader {
     return this.isLoaded(script) ? call : `(${numberOf(script)} > 0 ? ${call} : 0)`
   }
 
-  /** The error for a Vim that does not load our scripts. */
-  unsupported(version: number): VimError {
+  /** The error for a Vim that does not load that script. */
+  unsupported(script: VimScript, version: number): VimError {
     const { name } = this.#sender.server
     if (version < LOWEST_VERSION) return tooOldError(name, version)
-    const reason = this.#failure || 'It may be at the debug prompt, or unable to write a temporary file'
+    // A script also fails when one that it imports has, so the first failure is the cause.
+    const failures = [...Object.values(script.imports), script].map((each) => this.#failures.get(each))
+    const reason = failures.find(Boolean) ?? 'It may be at the debug prompt, or unable to write a temporary file'
     return new VimError(`The server ${name} did not load vimbridge's Vim script. ${reason}`, 'ERR_VIM_UNSUPPORTED')
   }
 

@@ -9,7 +9,7 @@ import type { Cancellable, PendingCall } from './pending.js'
 import type { Session } from './session.js'
 
 const MAX_BATCH_SIZE = 2000
-/** Each is a step of one long Ex command, which Vim reads in quadratic time. */
+/** The most commands in a batch. They are joined into one line, which Vim reads in quadratic time. */
 const MAX_COMMANDS = 100
 /** The text around a call, and its share of its group's. */
 const CALL_OVERHEAD = 17
@@ -26,8 +26,8 @@ interface Queued extends Cancellable {
 /** Calls that go to Vim in one request. */
 interface RequestInFlight {
   calls: Queued[]
-  /** A request, or else the work of a step. */
-  work?: Outgoing | (Cancellable & { sent?: undefined }) | undefined
+  /** The request that was sent, or else the step that has begun. */
+  underWay?: Outgoing | (Cancellable & { sent?: undefined }) | undefined
 }
 
 /**
@@ -41,7 +41,7 @@ export class CallQueue {
   #batchSize = MAX_BATCH_SIZE
   #advancing = false
   /** The functions that have started a request since the queue grew long. */
-  readonly #seen = new Set<string>()
+  readonly #leadingFunctions = new Set<string>()
 
   add<T>(pending: PendingCall<T>, session: Session, work: Call | Step<T>): void {
     const queued: Queued = { pending, session, work: work as Queued['work'], cancel: () => this.#giveUp(queued) }
@@ -54,8 +54,8 @@ export class CallQueue {
     queued.work = undefined
     const request = this.#request
     if (!request?.calls.includes(queued)) return
-    if (request.work?.sent !== false && request.calls.some(({ pending }) => !pending.settled)) return
-    request.work?.cancel()
+    if (request.underWay?.sent !== false && request.calls.some(({ pending }) => !pending.settled)) return
+    request.underWay?.cancel()
     this.#finish(request)
   }
 
@@ -82,7 +82,7 @@ export class CallQueue {
     const calls: Queued[] = []
     const isLong = this.#queue.length - this.#next >= LONG_QUEUE
     let [size, commands] = [0, 0]
-    if (!isLong && this.#seen.size > 0) this.#seen.clear()
+    if (!isLong && this.#leadingFunctions.size > 0) this.#leadingFunctions.clear()
     for (let at = this.#next; at < this.#queue.length && calls.length < this.#batchSize; at++) {
       const queued = this.#queue[at] as Queued
       // Its timer may not have had its turn yet.
@@ -101,7 +101,7 @@ export class CallQueue {
       if (runsAtTopLevel(work)) [size, commands] = [size + 3 * CALL_OVERHEAD, commands + 1]
       const fits = commands <= MAX_COMMANDS && fitsMessage(size, session.server)
       if (previous && !(fits && this.#mayFollow(previous, queued))) break
-      if (!previous && isLong) this.#seen.add(work.name)
+      if (!previous && isLong) this.#leadingFunctions.add(work.name)
       calls.push(queued)
     }
     if (this.#next * 2 >= this.#queue.length) {
@@ -118,7 +118,9 @@ export class CallQueue {
   #mayFollow(previous: Queued, queued: Queued): boolean {
     const { kind, name } = queued.work as Call
     if (queued.session !== previous.session) return false
-    return kind === 'quick' || (this.#seen.has(name) && queued.pending.timeoutMs === previous.pending.timeoutMs)
+    return (
+      kind === 'quick' || (this.#leadingFunctions.has(name) && queued.pending.timeoutMs === previous.pending.timeoutMs)
+    )
   }
 
   #send(request: RequestInFlight): void {
@@ -126,15 +128,15 @@ export class CallQueue {
     const { pending, session, work } = calls[0] as Queued
     this.#request = request
     if (typeof work === 'object' && (calls.length > 1 || work.kind === 'execute')) {
-      request.work = this.#sendBatch(request, session)
+      request.underWay = this.#sendBatch(request, session)
       return
     }
     const done = (error: Error | undefined, value?: unknown): void => {
       pending.settle(error, value as never)
       this.#finish(request)
     }
-    if (typeof work === 'function') request.work = work(session, done)
-    else request.work = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
+    if (typeof work === 'function') request.underWay = work(session, done)
+    else request.underWay = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
   }
 
   #sendBatch(request: RequestInFlight, session: Session): Outgoing {

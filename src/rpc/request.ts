@@ -170,7 +170,9 @@ export class Request implements Outgoing {
       return
     }
     this.#message = session.send(VERSION, (error, reply) =>
-      this.#done(error ?? session.scripts.unsupported(Number(textOf(reply as Payload)))),
+      this.#done(
+        error ?? session.scripts.unsupported(this.#code.needs ?? this.#code.script, Number(textOf(reply as Payload))),
+      ),
     )
   }
 

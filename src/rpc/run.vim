@@ -20,6 +20,7 @@ function s:CallQuick(client, name, args)
 endfunction
 
 " For any other function. A request is [client, name, args, is_built_in, wants_text].
+" The :try needs no :catch. While it is open, an error is thrown, and CallAndReply() catches that.
 function s:Call(request)
   try
     return s:CallAndReply(a:request)

@@ -49,7 +49,7 @@ export class VimScript {
   }
 
   get functionNames(): string[] {
-    return Array.from(this.text.matchAll(/^(?:function|def) s:(\w+)/gm), ([, name]) => name as string)
+    return Array.from(this.text.matchAll(/^(?:function|def)!? s:(\w+)/gm), ([, name]) => name as string)
   }
 }
 

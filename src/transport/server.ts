@@ -22,7 +22,7 @@ export interface Expr extends Payload {
    * outside `execute()`. If the command waits, the body may be evaluated meanwhile.
    */
   command?: string | undefined
-  /** The same as the body, as a function's name and a List of arguments in JSON. A channel takes that sooner. */
+  /** The same as the body, as a function's name and a List of arguments in JSON. Vim parses that faster, so a channel prefers it. */
   call?: string | undefined
 }
 

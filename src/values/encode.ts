@@ -16,9 +16,14 @@ const JSON_ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', "'": '\
 const JSON_LITERALS = /^(?:[-+,[\]{}: ]|\d[.e]?|"(?:[ !#-[\]-~]|\\["\\ntu])*")*$/
 /** The pattern needs memory for each character. */
 const LONGEST_JSON = 64 * 1024
+/** From patch 9.2.0236, Vim drops a JSON message that nests deeper than 'maxfuncdepth', and does not reply. */
+const MOST_BRACKETS = 32
 
-/** Whether literals of this file are also JSON, which Vim reads twice as fast. They must be ASCII, to suit any encoding. */
-export const isJson = (literals: string): boolean => literals.length <= LONGEST_JSON && JSON_LITERALS.test(literals)
+/** Whether literals of this file may go as JSON, which Vim reads twice as fast. They must be ASCII, to suit any encoding. */
+export const isJson = (literals: string): boolean =>
+  literals.length <= LONGEST_JSON &&
+  JSON_LITERALS.test(literals) &&
+  (literals.match(/[[{]/g)?.length ?? 0) <= MOST_BRACKETS
 
 const hexEscape = (byte: number): string => `\\x${byte.toString(16).padStart(2, '0')}`
 

@@ -32,7 +32,8 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
 
   test('a script that Vim cannot load is named as the cause, and is sent again', async () => {
     const { vim } = await over(transport)
-    const script = new VimScript('broken', 'call g:Ready()\nfunction s:One()\nreturn 1\nendfunction')
+    await failure(callerOf(vim).callScript(new VimScript('earlier', 'nosuchcommand'), 'One', []))
+    const script = new VimScript('broken', 'call g:Ready()\nfunction! s:One()\nreturn 1\nendfunction')
     const call = () => callerOf(vim).callScript(script, 'One', [])
     expect(await failure(call())).toMatchObject({
       code: 'ERR_VIM_UNSUPPORTED',

@@ -267,7 +267,6 @@ export interface VimFunctions {
   ): Promise<[start: MarkPosition, end: MarkPosition][]>
   getregtype(regname?: string): Promise<string>
   getscriptinfo(filter?: { name?: string; sid?: number }): Promise<ScriptInfo[]>
-  getstacktrace(): Promise<VimDict[]>
   gettabinfo(tabnr?: number): Promise<TabInfo[]>
   gettabvar(tabnr: number, varname: string, fallback?: Value): Promise<VimValue>
   gettabwinvar(tabnr: number, winnr: number, varname: string, fallback?: Value): Promise<VimValue>

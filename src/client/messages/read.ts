@@ -4,7 +4,7 @@ import type { Session } from '../../rpc/session.js'
 
 /** The session to read from. What a server said just before it ended can still be read. */
 function sessionToRead(caller: Caller): Session {
-  const { last } = caller
+  const last = caller.lastFound
   caller.finder.collectMessages(last?.server)
   return last?.server.gone && last.inbox.peek() !== undefined ? last : caller.session()
 }

@@ -1,8 +1,8 @@
 import { type Expr, type Payload, RECOVER } from '../server.js'
 
 // X11 carries expressions only. Of Vim's functions that run an Ex command, execute() makes :redir an error, so this uses
-// assert_beeps(), and takes back what that adds to v:errors. It also keeps errors from being thrown until any call of it
-// has ended, hence the inner one.
+// assert_beeps(), and takes back what that adds to v:errors. Inside assert_beeps() an error is not thrown, so no :try could
+// catch it. The end of any call of it turns throwing back on, which is what the inner call is for.
 const INNER = `''call remove(v:errors, -assert_beeps("echon"))|''`
 const RUN = `'v:val != "" && assert_beeps(${INNER} .. v:val) && len([remove(v:errors, -1)])'`
 

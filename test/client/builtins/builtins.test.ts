@@ -11,7 +11,7 @@ const nameIn = (call: string) => /(\w+)\(/.exec(call)[1]
 
 test('each function gives, in a real Vim, what its type says', async () => {
   const cwd = tree({ 'a.txt': 'a banana\n', 'b/c': '', tags: 'a\ta.txt\t1;"\tv\n' })
-  const vim = await launched({ cwd, x11: keptToX11, gui: false })
+  const vim = await launched({ cwd, gui: false })
   const { fn } = vim
   await vim.command(SETUP)
 
