@@ -41,7 +41,7 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
   })
 })
 
-test("calls that wait behind a plugin's slow message end", async () => {
+test.runIf(TRANSPORTS.includes('channel'))("calls that wait behind a plugin's slow message end", async () => {
   const vim = await quietGvim('channel')
   const server = createServer().listen(0, '127.0.0.1')
   onTestFinished(() => void server.close())

@@ -1,10 +1,12 @@
 import { expect } from 'vitest'
 import type { VimClient } from '../../src/index.js'
+import { vimHas } from '../support/patches.js'
 import { found, userVim } from '../support/plain.js'
 import { hurry, uniqueName } from '../support/vim.js'
 
-export const TRANSPORTS = ['x11', 'channel'] as const
-export type Transport = (typeof TRANSPORTS)[number]
+export type Transport = 'x11' | 'channel'
+/** Before patch 8.2.4684, a Vim on the display stays on X11. */
+export const TRANSPORTS: Transport[] = vimHas('patch-8.2.4684') ? ['x11', 'channel'] : ['x11']
 
 export const optionsFor = (transport: Transport) => ({ transport: transport === 'x11' ? 'x11' : 'auto' }) as const
 

@@ -1,5 +1,8 @@
 " Gets Vim to where it can change windows and buffers, and wakes it afterwards.
 
+" Insert mode as it was before the <Esc> that was to end half a command there, or [].
+let s:before_escape = []
+
 " The keys that lead to Normal mode, or '' if none are needed. With `strict`, half a command or waiting keys count too.
 function s:KeysToNormal(strict) abort
   let mode = mode(1)
@@ -12,7 +15,9 @@ function s:KeysToNormal(strict) abort
     return ''
   endif
   let keys = "\<C-\>\<C-N>"
-  if mode ==# 'r?' || mode ==# 'rm'
+  if s:WasEscapeInserted()
+    let keys = '<BS>' . keys
+  elseif mode ==# 'r?' || mode ==# 'rm'
     " These prompts take only some keys, and not all read the typeahead.
     call feedkeys("\<Esc>", 'L')
   elseif mode ==# 'cv' || mode ==# 'ce'
@@ -20,8 +25,9 @@ function s:KeysToNormal(strict) abort
   elseif getcmdwintype() !=# ''
     let keys .= '<Cmd>quit<CR>'
   elseif (mode ==# 'i' || mode ==# 'R') && state('mS') ==# 'S'
-    " Half a command would put our keys in the text. CTRL-V, which shows a caret, even takes <Esc>.
-    let keys = (screenstring(screenrow(), screencol()) ==# '^' ? '.<BS>' : '<Esc>') . keys
+    " Half a command would put our keys in the text, so end that first, and then look again.
+    let s:before_escape = [bufnr('%'), b:changedtick]
+    let keys = '<Esc>'
   elseif (mode ==# 'n' || mode ==# 'nt') && v:vim_did_enter && !(a:strict && state('moS') !=# '')
     return ''
   elseif mode ==# 'n' && v:vim_did_enter && state('moS') ==# 'S'
@@ -29,6 +35,13 @@ function s:KeysToNormal(strict) abort
     let keys = '<Esc>' . keys
   endif
   return keys
+endfunction
+
+" After CTRL-V even <Esc> is text, and nothing tells of that beforehand.
+function s:WasEscapeInserted() abort
+  let [before, s:before_escape] = [s:before_escape, []]
+  return mode() =~# '[iR]' && get(before, 0) == bufnr('%') && before[1] != b:changedtick
+        \ && getline('.')[col('.') - 2] ==# "\<Esc>"
 endfunction
 
 " Vim is still waiting for a key on behalf of the old window. This one sends it round its main loop, which redraws,

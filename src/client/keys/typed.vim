@@ -151,11 +151,20 @@ let s:saved_options = {}
 
 function s:SetForOneKey(option, value) abort
   let s:saved_options[a:option] = exists(a:option) ? eval(a:option) : ''
-  noautocmd execute 'let' a:option '= a:value'
+  call s:SetOption(a:option, a:value)
+endfunction
+
+" In Vim 8.2, :let cannot read the names of most keys' codes.
+function s:SetOption(option, value) abort
+  if a:option =~# '^&t_'
+    noautocmd execute 'set' a:option[1 :] . '=' . escape(a:value, " \t\\|\"")
+  else
+    noautocmd execute 'let' a:option '= a:value'
+  endif
 endfunction
 
 function s:RestoreOptions() abort
   for option in keys(s:saved_options)
-    noautocmd execute 'let' option '= remove(s:saved_options, option)'
+    call s:SetOption(option, remove(s:saved_options, option))
   endfor
 endfunction

@@ -214,6 +214,8 @@ test('ifTick is checked when the last of many chunks is there, and then nothing 
   onTestFinished(() => spy.mockRestore())
   expect((await failure(buffer.setLines(numbered(200_000), { ifTick: tick }))).code).toBe('ERR_VIM_CHANGED')
   expect(await buffer.getLines()).toEqual(['meddled'])
+  // An older Vim does not show a script's variables.
+  if (!(await vim.fn.has('patch-9.0.0303'))) return
   const loader = `filter(getscriptinfo(), 'v:val.name =~# "vimbridge-load-"')[0].sid`
   expect(await vim.eval(`getscriptinfo({'sid': ${loader}})[0].variables.uploads`)).toEqual({})
 })

@@ -205,7 +205,8 @@ test('it ends when a terminal takes over its buffer', async ({ vim }) => {
   expect(await mirror.closed).toMatch(/failed|unloaded/)
 })
 
-test('it stops listening in the middle of a long undo, and reads the buffer again', async ({ vim }) => {
+test('it stops listening in the middle of a long undo, and reads the buffer again', async ({ vim, skip }) => {
+  if (!(await vim.fn.has('patch-8.2.4712'))) skip(':profile stop needs patch 8.2.4712')
   const { agrees } = await watched(await filled(vim, numbered(50_000)))
   await vim.type(':%s/$/z/<CR>')
   await agrees()

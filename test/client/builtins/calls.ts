@@ -70,7 +70,7 @@ export const CALLS: string[] = [
   ...["setloclist(0, [], ' ', { lines: ['a.txt:1:a'] })", 'getloclist(0)', 'getloclist(0, { all: 1 })'],
   ...["matchadd('Search', 'a', 1, 9)", "matchaddpos('Search', [1, [1, 1, 1]])", 'getmatches()', 'matchdelete(9)'],
   ...['setmatches([])', "getmarklist('%')", 'getmarklist()', 'getjumplist()', 'getjumplist(99)'],
-  ...["setreg('a', ['b'])", "getreg('a')", "getreg('a', 0, 1)", "getreginfo('a')", "getreginfo('z')"],
+  ...["setreg('a', ['b'])", "getreg('a')", "getreg('a', 0, 1)", "9.0.0936 getreginfo('a')", "getreginfo('z')"],
   ...['getregion([0, 1, 1, 0], [0, 2, 1, 0])', 'getregionpos([0, 1, 1, 0], [0, 2, 1, 0])'],
   ...['gettagstack()', 'gettagstack(99)', "glob('*')", "glob('*', 0, 1)", "globpath('.', '*')"],
   ...["globpath('.', '*', 0, 1)", "hlset([{ name: 'Sample', linksto: 'Search' }])", "hlget('Sample')"],
