@@ -122,7 +122,8 @@ async function killedVims() {
 async function movesUnderLoad() {
   const vim = await launch({ headless: true })
   const plugin = await connect({ serverName: vim.serverName, display: vim.display, transport: 'x11' })
-  const close = `call map(filter(keys(g:), 'v:val =~# "^vimbridge_link"'), 'ch_close(g:[v:val].channel)')`
+  const script = `values(filter(copy(g:vimbridge_scripts), 'v:key =~# "^transport-"'))[0]`
+  const close = `call map(values(call('<SNR>' . ${script} . '_Links', [])), 'ch_close(v:val.channel)')`
   const heard = /** @type {unknown[]} */ ([])
   await vim.command('let g:log = []')
   await vim.subscribe('User', ({ value }) => heard.push(value), { expr: 'g:log[-1]' })
@@ -149,6 +150,7 @@ async function movesUnderLoad() {
   }
   const log = /** @type {number[]} */ (await vim.eval('g:log'))
   const ran = new Set(log)
+  assert(counts.failed > 0, 'no channel was closed under a call')
   assert.equal(ran.size, log.length, 'a call ran twice')
   assert(
     answered.every((id) => ran.has(id)),

@@ -45,6 +45,8 @@ export interface ChannelListener {
 /** What a message has Vim do. A `callback` is evaluated with the variable `channel`, and means nothing on another lane. */
 type Content = { keys: Keys } | { expr: Expr } | { call: string; json: string } | { callback: string }
 
+const WRITTEN: Content = { callback: '' }
+
 /** `relayPath` is given for a Vim that skips errors: see old-vim.ts. */
 function linesOf(content: Content, serial: number, relayPath?: string): string {
   if ('expr' in content) {
@@ -69,7 +71,7 @@ class ChannelMessage implements Outgoing {
 
   constructor(
     readonly channel: Channel,
-    readonly content: Content,
+    public content: Content,
     public done: Done<Reply> | undefined,
   ) {}
 
@@ -269,6 +271,8 @@ export class Channel implements Lane, WireListener {
     }
     if (!this.#write(line, true, size)) return false
     if (this.#unsent.size > 0) this.#unsent.delete(message)
+    // V8 can keep what a Map has held until its next full collection, and the content may be large.
+    message.content = WRITTEN
     message.serial = serial
     message.end = this.#written
     if ('expr' in content || 'call' in content) {
