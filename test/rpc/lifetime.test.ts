@@ -103,11 +103,13 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
       await vim.command('set verbose=0 verbosefile=')
       return readFileSync(log, 'latin1').length
     }
+    // The log also has the timers that happen to fire, so take the least of several.
+    const least = async () => Math.min(await work(), await work(), await work(), await work(), await work())
     await vim.subscribe('User', () => {})
-    const second = await work()
+    const second = await least()
     await Promise.all(Array.from({ length: 697 }, () => vim.subscribe('User', () => {})))
     expect(second).toBeGreaterThan(500)
-    expect(await work()).toBeLessThan(second * 1.5)
+    expect(await least()).toBeLessThan(second * 1.5)
   })
 
   test('two versions of vimbridge share a Vim', async () => {

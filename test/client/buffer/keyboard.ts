@@ -59,7 +59,8 @@ export async function atTerminal(): Promise<Desk> {
     vim,
     press: (keys) => void terminal.stdin.write(keys),
     async close() {
-      if (record) await vim.sendExpr('execute("profile stop")')
+      // A Vim that has quit has saved its counts by itself.
+      if (record) await vim.sendExpr('execute("profile stop")').catch(() => {})
       vim.close()
       terminal.kill('SIGKILL')
       await exited
