@@ -12,16 +12,20 @@ const FORMATTER = `
   case $text in *'?'*) echo 'syntax error' >&2; exit 1; esac
   echo '# header'; echo "$text" | sed '/^# header/d; s/, */, /g'`
 
-test('the format daemon keeps what is typed while it works, leaves an undo and broken text alone, and formats a range and a save', async () => {
+async function start(updatetime: number) {
   const { vim, press, close } = await atTerminal()
   onTestFinished(close)
   const dir = scratch()
   const file = join(dir, 'a.txt')
-  await vim.command(['set updatetime=20', `edit ${file}`])
+  await vim.command([`set updatetime=${updatetime}`, `edit ${file}`])
   const buffer = await vim.buffer()
   const daemon = spawnNode(['examples/format-on-idle.mjs', `${vim.serverName}`, '*.txt', 'sh', '-c', FORMATTER, dir])
   expect(await daemon.line()).toBe(`Formatting *.txt in ${vim.serverName}`)
+  return { vim, press, dir, file, buffer, daemon }
+}
 
+test('the format daemon keeps what is typed while it works, and leaves an undo and broken text alone', async () => {
+  const { vim, press, dir, file, buffer, daemon } = await start(20)
   press(`ia,b${ESC}`)
   await until(vim, `filereadable('${dir}/started')`)
   press('A,c')
@@ -41,8 +45,12 @@ test('the format daemon keeps what is typed while it works, leaves an undo and b
   press(`A?${ESC}`)
   expect(await daemon.line()).toMatch(/syntax error/)
   expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd,e?'])
+})
 
-  await vim.command('set updatetime=100000')
+test('it formats a range and a save, and ends with its Vim', async () => {
+  const { vim, press, dir, file, buffer, daemon } = await start(100_000)
+  write(dir, 'go', '')
+  press(`i# header\r${ESC}`)
   press(`ccf,g\rh,i${ESC}:2Format\r`)
   await until(vim, 'getline(3) ==# "f, g"')
   expect(await buffer.getLines(3)).toEqual(['f, g', 'h,i'])
