@@ -1,5 +1,6 @@
 // One Ex command that travels alone. command.vim runs it.
 import type { Done, Outgoing, Payload } from '../transport/server.js'
+import { after } from '../util/timers.js'
 import type { VimValue } from '../values/decode.js'
 import { type Call, finishValue } from './calls.js'
 import commandVim from './command.vim?raw'
@@ -9,6 +10,9 @@ import { VimScript } from './script.js'
 import type { Session } from './session.js'
 
 export const commandScript: VimScript = new VimScript('command', commandVim)
+
+/** A CTRL-C fails every request until the waiting command has seen it, and that waits for as long as requests keep coming. */
+const INTERRUPT_LASTS_MS = 50
 
 /**
  * Sends a request that runs at Vim's top level: the script's `Prepare(client, token, ...args)`, and then its
@@ -27,7 +31,7 @@ export function sendToTopLevel(
   const onReply: Done<Payload> = (error, payload) => handle(payload ?? (error as Error))
   const request = new Request(session, code, (error, payload) => {
     if (script !== commandScript || !isInterrupted(error)) onReply(error, payload)
-    else new Request(session, { script, name: 'CollectAgain', args: key }, onReply)
+    else after(INTERRUPT_LASTS_MS, () => new Request(session, { script, name: 'CollectAgain', args: key }, onReply))
   })
   return {
     get sent() {
