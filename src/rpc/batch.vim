@@ -29,8 +29,7 @@ let s:enough_bytes = 4 * 1024 * 1024
 let s:max_bytes = s:values.MaxBytes() - 1000
 
 " A group is [kind, calls]. Unless the kind is 'quick', a call is [name, args, is_built_in].
-" With `limit_ms` at 0 the calls run to their end, with
-" nothing between them.
+" With `limit_ms` at 0 the calls run to their end, with nothing between them.
 def s:Prepare(client: string, token: number, groups: any, limit_ms: number): string
   var steps: list<string> = []
   for group in groups

@@ -4,6 +4,8 @@ import { vimHas } from '../support/patches.js'
 import { found, userVim } from '../support/plain.js'
 import { hurry, uniqueName } from '../support/vim.js'
 
+export { until } from '../client/buffer/keyboard.js'
+
 export type Transport = 'x11' | 'channel'
 /** Before patch 8.2.4684, a Vim on the display stays on X11. */
 export const TRANSPORTS: Transport[] = vimHas('patch-8.2.4684') ? ['x11', 'channel'] : ['x11']
@@ -30,6 +32,3 @@ export async function over(transport: Transport, name?: string, args?: string[])
   await reach(vim, transport)
   return { ...user, vim }
 }
-
-export const until = (vim: VimClient, condition: string) =>
-  expect.poll(() => vim.sendExpr(`!!(${condition})`), { interval: 2, message: condition }).toBe('1')
