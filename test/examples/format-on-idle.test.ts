@@ -32,11 +32,13 @@ test('the format daemon keeps what is typed while it works, and leaves an undo a
   await until(vim, 'getline(1) ==# "a,b,c"')
   write(dir, 'go', '')
   expect(await daemon.line()).toBe(`${file}: formatted`)
+  // No pause until the next change. A second round of formatting could otherwise overtake the undo below.
+  await vim.command('set updatetime=100000')
   press(`d${ESC}`)
   await until(vim, 'mode() ==# "n"')
   expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd'])
 
-  press(`A,e${ESC}`)
+  press(`A,e${ESC}:set updatetime=20\r`)
   expect(await daemon.line()).toBe(`${file}: formatted`)
   await vim.command('autocmd CursorHold * let g:idle_at = getline(2)')
   press('u')

@@ -114,7 +114,8 @@ it('keeps Node alive until it is closed, and warns of an error by default', asyn
 })
 
 it('says when the display is lost, and goes on with the Vims that need none', async () => {
-  const xvfb = await ownDisplay()
+  // A high number, for another worker's new Xvfb would take a low one as soon as it is free.
+  const xvfb = await ownDisplay(`:${1000 + (process.pid % 30_000)}`)
   emptyMachine(xvfb.display)
   const [anywhere, onDisplay] = [await serving(), await serving(undefined, { display: xvfb.display })]
   await xvfb.stop()
