@@ -44,7 +44,6 @@ export default defineConfig({
       include: ['src/**/*.ts'],
       reporter: ['text', 'html'],
       skipFull: true,
-      reportOnFailure: true,
     },
     globalSetup: 'test/support/global-setup.ts',
     // By default vitest leaves a core idle. Our workers mostly wait for a Vim.

@@ -49,6 +49,16 @@ function s:Collect(client, token)
   return s:CollectCompiled(a:client, a:token)
 endfunction
 
+" For when a CTRL-C hit Collect(). The running call may have caught that, and gone on.
+function s:CollectAgain(client, token) abort
+  let key = a:client . a:token
+  if has_key(s:batches, key) && s:batches[key].state !=# 'prepared'
+    return s:Collect(a:client, a:token)
+  endif
+  call filter(s:batches, 'v:key !=# key')
+  return "\x15Vim:Interrupt"
+endfunction
+
 def s:CollectCompiled(client: string, token: number): string
   if !has_key(s:batches, client .. token)
     # Nothing has run, so the client may send it again.

@@ -16,7 +16,8 @@ const INTERRUPT_LASTS_MS = 50
 
 /**
  * Sends a request that runs at Vim's top level: the script's `Prepare(client, token, ...args)`, and then its
- * `Collect(client, token)`. `onMessage` gets the reply and any notifications, until it calls `stop`.
+ * `Collect(client, token)`, or `CollectAgain` if a CTRL-C hit that. `onMessage` gets the reply and any notifications, until
+ * it calls `stop`.
  */
 export function sendToTopLevel(
   session: Session,
@@ -30,7 +31,7 @@ export function sendToTopLevel(
   const code = { script, name: 'Prepare', args: `${key}, ${args}`, collect: { name: 'Collect', args: key } }
   const onReply: Done<Payload> = (error, payload) => handle(payload ?? (error as Error))
   const request = new Request(session, code, (error, payload) => {
-    if (script !== commandScript || !isInterrupted(error)) onReply(error, payload)
+    if (!isInterrupted(error)) onReply(error, payload)
     else after(INTERRUPT_LASTS_MS, () => new Request(session, { script, name: 'CollectAgain', args: key }, onReply))
   })
   return {

@@ -17,13 +17,21 @@ const JSON_LITERALS = /^(?:[-+,[\]{}: ]|\d[.e]?|"(?:[ !#-[\]-~]|\\["\\ntu])*")*$
 /** The pattern needs memory for each character. */
 const LONGEST_JSON = 64 * 1024
 /** From patch 9.2.0236, Vim drops a JSON message that nests deeper than 'maxfuncdepth', and does not reply. */
-const MOST_BRACKETS = 32
+const DEEPEST_JSON = 32
+const STRING_OR_BRACKET = /"(?:[^"\\]|\\.)*"|[[\]{}]/g
+
+function nestsTooDeep(json: string): boolean {
+  let depth = 0
+  for (const token of json.match(STRING_OR_BRACKET) ?? []) {
+    if (token === ']' || token === '}') depth--
+    else if ((token === '[' || token === '{') && ++depth > DEEPEST_JSON) return true
+  }
+  return false
+}
 
 /** Whether literals of this file may go as JSON, which Vim reads twice as fast. They must be ASCII, to suit any encoding. */
 export const isJson = (literals: string): boolean =>
-  literals.length <= LONGEST_JSON &&
-  JSON_LITERALS.test(literals) &&
-  (literals.match(/[[{]/g)?.length ?? 0) <= MOST_BRACKETS
+  literals.length <= LONGEST_JSON && JSON_LITERALS.test(literals) && !nestsTooDeep(literals)
 
 const hexEscape = (byte: number): string => `\\x${byte.toString(16).padStart(2, '0')}`
 

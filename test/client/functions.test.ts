@@ -2,7 +2,7 @@ import { expect } from 'vitest'
 import { launch } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
-import { collector, failure, startVim } from '../support/vim.js'
+import { collector, failure, launched, startVim } from '../support/vim.js'
 
 const caught = async (vim, expr) => await vim.command(['try', `call ${expr}`, 'catch', 'echo v:exception', 'endtry'])
 const never = () => new Promise(() => {})
@@ -100,6 +100,19 @@ test('CTRL-C frees Vim when Node hangs', async () => {
   // What the terminal sends for that key.
   process.kill(vim.pid, 'SIGINT')
   expect(await pending).toBe('Vim:Interrupt')
+})
+
+test.for([
+  ['command', (vim, lines) => vim.command(lines)],
+  ['execute', (vim, lines) => vim.call('execute', [lines])],
+])('a script that catches the CTRL-C gives its output (%s)', async ([, run]) => {
+  const vim = await launched({ gui: false })
+  await vim.define('Hang', () => process.kill(vim.pid, 'SIGINT') && never(), { timeoutMs: Infinity })
+  // Only now and then does the CTRL-C hit the request that fetches the result.
+  for (let round = 0; round < 100; round++) {
+    const output = await run(vim, ['try', 'call Hang()', 'catch', 'echo v:exception', 'endtry'])
+    expect(output.trim()).toBe('Vim:Interrupt')
+  }
 })
 
 test('closing removes the function, from inside a call too', async ({ vim }) => {

@@ -135,6 +135,14 @@ describe('limits', () => {
     expect(await vim.eval('&maxfuncdepth')).toBe(100)
   })
 
+  test('every depth passes alone and in a batch, beside brackets in a string', async ({ vim }) => {
+    const values = Array.from({ length: 95 }, (_, depth) => ['"]}'.repeat(depth), nested(depth)])
+    for (const value of values) {
+      expect(await echo(vim, value)).toEqual(value)
+      expect(await vim.batch([['copy', [value]]])).toEqual([value])
+    }
+  })
+
   test('more than 256 MiB is refused both ways', async () => {
     // Vim copies a String at each use. Unless glibc keeps the pages, most of the time goes on getting new ones.
     const vim = await launched({ ...QUICK, env: { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) } })

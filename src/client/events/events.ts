@@ -4,7 +4,6 @@ import type { Caller } from '../../rpc/caller.js'
 import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout } from '../../rpc/options.js'
 import { VimScript } from '../../rpc/script.js'
-import { after } from '../../util/timers.js'
 import type { Fields } from '../../values/check.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 import { answerQuestion, askScript, DEFAULT_VIM_TIMEOUT_MS } from '../functions/ask.js'
@@ -96,27 +95,23 @@ export async function subscribe<T>(
   }
   // Vim goes on whatever happens, so a throw and a timeout are reported here.
   const ask: AttachmentOptions['onMessage'] = (message, attachment) =>
-    answerQuestion(attachment.session, message, name, (values) => {
-      if (!attachment.isWanted) return undefined
-      const late = (): void => onError(new TimeoutError(`Vim waited ${vimTimeoutMs} ms for the handler, and went on`))
-      const stopTimer = after(vimTimeoutMs, late)
-      return settle(() => handler(toEvent(values)), onError, stopTimer)
-    })
+    answerQuestion(
+      attachment.session,
+      message,
+      name,
+      (values) => (attachment.isWanted ? settle(() => handler(toEvent(values)), onError) : undefined),
+      () => onError(new TimeoutError(`Vim waited ${vimTimeoutMs} ms for the handler, and went on`)),
+    )
   const args = [names, pattern, expr, options.wait ? vimTimeoutMs / 1000 : -1]
   return handleOf(await attachScript(caller, eventsScript, args, { onMessage: options.wait ? ask : tell }, options))
 }
 
 /** Runs a handler, and gives a promise only if it does. A blocking call can be answered only without one. */
-function settle(
-  handler: () => unknown,
-  onError: (error: unknown) => void,
-  onEnd: () => void,
-): Promise<void> | undefined {
+function settle(handler: () => unknown, onError: (error: unknown) => void): Promise<void> | undefined {
   let ended = false
   let resolve = (): void => {}
   const end = (): void => {
     ended = true
-    onEnd()
     resolve()
   }
   callHandler(handler, end, (error) => {

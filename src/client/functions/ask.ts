@@ -36,13 +36,14 @@ function sendFailure(session: Session, question: number, error: unknown): void {
 
 /**
  * Answers a question with what `handler` returns or throws. The handler gets the question's values, and its own calls to
- * Vim are served at once. `name` stands for it in a warning.
+ * Vim are served at once. `name` stands for it in a warning. `onLate` is called if Vim goes on without the answer.
  */
 export function answerQuestion(
   session: Session,
   message: Payload | VimError,
   name: string,
   handler: (values: (VimValue | VimError)[]) => unknown,
+  onLate?: () => void,
 ): void {
   const answer = (): void => {
     if (message instanceof Error) throw message
@@ -53,6 +54,7 @@ export function answerQuestion(
     const stopTimer = after(Number(waitMs) + 1, () => {
       session.server.wake()
       session.server.wake()
+      onLate?.()
     })
     whileVimWaits(session, question, (leave) =>
       callHandler(
