@@ -40,6 +40,7 @@ modern.for<[string, TestOptions, Body[]]>([
   ['gvim', { gui: true, ...preloaded }, TESTS],
   ['a Vim that is restarted for an autoload script', {}, TESTS],
   ['a Vim that is restarted for a job', preloaded, thenEnds((vim) => vim.command('call job_start("cat")'))],
+  ['a test that stops :profile', preloaded, thenEnds((vim) => vim.command('profile stop'))],
   ['a Vim that is killed in a later test', preloaded, [...TESTS, (vim) => process.kill(vim.pid, 'SIGKILL')]],
 ])('the figures are the same with %s', async ([, options, tests], context) => {
   const files = await record(context, KNOWN, tests, options)
