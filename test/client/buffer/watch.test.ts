@@ -4,6 +4,7 @@ import { expect, onTestFinished } from 'vitest'
 import { callerOf } from '../../../src/client/client.js'
 import { type BufferChange, type BufferMirror, ServerGoneError, type VimBuffer } from '../../../src/index.js'
 import { createTest } from '../../../src/vitest/index.js'
+import { scratch } from '../../support/files.js'
 import { spawnScript } from '../../support/node.js'
 import { client, collector, launched, startVim } from '../../support/vim.js'
 import { until } from './keyboard.js'
@@ -205,15 +206,17 @@ test('it ends when a terminal takes over its buffer', async ({ vim }) => {
   expect(await mirror.closed).toMatch(/failed|unloaded/)
 })
 
-test('it stops listening in the middle of a long undo, and reads the buffer again', async ({ vim, skip }) => {
+test('it stops listening in the middle of a long undo, and reads the buffer again', async ({ skip }) => {
+  // Coverage would use :profile too.
+  const vim = await launched({ x11: false, env: { VIMBRIDGE_COVERAGE: undefined } })
   if (!(await vim.fn.has('patch-8.2.4712'))) skip(':profile stop needs patch 8.2.4712')
   const { agrees } = await watched(await filled(vim, numbered(50_000)))
   await vim.type(':%s/$/z/<CR>')
   await agrees()
-  const profile = `${await vim.call('getcwd')}/profile`
+  const profile = `${scratch()}/profile`
   await vim.command([`profile start ${profile}`, 'profile func *Collect', 'silent undo', 'profile stop'])
   await agrees()
-  expect(Number(/Called (\d+) times/.exec(readFileSync(profile, 'utf8'))?.[1])).toBeLessThan(1000)
+  expect(Number(/_Collect\(\)\n.*\nCalled (\d+) times/.exec(readFileSync(profile, 'utf8'))?.[1])).toBeLessThan(1000)
   await vim.type('dd')
   await agrees()
 })
