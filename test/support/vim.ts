@@ -58,6 +58,9 @@ export function client(options: ClientOptions) {
   return vim
 }
 
+/** For an X server that must stay gone once it is stopped. Another worker's new Xvfb would take a low number at once. */
+export const HIGH_DISPLAY = `:${1000 + (process.pid % 30_000)}`
+
 /** An X server that ends with the test. */
 export async function ownDisplay(display?: string) {
   const xvfb = await startXvfb(display)

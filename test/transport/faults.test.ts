@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { launch, ServerGoneError, ServerNotFoundError, serverList, TimeoutError, XIOError } from '../../src/index.js'
 import { spawnScript } from '../support/node.js'
-import { client, failure, ownDisplay, startVim } from '../support/vim.js'
+import { client, failure, HIGH_DISPLAY, ownDisplay, startVim } from '../support/vim.js'
 import { x11Peer } from '../support/x11-peer.js'
 
 test('a killed Vim fails every waiting call, and its successor serves the same client', async () => {
@@ -62,7 +62,7 @@ test('a Vim in a dialog times out, and works again after it', async () => {
 })
 
 test('a dead X server fails every waiting call, and a new one is found', async () => {
-  const xvfb = await ownDisplay(`:${200 + (process.pid % 500)}`)
+  const xvfb = await ownDisplay(HIGH_DISPLAY)
   const { vim, name } = await startVim({ display: xvfb.display })
   const { closed } = vim
   const pending = [vim.command('sleep 100'), vim.eval('1'), vim.read(), vim.sendKeys2(':sleep 100<CR>')].map(failure)

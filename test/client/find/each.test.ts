@@ -2,7 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { type EachVimOptions, eachVim, serve, type VimClient, XIOError } from '../../../src/index.js'
 import { spawnScript } from '../../support/node.js'
 import { emptyMachine, FINDABLE, found, userVim, withPlugin } from '../../support/plain.js'
-import { collector, failure, ownDisplay } from '../../support/vim.js'
+import { collector, failure, HIGH_DISPLAY, ownDisplay } from '../../support/vim.js'
 
 /** Serves until the test ends. `vims` has each client with its Vim's process id. */
 async function serving(work: (vim: VimClient) => unknown = () => {}, options: EachVimOptions = {}) {
@@ -114,8 +114,7 @@ it('keeps Node alive until it is closed, and warns of an error by default', asyn
 })
 
 it('says when the display is lost, and goes on with the Vims that need none', async () => {
-  // A high number, for another worker's new Xvfb would take a low one as soon as it is free.
-  const xvfb = await ownDisplay(`:${1000 + (process.pid % 30_000)}`)
+  const xvfb = await ownDisplay(HIGH_DISPLAY)
   emptyMachine(xvfb.display)
   const [anywhere, onDisplay] = [await serving(), await serving(undefined, { display: xvfb.display })]
   await xvfb.stop()

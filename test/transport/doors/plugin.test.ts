@@ -7,7 +7,7 @@ import { commandLine, descendants } from '../../launch/support.js'
 import { scratch, tree } from '../../support/files.js'
 import { spawnScript } from '../../support/node.js'
 import { emptyMachine, found, userVim, withPlugin } from '../../support/plain.js'
-import { client, failure, ownDisplay } from '../../support/vim.js'
+import { client, failure, HIGH_DISPLAY, ownDisplay } from '../../support/vim.js'
 import { TRACES } from '../channel/support.js'
 
 const plainVim = (name?: string, ...args: string[]) => userVim(['-X', ...withPlugin(name), ...args])
@@ -137,7 +137,7 @@ describe('beside a display', () => {
   })
 
   test('a display that cannot be opened leaves the doors', async () => {
-    const { display, stop } = await ownDisplay()
+    const { display, stop } = await ownDisplay(HIGH_DISPLAY)
     await stop()
     emptyMachine(display)
     plainVim()
