@@ -1,6 +1,7 @@
 " Puts Vim back as it was when it had started. Whatever cannot be put back throws, and the next test gets a new Vim.
 
 let s:context = g:vimbridge_imports.context
+let s:core = g:vimbridge_imports.core
 let s:options = g:vimbridge_imports.options
 let s:scripts = g:vimbridge_imports.scripts
 let s:state = g:vimbridge_imports.state
@@ -61,6 +62,8 @@ function s:Reset(directory) abort
   if reg_recording() !=# ''
     normal! q
   endif
+  " Over X11 Vim would notice a killed client only in the middle of the next test.
+  call s:core.DetachEndedClients()
   call s:StopWork()
   " Global options come first, because they decide what happens when a buffer is closed.
   call s:options.Restore(s:globals)

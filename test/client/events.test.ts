@@ -44,13 +44,13 @@ test('a burst of 10,000 arrives whole and in order, while Node is blocked', asyn
   expect(await events.until(10_000)).toEqual([...Array(10_000).keys()])
 })
 
-test('Vim does not wait for a stopped Node, which gets its events later', async ({ vim }) => {
+test('Vim does not wait for a stopped Node, which gets its events later', async () => {
+  const { vim, name } = await startVim()
   const daemon = spawnScript(
     `import { connect } from 'vimbridge'
-     const vim = await connect({ serverName: '${vim.serverName}' })
+     const vim = await connect({ serverName: '${name}' })
      await vim.subscribe('User', ({ match }) => console.log(match))
      console.log('ready')`,
-    vim.env,
   )
   await daemon.line()
   daemon.child.kill('SIGSTOP')

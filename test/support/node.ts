@@ -14,7 +14,9 @@ export function spawnProgram(
   env: Record<string, string | undefined>,
 ) {
   const child = spawn(program, args, { cwd, env: { ...process.env, ...env } })
-  onTestFinished(() => void child.kill('SIGKILL'))
+  onTestFinished(async () => {
+    if (child.kill('SIGKILL')) await once(child, 'exit')
+  })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

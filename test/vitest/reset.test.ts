@@ -1,7 +1,9 @@
 import { describe, expect, type TestContext, test } from 'vitest'
+import { serverList } from '../../src/index.js'
 import type { TestVim } from '../../src/vitest/index.js'
 import { exists, kinds } from '../launch/support.js'
 import { tree } from '../support/files.js'
+import { spawnScript } from '../support/node.js'
 import { type Body, reusing, runner } from './support.js'
 
 const LISTINGS = ['set all', 'setlocal all', 'setglobal all', 'map', 'map!', 'tmap', 'abbreviate', 'command', 'amenu']
@@ -139,6 +141,28 @@ describe.for([...kinds, { kind: 'without X11', gui: undefined }])('$kind', ({ gu
       context,
       each(KEYS, (vim, keys) => vim.type(keys, { typed: true })),
     ))
+})
+
+test("what a test's killed daemon set up over X11 is gone before the next test", async (context) => {
+  const run = await reusing(context, { gui: false })
+  const SET_UP = '[exists("*Theirs"), exists("#User")]'
+  const pid = await run(async (vim) => {
+    const daemon = spawnScript(
+      `import { connect } from 'vimbridge'
+       const vim = await connect({ serverName: '${vim.serverName}', transport: 'x11' })
+       await vim.define('Theirs', () => 1)
+       await vim.subscribe('User', () => {})
+       console.log('ready')`,
+      vim.env,
+    )
+    await daemon.line()
+    expect(await vim.eval(SET_UP)).toEqual([1, 1])
+    daemon.child.kill('SIGKILL')
+    await daemon.ended
+    // The X server has then seen the daemon go.
+    await serverList({ display: vim.display })
+  })
+  expect(await run(async (vim) => expect(await vim.eval(SET_UP)).toEqual([0, 0]))).toBe(pid)
 })
 
 // Several take the two seconds for which the kit waits, so they wait together.
