@@ -64,7 +64,8 @@ test('a call is not held up by a slow one that follows it', async ({ vim }) => {
 test('a call that is given up while it waits behind a slow one never runs', async ({ vim }) => {
   const controller = new AbortController()
   const first = vim.eval('0')
-  const slow = vim.command(blocker(vim))
+  // It must outlast a batch's slice of time, however late Vim starts on it.
+  const slow = vim.command(`sleep 30m | ${blocker(vim)}`)
   const timedOut = failure(vim.call('setline', [1, 'timed out'], { timeoutMs: 50 }))
   const aborted = range(20).map(() => failure(vim.call('setline', [1, 'aborted'], { signal: controller.signal })))
   const last = vim.call('getline', [1])
