@@ -88,7 +88,7 @@ const COMMANDS = {
     'call prop_type_add("a", {})',
     'call histadd(":", "x")',
   ],
-  timers: ['call timer_start(1, {-> execute("let g:late = 1")}, {"repeat": -1})'],
+  timers: ['call timer_start(15, {-> execute("let g:late = 1")}, {"repeat": -1})'],
   'a terminal': ['terminal ++kill=kill cat'],
   "Vim's variables": ['let v:this_session = "old"', 'call system("exit 3")'],
   messages: ['echomsg "old"', 'let v:errmsg = "old"'],

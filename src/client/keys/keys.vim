@@ -153,14 +153,15 @@ def s:Advance(run: dict<any>, waits_for_key: bool): string
   return step == 'waiting' ? s:poll_later : s:poll_now
 enddef
 
-" Vim serves a request before the timers that are due, and before it gives up on the code that an <Esc> may start.
+" Vim serves a request before the timers that are due, and before it gives up on the code that an <Esc> may start. After a
+" timer, gvim also serves one before it reads the key that we last pressed, and nothing shows that the key is still there.
 def s:HasWorkDue(run: dict<any>): bool
   for timer in timer_info()
     if timer.remaining <= 0 && timer.repeat == 1 && !timer.paused
       return true
     endif
   endfor
-  return run.typed && run.yields < 2 && state('m') != ''
+  return run.typed && (run.yields == 0 && has('gui_running') || run.yields < 2 && state('m') != '')
 enddef
 
 def s:Finish(run: dict<any>, failed: bool)

@@ -9,6 +9,21 @@ describe.for(HOSTS)('typed keys in %s', ([host, test]) => {
     expect(await log()).toEqual(Array(4).fill(['CursorMovedI', 'TextChangedI']).flat())
   })
 
+  // A terminal Vim is slow to answer beside such a timer: see docs/reliability.md.
+  test.runIf(host === 'gvim')('Vim is idle after each, also beside a timer that is always due', async ({ vim }) => {
+    const log = await startLog(vim, 'SafeState')
+    await vim.command([
+      'function Work(...)',
+      '  let start = reltime()',
+      '  while reltimefloat(reltime(start)) < 0.002 | endwhile',
+      'endfunction',
+      'nnoremap a <Cmd>call add(g:log, "a") <Bar> call Work()<CR>',
+      'call timer_start(1, "Work", {"repeat": -1})',
+    ])
+    await vim.type('a'.repeat(50), TYPED)
+    expect((await log()).slice(-100)).toEqual(Array(50).fill(['a', 'SafeState']).flat())
+  })
+
   test('a mapping sees the menu that the key before it opened', async ({ vim }) => {
     await vim.command([
       'call setline(1, "alpha alphabet")',
