@@ -4,7 +4,8 @@ import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
 import { collector, failure, launched, startVim } from '../support/vim.js'
 
-const caught = async (vim, expr) => await vim.command(['try', `call ${expr}`, 'catch', 'echo v:exception', 'endtry'])
+const catching = (expr) => ['try', `call ${expr}`, 'catch', 'echo v:exception', 'endtry']
+const caught = async (vim, expr) => await vim.command(catching(expr))
 const never = () => new Promise(() => {})
 
 const definer = async (vim, name, body) => {
@@ -110,7 +111,7 @@ test.for([
   await vim.define('Hang', () => process.kill(vim.pid, 'SIGINT') && never(), { timeoutMs: Infinity })
   // Only now and then does the CTRL-C hit the request that fetches the result.
   for (let round = 0; round < 100; round++) {
-    const output = await run(vim, ['try', 'call Hang()', 'catch', 'echo v:exception', 'endtry'])
+    const output = await run(vim, catching('Hang()'))
     expect(output.trim()).toBe('Vim:Interrupt')
   }
 })

@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished } from 'vitest'
+import { describe, expect } from 'vitest'
 import { VimClient } from '../../src/index.js'
 import { createTest, test as inGvim, type TestVim } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
@@ -328,11 +328,6 @@ describe('when Node fails', () => {
       vim.env,
     )
     await node.line()
-    onTestFinished(async () => {
-      node.child.kill('SIGKILL')
-      await node.ended
-      await (await attach(vim)).close()
-    })
     return node
   }
 
