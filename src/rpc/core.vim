@@ -77,6 +77,16 @@ function s:ServerName() abort
   return v:servername ==# '' ? 'Vim' : v:servername
 endfunction
 
+" Calls a function for a timer or a callback, where no :try is open. Without one, a CTRL-C that hits compiled code never
+" reaches the user's command, and our own code goes on as if the function that was hit had returned 0.
+function s:CallInterruptibly(Function, ...) abort
+  try
+    call a:Function()
+  catch /^Vim:Interrupt$/
+    call interrupt()
+  endtry
+endfunction
+
 " Cleaning up. See attachment.ts.
 
 " By client, and then by token: the function that takes that attachment down.
@@ -91,9 +101,26 @@ function s:OnDetach(client, token, Detach) abort
     let s:attachments[a:client] = {}
   endif
   let s:attachments[a:client][a:token] = a:Detach
-  if !s:transport.HasChannel(a:client) && empty(timer_info(s:poll_timer))
-    let s:poll_timer = timer_start(s:poll_ms, function('s:DetachEndedClients'))
+  if !s:transport.HasChannel(a:client)
+    call s:StartPolling()
   endif
+endfunction
+
+" The timer repeats, so that a CTRL-C which ends one look does not end them all.
+function s:StartPolling() abort
+  if empty(timer_info(s:poll_timer))
+    let s:poll_timer = timer_start(s:poll_ms, s:Poll, {'repeat': -1})
+  endif
+endfunction
+
+function s:StopPollingIfDone() abort
+  if empty(s:ClientsWithoutChannel())
+    call timer_stop(s:poll_timer)
+  endif
+endfunction
+
+function s:ClientsWithoutChannel() abort
+  return filter(keys(s:attachments), '!s:transport.HasChannel(v:val)')
 endfunction
 
 " Calls a script's Attach(), and later its Detach().
@@ -110,35 +137,36 @@ function s:Detach(client, token) abort
   let Detach = remove(s:attachments[a:client], a:token)
   if empty(s:attachments[a:client])
     unlet s:attachments[a:client]
+    call s:StopPollingIfDone()
   endif
   call Detach(a:client, a:token)
 endfunction
 
-" Looks at the clients that have no channel, and comes back for as long as there are any.
-function s:DetachEndedClients(...) abort
-  call timer_stop(s:poll_timer)
-  for client in filter(keys(s:attachments), '!s:transport.HasChannel(v:val) && !s:Alive(v:val)')
+" Looks at the clients that have no channel.
+function s:DetachEndedClients() abort
+  for client in filter(s:ClientsWithoutChannel(), '!s:Alive(v:val)')
     " The newest first, as it may cover an older one.
     for token in reverse(sort(map(keys(s:attachments[client]), 'str2nr(v:val)'), 'N'))
       try
         call s:Detach(client, token)
-      catch
+      catch /^\%(Vim:Interrupt\)\@!/
         " Nobody is left to tell, and the rest must still go.
         call ch_log('vimbridge: ' . v:exception . ' in ' . v:throwpoint)
       endtry
     endfor
     call filter(s:overflowed, 'v:key !=# client')
   endfor
-  if !empty(filter(keys(s:attachments), '!s:transport.HasChannel(v:val)'))
-    let s:poll_timer = timer_start(s:poll_ms, function('s:DetachEndedClients'))
-  endif
+  call s:StopPollingIfDone()
 endfunction
+
+let s:Poll = function('s:CallInterruptibly', [function('s:DetachEndedClients')])
 
 " A killed client's X window can outlive its channel by a moment.
 function s:OnChannelClosed() abort
-  call s:DetachEndedClients()
+  call s:StartPolling()
+  call s:Poll()
   if !empty(timer_info(s:poll_timer))
-    call timer_start(20, function('s:DetachEndedClients'))
+    call timer_start(20, s:Poll)
   endif
 endfunction
 

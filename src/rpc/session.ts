@@ -76,7 +76,7 @@ export class Session implements ServerListener {
   onChannelClosed(): void {
     // Vim counted on the channel to tell it of our end.
     if (!this.scripts.isLoaded(coreScript)) return
-    this.send(this.scripts.call(coreScript, 'DetachEndedClients', ''), reportFailure('tell Vim of a closed channel'))
+    this.send(this.scripts.call(coreScript, 'OnChannelClosed', ''), reportFailure('tell Vim of a closed channel'))
   }
 
   onNotification(payload: Payload): void {

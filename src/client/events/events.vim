@@ -48,18 +48,26 @@ function s:Fire(group, event) abort
   if !has_key(s:subscriptions, a:group)
     return
   endif
-  let subscription = s:subscriptions[a:group]
-  let text = s:values.Encode(s:Describe(a:event)) . (subscription.expr ==# '' ? '' : s:EncodeValue(subscription.expr))
-  if subscription.seconds < 0
-    if !s:core.Deliver(subscription.client, subscription.token, text)
+  let [subscription, event] = [s:subscriptions[a:group], s:Describe(a:event)]
+  " This :try does what CallInterruptibly() in core.vim does, and saves each event two calls.
+  try
+    let text = s:values.Encode(event) . (subscription.expr ==# '' ? '' : s:EncodeValue(subscription.expr))
+    if subscription.seconds >= 0
+      call s:WaitForHandler(subscription, text)
+    elseif !s:core.Deliver(subscription.client, subscription.token, text)
       call s:core.Detach(subscription.client, subscription.token)
     endif
-    return
-  endif
+  catch /^Vim:Interrupt$/
+    call interrupt()
+  endtry
+endfunction
+
+function s:WaitForHandler(subscription, text) abort
   try
-    call s:ask.Ask(subscription, text)
-  catch /^vimbridge/
-    " An exception would stop the user's command, such as a save. Node reports what went wrong there.
+    call s:ask.Ask(a:subscription, a:text)
+  catch /^vimbridge\|^Vim:Interrupt$/
+    " An exception would stop the user's command, such as a save. Node reports what went wrong there, and a CTRL-C here
+    " is meant for the wait.
   endtry
 endfunction
 
@@ -80,7 +88,7 @@ endfunction
 function s:EncodeValue(expr) abort
   try
     return s:values.EncodeResult(s:run.Evaluate(a:expr))
-  catch
+  catch /^\%(Vim:Interrupt\)\@!/
     return s:values.EncodeError(s:run.Exception())
   endtry
 endfunction
