@@ -6,6 +6,7 @@ import { isJson } from '../values/encode.js'
 import batchVim from './batch.vim?raw'
 import { type Call, runsAtTopLevel, type Step } from './calls.js'
 import { commandScript, sendToTopLevel } from './command.js'
+import { interruptedError, isInterrupted } from './envelope.js'
 import { VimScript } from './script.js'
 import type { Session } from './session.js'
 
@@ -48,19 +49,28 @@ export function sendBatch(session: Session, calls: readonly Call[], whole: boole
   const groups = groupsLiteral(calls, !whole)
   // Vim reads JSON in half the time of a literal.
   const args = `${isJson(groups) ? `json_decode('${groups}')` : groups}, ${whole ? 0 : SLICE_MS}`
+  let [parts, received] = [0, 0]
   return sendToTopLevel(session, batchScript, args, (message, stop) => {
     let values: CallResult[]
     try {
       if (message instanceof Error) throw message
       values = decodeValues(message)
       if (typeof values[0] !== 'boolean') throw new VimError('The server sent no result', 'ERR_VIM_PROTOCOL')
+      if (values[1] !== parts++) throw interruptedError()
     } catch (error) {
       if (stop()) to.onError(error as Error)
       return
     }
-    const finished = values.shift() as boolean
+    const [finished] = values.splice(0, 2) as [boolean]
     if (finished) stop()
-    to.onResults(values, finished)
+    const interrupted = finished && !whole ? values.findIndex(isInterrupted) : -1
+    const isQuick = interrupted >= 0 && calls[received + interrupted]?.kind === 'quick'
+    received += values.length
+    // Vim keeps the results of quick calls only after their whole group. So the calls behind this one may have run too.
+    if (isQuick) {
+      to.onResults(values.slice(0, interrupted), false)
+      to.onError(interruptedError())
+    } else to.onResults(values, finished)
   })
 }
 

@@ -10,13 +10,14 @@ let s:scope = g:vimbridge_imports.scope
 let s:values = g:vimbridge_imports.values
 
 let s:sid = expand('<SID>')
-" The step for each kind of group.
+" The step for each kind of group. If an exception stops Vim half way through an expression, it drops the rest of that
+" line, with our :catch. So an expression of nested calls gets a line of its own from :execute.
 let s:step_texts = {
       \ 'command': printf('silent execute %sStartCommand()', s:sid),
-      \ 'execute': printf('if %sStartExecute()|call %sKeep([call("execute",%sTakeArguments())])|endif', s:sid, s:sid, s:sid),
+      \ 'execute': printf('if %sStartExecute()|execute "call %sKeep([call(''execute'',%sTakeArguments())])"|endif',
+      \   s:sid, s:sid, s:sid),
       \ 'quick': printf('call %sCallQuickGroup()', s:sid),
       \ 'calls': printf('execute "while %sCallGroup()|endwhile"', s:sid)}
-let s:ending = printf('|catch|call %sKeepException()|finally|call %sEnd()|endtry', s:sid, s:sid)
 
 " By client and token, until their last results are sent.
 let s:batches = {}
@@ -31,20 +32,21 @@ let s:max_bytes = s:values.MaxBytes() - 1000
 " A group is [kind, calls]. Unless the kind is 'quick', a call is [name, args, is_built_in].
 " With `limit_ms` at 0 the calls run to their end, with nothing between them.
 def s:Prepare(client: string, token: number, groups: any, limit_ms: number): string
-  var steps: list<string> = []
+  var key = '("' .. client .. token .. '")'
+  var steps: list<string> = ['call ' .. s:sid .. 'Begin' .. key]
   for group in groups
     add(steps, s:step_texts[group[0]])
   endfor
-  var text = s:scope.as_legacy('try|call ' .. s:sid .. 'Begin("' .. client .. token .. '")|' .. join(steps, '|') .. s:ending)
+  var text = s:scope.as_legacy(s:command.WithEnding(join(steps, '|'), s:sid .. 'Fail' .. key, s:sid .. 'End' .. key))
   # While a function, a script or a command waits there is no top level, and Collect() runs the steps.
   var nested = s:run.IsCommandRunning() != 0 || stridx(expand('<stack>'), '..') >= 0
   s:batches[client .. token] = {client: client, token: token, groups: groups, limit_ms: limit_ms, nested: nested,
-        \ text: text, state: 'prepared', results: [], size: 0, step: '', stopped: false, collected: false, timer: -1}
+        \ text: text, state: 'prepared', results: [], size: 0, parts: 0, step: '', stopped: false, collected: false, timer: -1}
   return nested ? '' : text
 enddef
 
-" Replies with the results so far, after a value that says whether they are the last. On a channel this comes early if a
-" command waits. The rest then follows as a notification.
+" Replies with the results so far. On a channel this comes early if a command waits. The rest then follows as a
+" notification.
 function s:Collect(client, token)
   return s:CollectCompiled(a:client, a:token)
 endfunction
@@ -70,15 +72,16 @@ def s:CollectCompiled(client: string, token: number): string
     execute batch.text
   endif
   batch.collected = true
+  if batch.state == 'ended'
+    remove(s:batches, client .. token)
+  endif
   return s:core.Pack(client, s:TakeResults(batch))
 enddef
 
+" One part of the results. It starts with whether it is the last, and with its number, for a CTRL-C can lose a part.
 def s:TakeResults(batch: any): string
-  var text: string = (batch.state == 'running' ? 't0:' : 't1:') .. join(batch.results, '')
-  extend(batch, {results: [], size: 0})
-  if batch.state != 'running'
-    remove(s:batches, batch.client .. batch.token)
-  endif
+  var text: string = (batch.state == 'running' ? 't0:n' : 't1:n') .. batch.parts .. ':' .. join(batch.results, '')
+  extend(batch, {results: [], size: 0, parts: batch.parts + 1})
   return text
 enddef
 
@@ -99,17 +102,34 @@ function s:OnWait(key, timer) abort
   endif
 endfunction
 
-def s:End()
-  var batch = s:current
-  try
+function s:Fail(key) abort
+  let batch = get(s:batches, a:key, {'state': 'ended'})
+  if batch.state ==# 'prepared'
+    let batch.state = 'ended'
+  elseif batch.state ==# 'ended'
+    return
+  elseif batch.step ==# 'capture'
+    call s:command.EndCapture()
+    let batch.step = 'call'
+  endif
+  call add(batch.results, s:values.EncodeError(s:run.Exception()))
+endfunction
+
+def s:End(key: string)
+  if !has_key(s:batches, key)
+    return
+  endif
+  var batch = s:batches[key]
+  if batch.state == 'running'
+    s:current = batch
     s:EndStep()
-  finally
     timer_stop(batch.timer)
-    s:current = remove(batch, 'outer')
+    s:current = batch.outer
     batch.state = 'ended'
-  endtry
+  endif
   if batch.collected
     s:core.Deliver(batch.client, batch.token, s:TakeResults(batch))
+    remove(s:batches, key)
   endif
 enddef
 
@@ -135,7 +155,6 @@ enddef
 
 def s:EndStep()
   var step: string = s:current.step
-  s:current.step = 'call'
   if step == 'capture'
     s:Keep([s:command.EndCapture()])
   elseif step == 'execute'
@@ -143,6 +162,7 @@ def s:EndStep()
   else
     s:run.After()
   endif
+  s:current.step = 'call'
 enddef
 
 def s:Keep(box: any)
@@ -158,14 +178,6 @@ def s:KeepText(text: string)
   batch.size = size
   add(batch.results, text)
 enddef
-
-function s:KeepException() abort
-  if s:current.step ==# 'capture'
-    let s:current.step = 'call'
-    call s:command.EndCapture()
-  endif
-  call add(s:current.results, s:values.EncodeError(s:run.Exception()))
-endfunction
 
 " Calls
 
@@ -257,16 +269,11 @@ def s:StartCommand(): string
   if !s:StartStep()
     return ''
   elseif !s:current.nested
-    var text: string = ''
-    try
-      text = s:command.StartCapture(s:current.groups[0][1][0][1])
-    finally
-      s:current.step = s:command.IsCapturing() != 0 ? 'capture' : 'call'
-    endtry
-    if s:current.step == 'capture'
-      s:TakeArguments()
-      return text
+    s:current.step = 'capture'
+    if s:command.StartCapture()
+      return s:command.TextOf(s:TakeArguments())
     endif
+    s:current.step = 'call'
   endif
   s:run.NoteInsertion()
   return 'call ' .. s:sid .. 'Keep([execute(' .. s:sid .. 'TakeArguments())])'

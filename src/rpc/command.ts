@@ -4,15 +4,12 @@ import { after } from '../util/timers.js'
 import type { VimValue } from '../values/decode.js'
 import { type Call, finishValue } from './calls.js'
 import commandVim from './command.vim?raw'
-import { isInterrupted } from './envelope.js'
+import { INTERRUPT_LASTS_MS, lostItsReply } from './envelope.js'
 import { Request } from './request.js'
 import { VimScript } from './script.js'
 import type { Session } from './session.js'
 
 export const commandScript: VimScript = new VimScript('command', commandVim)
-
-/** A CTRL-C fails every request until the waiting command has seen it, and that waits for as long as requests keep coming. */
-const INTERRUPT_LASTS_MS = 50
 
 /**
  * Sends a request that runs at Vim's top level: the script's `Prepare(client, token, ...args)`, and then its
@@ -31,7 +28,7 @@ export function sendToTopLevel(
   const code = { script, name: 'Prepare', args: `${key}, ${args}`, collect: { name: 'Collect', args: key } }
   const onReply: Done<Payload> = (error, payload) => handle(payload ?? (error as Error))
   const request = new Request(session, code, (error, payload) => {
-    if (!isInterrupted(error)) onReply(error, payload)
+    if (!lostItsReply(error)) onReply(error, payload)
     else after(INTERRUPT_LASTS_MS, () => new Request(session, { script, name: 'CollectAgain', args: key }, onReply))
   })
   return {

@@ -10,12 +10,18 @@ let s:run = g:vimbridge_imports.run
 let s:scope = g:vimbridge_imports.scope
 let s:values = g:vimbridge_imports.values
 
+" An Ex command that runs `steps`, then `fail` if they threw, and then `end`. A CTRL-C can hit those two as well, so they
+" get a second turn, and must be safe to run twice. batch.vim uses this too.
+def s:WithEnding(steps: string, fail: string, end: string): string
+  return printf('try|try|%s|catch|call %s|endtry|call %s|catch|call %s|finally|call %s|endtry', steps, fail, end, fail, end)
+enddef
+
 let s:sid = expand('<SID>')
-let s:top_level = printf('try|silent execute %sStart()|catch|call %sFail()|finally|call %sEnd()|endtry', s:sid, s:sid, s:sid)
+let s:top_level = s:WithEnding('silent execute ' . s:sid . 'Start()', s:sid . 'Fail()', s:sid . 'End()')
 
 " By token, until they are collected: the lines of a command that has not run, 0 while it runs, or else its result.
 let s:requests = {}
-" Of the one command that is at the top level.
+" Of the one command that is at the top level. The token is 0 once End() has nothing left to do.
 let [s:top_client, s:top_token, s:failure, s:was_collected] = ['', 0, '', 0]
 
 def s:Prepare(client: string, token: number, lines: any): string
@@ -26,17 +32,19 @@ def s:Prepare(client: string, token: number, lines: any): string
   endif
   s:top_client = client
   s:top_token = token
+  s:failure = ''
+  s:was_collected = 0
   return s:scope.as_legacy(s:top_level)
 enddef
 
 def s:Start(): string
-  s:failure = ''
-  s:was_collected = 0
-  var text: string = s:StartCapture(s:requests[s:top_token])
-  if s:capturing
-    s:requests[s:top_token] = 0
+  if !s:StartCapture()
+    s:top_token = 0
+    return ''
   endif
-  return text
+  var lines: any = s:requests[s:top_token]
+  s:requests[s:top_token] = 0
+  return s:TextOf(lines)
 enddef
 
 function s:Fail() abort
@@ -44,7 +52,7 @@ function s:Fail() abort
 endfunction
 
 def s:End()
-  if !s:capturing
+  if s:top_token == 0
     return
   endif
   var output: string = s:EndCapture()
@@ -54,6 +62,7 @@ def s:End()
   else
     s:requests[s:top_token] = result
   endif
+  s:top_token = 0
 enddef
 
 " On a channel this comes early if the command waits. Its reply is then empty, and the result follows as a notification.
@@ -83,27 +92,24 @@ endfunction
 
 " Taking the output. batch.vim uses this too.
 
-let s:capturing = 0
-
-" Returns the text to execute for a command's lines. The output is taken with :redir, for inside execute() the caller's
-" own :redir would be E930. If we are inside an execute() ourselves, our :redir is E930 too, and this gives ''.
-def s:StartCapture(lines: any): string
+" The output is taken with :redir, for inside execute() the caller's own :redir would be E930. If we are inside an
+" execute() ourselves, our :redir is E930 too, and this gives false.
+def s:StartCapture(): bool
   try
     execute 'redir => g:vimbridge_output'
   catch /:E930:/
-    return ''
+    return false
   endtry
-  s:capturing = 1
   s:run.BeforeCommand()
+  return true
+enddef
+
+" The text to execute for a command's lines.
+def s:TextOf(lines: any): string
   return len(lines) == 1 ? lines[0] : s:WriteScript(lines)
 enddef
 
-def s:IsCapturing(): number
-  return s:capturing
-enddef
-
 def s:EndCapture(): string
-  s:capturing = 0
   # The command may have removed the variable.
   if !has_key(g:, 'vimbridge_output')
     g:vimbridge_output = ''

@@ -22,7 +22,17 @@ export const Tag = {
 /** Our requests catch every error. Only an interrupt that comes before their `:try` makes them fail. */
 const INTERRUPTED = 'Interrupted: Vim got a CTRL-C before it gave a result. The call may have run'
 
-export const isInterrupted = (error: unknown): boolean => error instanceof ExprError && error.message === INTERRUPTED
+export const interruptedError = (): ExprError => new ExprError(INTERRUPTED)
+
+/** Whether a CTRL-C has cost a request its reply. */
+export const lostItsReply = (error: unknown): boolean => error instanceof ExprError && error.message === INTERRUPTED
+
+/** Whether a CTRL-C has ended a call, with or without a reply that says so. */
+export const isInterrupted = (error: unknown): boolean =>
+  lostItsReply(error) || (error instanceof ExprError && error.message === 'Interrupt')
+
+/** A CTRL-C fails every request until the waiting command has seen it, and that waits for as long as requests keep coming. */
+export const INTERRUPT_LASTS_MS = 50
 
 const HEADER = '\x01vimbridge'
 const LONGEST_TOKEN = 16
@@ -58,7 +68,7 @@ export class Unpacker {
   /** The text, or the error that came in its place. */
   unpack(reply: Payload | Reply): Payload | VimError {
     const { body, encoding } = reply
-    if ('failed' in reply && reply.failed) return new ExprError(INTERRUPTED)
+    if ('failed' in reply && reply.failed) return interruptedError()
     switch (tagOf(body)) {
       case Tag.whole:
         return { body: after(body, 1), encoding }
@@ -69,7 +79,7 @@ export class Unpacker {
         return errorFrom(textOf({ body: after(body, 1), encoding }))
       default:
         // A function that was stopped half way gives one of these.
-        return body === '0' || body === '-1' ? new ExprError(INTERRUPTED) : reply
+        return body === '0' || body === '-1' ? interruptedError() : reply
     }
   }
 }

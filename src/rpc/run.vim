@@ -233,9 +233,9 @@ enddef
 def s:AfterCommand()
   s:command_running = 0
   if s:drawing_blocked
-    s:drawing_blocked = 0
-    s:redraw_owed = 1
     test_override('redraw', 0)
+    s:redraw_owed = 1
+    s:drawing_blocked = 0
   endif
   s:After()
 enddef
