@@ -3,6 +3,7 @@ import { type Attachment, attachScript, type Handle } from '../../rpc/attachment
 import type { Caller } from '../../rpc/caller.js'
 import type { Step } from '../../rpc/calls.js'
 import { scriptStep } from '../../rpc/calls.js'
+import { INTERRUPT_LASTS_MS, isInterrupted } from '../../rpc/envelope.js'
 import { callHandler, errorHandler, inMicrotask } from '../../rpc/handlers.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import type { OnMessage, Session } from '../../rpc/session.js'
@@ -37,6 +38,9 @@ export interface BufferMirror extends Handle {
 
 /** With the number of the last message and the tick, or null if the buffer is gone. */
 type WholeText = LinesRead<[number: number, tick: number] | null>
+
+/** How often a mirror tries to read its buffer, if the user's CTRL-C ends each try. */
+const READ_TRIES = 5
 
 class Watch {
   readonly closed: Promise<WatchEnd>
@@ -131,7 +135,7 @@ class Watch {
     }
   }
 
-  async #readAgain(copy: BufferCopy): Promise<void> {
+  async #readAgain(copy: BufferCopy, tries = 1): Promise<void> {
     this.#waiting = true
     try {
       const { lines, about } = await this.#start(this.#readStep())
@@ -140,6 +144,10 @@ class Watch {
       this.#resume()
     } catch (error) {
       if (this.#ended || this.#session.server.gone) return
+      if (isInterrupted(error) && tries < READ_TRIES) {
+        after(INTERRUPT_LASTS_MS, () => this.#readAgain(copy, tries + 1))
+        return
+      }
       this.#onError(error)
       this.#endBy('failed')
     }

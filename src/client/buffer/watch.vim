@@ -163,7 +163,8 @@ function s:FlushSoon(watch) abort
   endif
 endfunction
 
-" Sending
+" Sending. A CTRL-C can stop these functions anywhere, so they note that the client is up to date only once they have told
+" it. Otherwise the next Flush() finds a tick that it cannot explain, and the client reads the buffer again.
 
 function s:Flush(watch, timer) abort
   let [watch, buffer] = [a:watch, a:watch.buffer]
@@ -193,11 +194,12 @@ function s:Flush(watch, timer) abort
   if lines > s:max_lines || watch.size < 1 || len(getbufline(buffer, watch.size, watch.size + 1)) != 1
     return s:Invalidate(watch)
   endif
-  let [watch.tick, text] = [tick, 'n' . tick . ':']
+  let text = 'n' . tick . ':'
   for [first, end, added] in ranges
     let text .= printf('n%d:n%d:', first, end - first - added) . s:values.EncodeStrings(getbufline(buffer, first, end - 1))
   endfor
   call s:Tell(watch, text)
+  let watch.tick = tick
 endfunction
 
 " A range is [first, end, added]: the lines that are now from `first` to before `end` are new, and `added` more than
@@ -230,15 +232,15 @@ function s:Span(changes) abort
 endfunction
 
 function s:Invalidate(watch) abort
-  let [a:watch.stale, a:watch.changes] = [1, []]
   call s:Tell(a:watch, 'z:')
+  let [a:watch.stale, a:watch.changes] = [1, []]
 endfunction
 
 function s:Tell(watch, text) abort
-  let a:watch.number += 1
   if empty(timer_info(a:watch.reminder))
     let a:watch.reminder = timer_start(s:reminder_wait, function('s:Remind', [a:watch]), {'repeat': -1})
   endif
+  let a:watch.number += 1
   call s:Send(a:watch, a:text)
 endfunction
 

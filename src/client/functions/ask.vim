@@ -10,8 +10,6 @@ let s:values = g:vimbridge_imports.values
 
 " By the question's number: [] while it waits, then [succeeded, value].
 let s:answers = {}
-" The numbers of the questions that wait, the innermost last.
-let s:waiting = []
 let s:last_number = 0
 let s:seconds_between_checks = 0.05
 
@@ -23,10 +21,9 @@ def s:Ask(asker: any, text: string): any
   endif
   s:last_number += 1
   var number: number = s:last_number
-  s:answers[number] = []
-  add(s:waiting, number)
   var start: any = reltime()
   try
+    s:answers[number] = []
     if s:core.Deliver(asker.client, asker.token, printf('n%d:n%d:', number, float2nr(asker.seconds * 1000.0)) .. text)
       s:transport.Pause(asker.client)
       if empty(s:answers[number])
@@ -35,8 +32,10 @@ def s:Ask(asker: any, text: string): any
     endif
     return s:Result(asker.name, s:answers[number])
   finally
-    remove(s:answers, number)
-    remove(s:waiting, -1)
+    # If a CTRL-C hits a compiled :finally, Vim starts it again.
+    if has_key(s:answers, number)
+      remove(s:answers, number)
+    endif
   endtry
   return 0
 enddef
@@ -87,6 +86,7 @@ endfunction
 " For a function that a request has called: whether Vim is waiting for that very question, with nothing in between, such
 " as a timer or another question.
 function s:IsWaitingFor(number) abort
-  return get(s:waiting, -1) == a:number && empty(s:answers[a:number])
+  let innermost = max(map(keys(s:answers), 'str2nr(v:val)'))
+  return a:number == innermost && empty(s:answers[a:number])
         \ && s:run.OuterStack() =~# expand('<SID>') . '\%(Ask\|Wait\)\[\d\+\]\%(\.\.<SNR>\d\+_Pause\[\d\+\]\)\=$'
 endfunction

@@ -177,7 +177,10 @@ def s:Finish(run: dict<any>, failed: bool)
     endif
     s:core.Notify(run.client, run.token, result)
   finally
-    remove(s:runs, 0)
+    # If a CTRL-C hits a compiled :finally, Vim starts it again.
+    if !empty(s:runs) && s:runs[0].token == run.token && s:runs[0].client == run.client
+      remove(s:runs, 0)
+    endif
     if !empty(s:runs)
       extend(s:runs[0], {polled: reltime()})
     endif
