@@ -116,7 +116,8 @@ async function expectOrderlyRun(pool: string, options: TestOptions) {
       await vim.type('i日本語')
       expect(1).toBe(2)
     })
-    test('hangs', { timeout: 500 }, ({ vim }) => vim.command('while 1 | endwhile'))
+    // The time must also do for starting a Vim on a busy machine.
+    test('hangs', { timeout: 5000 }, ({ vim }) => vim.command('while 1 | endwhile'))
     test('crashes', ({ vim }) => vim.eval('system("kill -KILL " . getpid())'))
     test('passes', async ({ vim }) => console.log('pid', await vim.eval('getpid()')))
     other('has its own options', async ({ vim }) => expect(await vim.eval('g:other')).toBe(1))`,
