@@ -111,8 +111,7 @@ const ROWS = `map(range(1, &lines), {_, row -> join(map(range(1, &columns), 'scr
 /** What Vim has drawn, without asking it to draw. */
 export const screen = async (vim: VimClient) => (await vim.eval<string[]>(ROWS)).join('\n')
 
-export const shows = (vim: VimClient, text: string) =>
-  expect.poll(() => screen(vim), { interval: 15, timeout: 3000 }).toContain(text)
+export const shows = (vim: VimClient, text: string) => expect.poll(() => screen(vim), { interval: 15 }).toContain(text)
 
 /** The lines of each popup. */
 export const popups = (vim: VimClient) =>
