@@ -84,7 +84,7 @@ function checkedKeys(keys: CommandKeys = {}): [mode: string, leftSide: string][]
 /**
  * Defines an Ex command, and keys for it, that call `handler` in Node.
  *
- * A command or mapping of the user's with the same name is covered until the handle is closed.
+ * It is used in place of the user's command or mapping of the same name, until the handle is closed.
  */
 export async function defineCommand(
   vim: VimClient,
