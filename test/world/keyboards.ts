@@ -1,12 +1,12 @@
 // Vims with a real keyboard: bytes on a pseudo-terminal, or key events from the X server.
 import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { closeSync, openSync, readSync } from 'node:fs'
 import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import x11 from 'x11'
 import { connect, type Transport, type VimClient } from '../../src/index.js'
+import { endVimIn } from '../support/terminal.js'
 import { hurry } from '../support/vim.js'
 import { startXvfb } from '../support/xvfb.js'
 
@@ -67,16 +67,14 @@ async function start([program, ...args]: string[], { directory, transport }: Set
     env: { ...env, DISPLAY: xvfb.display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1' },
     stdio: ['pipe', 'ignore', 'ignore'],
   })
-  const exited = once(child, 'exit')
   const wanted = transport === 'x11' ? 'x11' : 'auto'
   const vim = await connect({ serverName: 'KEYS', display: xvfb.display, transport: wanted, wait: true })
   hurry(vim)
   while ((await vim.sendExpr('v:vim_did_enter && eventhandler()')) !== '1');
+  const pid = Number(await vim.sendExpr('getpid()'))
   async function close() {
     vim.close()
-    // A terminal Vim ends when its terminal does.
-    child.kill('SIGKILL')
-    await exited
+    await endVimIn(child, pid)
     await xvfb.stop()
   }
   return { vim, child, display: xvfb.display, close }

@@ -1,10 +1,10 @@
 // A person at a Vim: keys come from a terminal or from the X server, and never through vimbridge.
 import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { promisify } from 'node:util'
 import { expect } from 'vitest'
 import x11 from 'x11'
 import { connect, launch, type VimClient } from '../../../src/index.js'
+import { endVimIn } from '../../support/terminal.js'
 import { hurry, uniqueName } from '../../support/vim.js'
 import { startXvfb } from '../../support/xvfb.js'
 
@@ -46,14 +46,13 @@ export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
   const record = process.env.VIMBRIDGE_COVERAGE ? `--cmd 'source $VIMBRIDGE_COVERAGE'` : ''
   const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' ${record} --servername ${name}`
-  // Vim ends when its terminal does.
   const terminal = spawn('script', ['-qec', command, '/dev/null'], {
     env: { ...process.env, TERM: 'xterm', SHELL: '/bin/sh' },
     stdio: ['pipe', 'ignore', 'ignore'],
   })
-  const exited = once(terminal, 'exit')
   const vim = await connect({ serverName: name, wait: true })
   hurry(vim)
+  const pid = await vim.fn.getpid()
   await vim.type('')
   return deskOf({
     vim,
@@ -62,8 +61,7 @@ export async function atTerminal(): Promise<Desk> {
       // A Vim that has quit has saved its counts by itself.
       if (record) await vim.sendExpr('execute("profile stop")').catch(() => {})
       vim.close()
-      terminal.kill('SIGKILL')
-      await exited
+      await endVimIn(terminal, pid)
     },
   })
 }
