@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { describe, expect, onTestFinished } from 'vitest'
 import { pluginSource } from '../../src/client/internal.js'
-import { hasCode } from '../../src/util/debug.js'
 import { scratch, tree, write } from '../support/files.js'
+import { kill } from '../support/kill.js'
 import { root } from '../support/node.js'
 import { terminal } from '../support/tmux.js'
 import { client, keptToX11, uniqueName } from '../support/vim.js'
@@ -32,14 +32,6 @@ export interface DeskOptions {
 }
 
 const shim = (name: string) => `#!/bin/sh\nexec "${process.execPath}" "${join(root, `dist/cli/${name}.js`)}" "$@"\n`
-
-function kill(pid: number): void {
-  try {
-    process.kill(pid, 'SIGKILL')
-  } catch (error) {
-    if (!hasCode(error, 'ESRCH')) throw error
-  }
-}
 
 /** A user's account: a home with a vimrc, the bins on the PATH, a project, and doors of its own. */
 export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {}, env: more }: DeskOptions = {}) {
@@ -73,7 +65,7 @@ export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {
     const read = () => (existsSync(pidFile) ? readFileSync(pidFile, 'utf8') : '')
     await expect.poll(read, { interval: 10 }).toMatch(/\n/)
     const pid = Number(read())
-    onTestFinished(() => kill(pid))
+    onTestFinished(() => kill(pid, 'SIGKILL'))
   }
 
   /** A Vim in a terminal, which vimbridge has not touched. */

@@ -6,7 +6,7 @@ import { setImmediate } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import x11 from 'x11'
 import { connect, type Transport, type VimClient } from '../../src/index.js'
-import { endVimIn } from '../support/terminal.js'
+import { endVimIn } from '../support/kill.js'
 import { hurry } from '../support/vim.js'
 import { startXvfb } from '../support/xvfb.js'
 

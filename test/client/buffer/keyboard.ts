@@ -4,7 +4,7 @@ import { promisify } from 'node:util'
 import { expect } from 'vitest'
 import x11 from 'x11'
 import { connect, launch, type VimClient } from '../../../src/index.js'
-import { endVimIn } from '../../support/terminal.js'
+import { endVimIn } from '../../support/kill.js'
 import { hurry, uniqueName } from '../../support/vim.js'
 import { startXvfb } from '../../support/xvfb.js'
 
