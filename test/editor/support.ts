@@ -1,56 +1,15 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest'
 import type { Range } from '../../src/editor/index.js'
-import { type ClientOptions, connect, type VimClient } from '../../src/index.js'
-import { pluginSource } from '../../src/transport/finder.js'
-import { type Desk, desks as desksOnDisplay, ESC, until } from '../client/buffer/keyboard.js'
-import { client, uniqueName } from '../support/vim.js'
+import type { ClientOptions, VimClient } from '../../src/index.js'
+import { desks as allDesks, type Desk, ESC, until } from '../client/buffer/keyboard.js'
+import { client } from '../support/vim.js'
 
 export { ctrl, ESC, until } from '../client/buffer/keyboard.js'
 
 type OpenDesk = () => Promise<Pick<Desk, 'vim' | 'press' | 'close'>>
 
-/** Any Vim program in a terminal. It is found through the plugin, so it needs no X11. */
-async function withPluginAtTerminal(program: string): ReturnType<OpenDesk> {
-  const serverName = uniqueName()
-  const dir = mkdtempSync(join(tmpdir(), 'vimbridge-test-'))
-  const vimrc = `set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0 | let g:vimbridge_name = '${serverName}'`
-  writeFileSync(join(dir, 'vimrc'), `${vimrc}\n${pluginSource}`)
-  const terminal = spawn('script', ['-qec', 'exec "$TEST_VIM" -v -X -N -u vimrc --noplugin -i NONE -n', '/dev/null'], {
-    cwd: dir,
-    env: { ...process.env, TEST_VIM: program, TERM: 'xterm', SHELL: '/bin/sh' },
-    stdio: ['pipe', 'ignore', 'ignore'],
-  })
-  const exited = once(terminal, 'exit')
-  const vim = await connect({ serverName, wait: true })
-  return {
-    vim,
-    press: (keys) => void terminal.stdin.write(keys),
-    async close() {
-      vim.close()
-      terminal.kill('SIGKILL')
-      await exited
-      rmSync(dir, { recursive: true })
-    },
-  }
-}
-
-const { TEST_VIM } = process.env
-
-/**
- * The Vims to test, of which most tests take only the first. TEST_VIM=gui puts gvim first, and TEST_VIM=/path/to/vim
- * tests that program instead.
- */
-export const desks: [string, OpenDesk][] =
-  TEST_VIM === 'gui'
-    ? desksOnDisplay.toReversed()
-    : TEST_VIM
-      ? [[TEST_VIM, () => withPluginAtTerminal(TEST_VIM)]]
-      : desksOnDisplay
+/** The Vims to test, of which most tests take only the first. TEST_DESK=gvim puts gvim first. */
+export const desks: [string, OpenDesk][] = process.env.TEST_DESK === 'gvim' ? allDesks.toReversed() : allDesks
 
 export const range = (line: number, index: number, endLine: number, endIndex: number): Range => ({
   start: { line, index },

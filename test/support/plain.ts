@@ -1,9 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
 import { onTestFinished, vi } from 'vitest'
 import { type ConnectOptions, connect } from '../../src/index.js'
 import { pluginSource } from '../../src/transport/finder.js'
 import { scratch, write } from './files.js'
+import { hasX11, needs, vimProgram } from './patches.js'
+
+const PLUGIN = fileURLToPath(new URL('../../src/transport/doors/plugin.vim', import.meta.url))
 
 /** Changes the environment of this process, and so of its children, until the test ends. */
 export function setEnv(env: Record<string, string | undefined>) {
@@ -18,9 +22,13 @@ export function emptyMachine(DISPLAY?: string) {
   return { doors: `${runtime}/vimbridge-${process.getuid()}`, sockets: `${runtime}/vim` }
 }
 
-/** A terminal Vim as a user starts it, which no client has touched. It is killed with the test. */
+/**
+ * A terminal Vim as a user starts it, which no client has touched. It is killed with the test. The program `gvim` stands
+ * for a Vim that must have X11.
+ */
 export function userVim(args: string[], { program = 'vim', cwd = undefined as string | undefined } = {}) {
-  const child = spawn(program, ['-v', '--not-a-term', '--clean', '-n', ...args], {
+  if (program === 'gvim') needs('x11')
+  const child = spawn(program === 'gvim' ? vimProgram : program, ['-v', '--not-a-term', '--clean', '-n', ...args], {
     cwd,
     env: { ...process.env, TERM: 'xterm', TMPDIR: scratch() },
     stdio: ['pipe', 'pipe', 'ignore'],
@@ -43,6 +51,10 @@ export const withPlugin = (name?: string, source = pluginSource) => [
   ...(name ? ['--cmd', `let g:vimbridge_name = '${name}'`] : []),
   ...['--cmd', `source ${write(scratch(), 'vimbridge.vim', source)}`],
 ]
+
+/** The arguments that let a client find the Vim under test by name: on the display if it can, or else by the plugin. */
+export const named = (name: string) =>
+  hasX11 ? ['--servername', name] : ['--cmd', `let g:vimbridge_name = '${name}'`, '--cmd', `source ${PLUGIN}`]
 
 /** The ways to start a terminal Vim so that it is found: a title, the arguments for a name, and the program. */
 export const FINDABLE = [

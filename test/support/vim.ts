@@ -5,6 +5,9 @@ import { promisify } from 'node:util'
 import { onTestFinished } from 'vitest'
 import { callerOf } from '../../src/client/client.js'
 import { type ClientOptions, connect, type LaunchOptions, launch, VimClient } from '../../src/index.js'
+import { scratch } from './files.js'
+import { hasGui, hasX11, needs, vimProgram } from './patches.js'
+import { named } from './plain.js'
 import { startXvfb } from './xvfb.js'
 
 export const uniqueName = () => `T${randomBytes(6).toString('hex').toUpperCase()}X`
@@ -17,7 +20,7 @@ export const hurry = (vim: VimClient) => callerOf(vim).session().server.expectTr
 
 /**
  * A gvim with `-u NONE`, so in compatible mode, that the test may stop, kill and start again. Unlike a launched one it is
- * nothing to its client but a name. Both end with the test.
+ * nothing to its client but a name. Both end with the test. A Vim without a GUI runs as in a terminal.
  */
 export async function startVim({
   name = uniqueName(),
@@ -25,9 +28,11 @@ export async function startVim({
   args = [] as string[],
   transport = undefined as ClientOptions['transport'],
 } = {}) {
-  const child = spawn('gvim', ['-f', '-u', 'NONE', '-i', 'NONE', '-n', '--servername', name, ...args], {
-    env: { ...process.env, DISPLAY: display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1' },
-    stdio: 'ignore',
+  if (transport === 'x11' || display !== process.env.DISPLAY) needs('x11')
+  const face = hasGui ? ['-g', '-f'] : ['--not-a-term']
+  const child = spawn(vimProgram, [...face, '-u', 'NONE', '-i', 'NONE', '-n', ...named(name), ...args], {
+    env: { ...process.env, DISPLAY: display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1', TERM: 'xterm', TMPDIR: scratch() },
+    stdio: [hasGui ? 'ignore' : 'pipe', 'ignore', 'ignore'],
   })
   await once(child, 'spawn')
   const exited = once(child, 'exit')
@@ -36,16 +41,24 @@ export async function startVim({
     await exited
   }
   onTestFinished(kill)
-  const vim = await connect({ serverName: name, display, transport, wait: true })
+  const vim = await connect({ serverName: name, display: hasX11 ? display : undefined, transport, wait: true })
   onTestFinished(() => vim.close())
   hurry(vim)
   await vim.type('')
   return { vim, name, child, kill }
 }
 
-/** `launch`, closed with the test. */
-export async function launched(options?: LaunchOptions) {
-  const vim = await launch(options)
+/** The same options, but where they leave it open, without the GUI or the X11 that the Vim under test lacks. */
+export function suited<Options extends LaunchOptions>(options = {} as Options): Options {
+  if (hasGui) return options
+  return { ...options, gui: options.gui ?? false, ...(!hasX11 && { x11: options.x11 ?? false }) }
+}
+
+/** `launch`, closed with the test. It skips the test if the options ask for what the Vim under test lacks. */
+export async function launched(options: LaunchOptions = {}) {
+  if (options.gui) needs('gui')
+  if (options.x11 || options.display || options.headless || options.transport === 'x11') needs('x11')
+  const vim = await launch(suited(options))
   onTestFinished(() => vim.close())
   hurry(vim)
   return vim
@@ -70,7 +83,8 @@ export async function ownDisplay(display?: string) {
 
 /** Runs the real `vim` as a client, and gives all that it printed. */
 export async function vimRemote(args: string[], display = process.env.DISPLAY) {
-  const { stdout, stderr } = await promisify(execFile)('gvim', ['-v', ...args], {
+  needs('x11')
+  const { stdout, stderr } = await promisify(execFile)(vimProgram, ['-v', ...args], {
     env: { ...process.env, DISPLAY: display },
   })
   return stdout + stderr

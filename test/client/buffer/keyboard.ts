@@ -5,6 +5,8 @@ import { expect } from 'vitest'
 import x11 from 'x11'
 import { connect, launch, type VimClient } from '../../../src/index.js'
 import { endVimIn } from '../../support/kill.js'
+import { hasGui, vimProgram } from '../../support/patches.js'
+import { named } from '../../support/plain.js'
 import { hurry, uniqueName } from '../../support/vim.js'
 import { startXvfb } from '../../support/xvfb.js'
 
@@ -45,7 +47,10 @@ function deskOf(keyboard: Keyboard): Desk {
 export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
   const record = process.env.VIMBRIDGE_COVERAGE ? `--cmd 'source $VIMBRIDGE_COVERAGE'` : ''
-  const command = `exec gvim -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' ${record} --servername ${name}`
+  const findable = named(name)
+    .map((arg) => `"${arg}"`)
+    .join(' ')
+  const command = `exec ${vimProgram} -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' ${record} ${findable}`
   const terminal = spawn('script', ['-qec', command, '/dev/null'], {
     env: { ...process.env, TERM: 'xterm', SHELL: '/bin/sh' },
     stdio: ['pipe', 'ignore', 'ignore'],
@@ -107,5 +112,5 @@ async function atGvim(): Promise<Desk> {
 
 export const desks: [string, () => Promise<Desk>][] = [
   ['a terminal Vim', atTerminal],
-  ['gvim', atGvim],
+  ...(hasGui ? [['gvim', atGvim]] : []),
 ]

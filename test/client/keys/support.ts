@@ -1,9 +1,10 @@
 import type { VimClient } from '../../../src/index.js'
 import { createTest } from '../../../src/vitest/index.js'
+import { hasGui } from '../../support/patches.js'
 
 /** Keys reach gvim and a terminal Vim in different ways. */
 export const HOSTS = [
-  ['gvim', createTest({ headless: true })],
+  ...(hasGui ? [['gvim', createTest({ headless: true })]] : []),
   ['a terminal Vim', createTest({ x11: false })],
 ] as const
 
