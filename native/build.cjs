@@ -1,62 +1,48 @@
-// Builds the addon. It uses Node-API alone, so a C++ compiler and the headers of libxcb are all that it takes, and the
-// result loads in any Node, Bun or Deno. `$CXX`, `$CXXFLAGS` and `$LDFLAGS` work as they do for make.
+// Has node-gyp build the addon, in a clone or where the package is installed.
 const { execFile } = require('node:child_process')
-const { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } = require('node:fs')
-const { availableParallelism } = require('node:os')
+const { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs')
 const { dirname, join } = require('node:path')
 
-const COMPILE_FLAGS = [
-  ...['-std=c++17', '-O2', '-fPIC', '-pthread', '-fvisibility=hidden', '-Wall', '-Wextra'],
-  ...['-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS', '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
-]
-// The addon is never unloaded, because a signal handler or a connecting thread may outlive the worker that loaded it.
-const LINK_FLAGS = ['-shared', '-pthread', '-s', '-Wl,-z,nodelete', '-lxcb']
-
 const ADVICE =
-  'It needs a C++ compiler and the headers of libxcb (Debian, Ubuntu: apt install g++ libxcb1-dev; ' +
-  'Fedora: dnf install gcc-c++ libxcb-devel; Arch: pacman -S gcc libxcb)'
+  'It needs g++, make, python3 and the headers of libxcb (Debian, Ubuntu: apt install g++ make python3 libxcb1-dev; ' +
+  'Fedora: dnf install gcc-c++ make python3 libxcb-devel; Arch: pacman -S gcc make python libxcb)'
 
-/** @param {string | undefined} text */
-const words = (text) => text?.split(/\s+/).filter(Boolean) ?? []
-
-/**
- * @param {string[]} args
- * @returns {Promise<void>}
- */
-function runCompiler(args) {
-  const [program = 'c++', ...first] = words(process.env.CXX)
-  return new Promise((resolve, reject) => {
-    execFile(program, [...first, ...args], (error, _, stderr) => {
-      if (!error) return resolve()
-      const reason = error.code === 'ENOENT' ? `There is no ${program} on PATH` : stderr.trim() || error.message
-      reject(new Error(`${reason}\n${ADVICE}`))
-    })
-  })
+/** Most builds of Node come with their headers. Unless it is told so, node-gyp downloads them. */
+function headerArguments() {
+  const prefix = dirname(dirname(process.execPath))
+  return existsSync(join(prefix, 'include/node/common.gypi')) ? [`--nodedir=${prefix}`] : []
 }
 
 /**
- * Compiles each source, on all cores, and gives the object files.
- * @param {string} directory Where they go.
+ * What the compiler or make said, and the one line of node-gyp's own long report that names the cause.
+ * @param {string} stderr
  */
-async function compile(directory) {
-  const includes = [
-    `-isystem${dirname(require.resolve('node-addon-api'))}`,
-    `-isystem${require('node-api-headers').include_dir}`,
-  ]
-  const flags = [...COMPILE_FLAGS, ...includes, ...words(process.env.CXXFLAGS)]
-  const waiting = readdirSync(__dirname).filter((name) => name.endsWith('.cc'))
-  const objectOf = (/** @type {string} */ name) => join(directory, `${name}.o`)
-  const objects = waiting.map(objectOf)
-  const work = async () => {
-    for (let name = waiting.shift(); name; name = waiting.shift()) {
-      await runCompiler([...flags, '-c', join(__dirname, name), '-o', objectOf(name)])
-    }
-  }
-  // No compiler may still be writing when the directory goes.
-  const workers = Array.from({ length: availableParallelism() }, work)
-  await Promise.allSettled(workers)
-  await Promise.all(workers)
-  return objects
+const causeIn = (stderr) =>
+  stderr
+    .replace(/^gyp ERR! stack Error: /m, '')
+    .replace(/^gyp .*\n/gm, '')
+    .trim()
+
+/**
+ * Builds in a directory that is laid out like a clone. An installed package has no binding.gyp, and its dependencies may
+ * be anywhere.
+ * @param {string} directory
+ * @returns {Promise<string>} The path of the addon.
+ */
+function buildIn(directory) {
+  writeFileSync(join(directory, 'binding.gyp'), JSON.stringify({ includes: ['native/addon.gypi'] }))
+  cpSync(__dirname, join(directory, 'native'), { recursive: true })
+  cpSync(dirname(require.resolve('node-addon-api')), join(directory, 'node_modules/node-addon-api'), {
+    recursive: true,
+  })
+  const nodeGyp = require.resolve('node-gyp/bin/node-gyp.js')
+  const args = [nodeGyp, 'rebuild', '--release', '--jobs=max', '--loglevel=error', ...headerArguments()]
+  return new Promise((resolve, reject) => {
+    execFile(process.execPath, args, { cwd: directory }, (error, _, stderr) => {
+      if (error) reject(new Error(`${causeIn(stderr) || error.message}\n${ADVICE}`))
+      else resolve(join(directory, 'build/Release/vimbridge.node'))
+    })
+  })
 }
 
 /**
@@ -69,10 +55,8 @@ async function buildAddon(place = 'build/Release') {
   mkdirSync(dirname(path), { recursive: true })
   const directory = mkdtempSync(`${path}-`)
   try {
-    const linked = join(directory, 'linked')
-    await runCompiler([...(await compile(directory)), ...words(process.env.LDFLAGS), ...LINK_FLAGS, '-o', linked])
     // Writing into the old file would crash a process that has it loaded.
-    renameSync(linked, path)
+    renameSync(await buildIn(directory), path)
     return path
   } finally {
     rmSync(directory, { recursive: true, force: true })

@@ -3,30 +3,23 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <unistd.h>
+#include <uv.h>
 
 #include <cerrno>
+#include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <system_error>
 #include <utility>
 
-// The few parts of libuv that we use, so that building needs no headers but Node-API's. They are weak, so that the
-// addon also loads in a host that lacks them.
-extern "C" {
-[[gnu::weak]] size_t uv_handle_size(int type);
-[[gnu::weak]] void* uv_handle_get_data(const void* handle);
-[[gnu::weak]] void uv_handle_set_data(void* handle, void* data);
-[[gnu::weak]] int uv_poll_init(uv_loop_s* loop, void* handle, int fd);
-[[gnu::weak]] int uv_poll_start(void* handle, int events, void (*callback)(void* handle, int status, int events));
-[[gnu::weak]] void uv_unref(void* handle);
-[[gnu::weak]] void uv_close(void* handle, void (*on_closed)(void* handle));
-}
+// So that the addon also loads in a host that has no libuv.
+#pragma weak uv_close
+#pragma weak uv_poll_init
+#pragma weak uv_poll_start
+#pragma weak uv_unref
 
 namespace vimbridge {
 namespace {
-
-constexpr int kUvPoll = 8;
-constexpr int kUvReadable = 1;
 
 constexpr const char* kCannotWatch = "cannot watch the connection";
 
@@ -64,7 +57,9 @@ class Watcher::Mailbox {
     std::unique_lock lock(mutex_);
     const unsigned before = deliveries_;
     PostLocked();
-    changed_.wait(lock, [&] { return !function_ || deliveries_ != before; });
+    // A plain `wait` from GCC 12 needs GLIBCXX_3.4.30, which RHEL 9 and Amazon Linux 2023 do not have.
+    constexpr auto kNever = std::chrono::steady_clock::time_point::max();
+    changed_.wait_until(lock, kNever, [&] { return !function_ || deliveries_ != before; });
     return function_ != nullptr;
   }
 
@@ -128,18 +123,17 @@ Watcher::~Watcher() { Stop(); }
 void Watcher::Wake() { mailbox_->Post(); }
 
 void Watcher::StartLibuv(Napi::Env env, int fd) {
-  uv_loop_s* loop = nullptr;
+  uv_loop_t* loop = nullptr;
   NAPI_THROW_IF_FAILED_VOID(env, napi_get_uv_event_loop(env, &loop));
-  void* handle = operator new(uv_handle_size(kUvPoll));
-  if (const int error = uv_poll_init(loop, handle, fd)) {
-    operator delete(handle);
+  auto handle = std::make_unique<uv_poll_t>();
+  if (const int error = uv_poll_init(loop, handle.get(), fd)) {
     throw std::system_error(-error, std::generic_category(), kCannotWatch);
   }
-  libuv_poll_ = handle;
-  uv_handle_set_data(handle, mailbox_.get());
-  uv_poll_start(handle, kUvReadable,
-                [](void* ready, int, int) { static_cast<Mailbox*>(uv_handle_get_data(ready))->RunCallback(); });
-  uv_unref(handle);
+  libuv_poll_ = handle.release();
+  libuv_poll_->data = mailbox_.get();
+  uv_poll_start(libuv_poll_, UV_READABLE,
+                [](uv_poll_t* ready, int, int) { static_cast<Mailbox*>(ready->data)->RunCallback(); });
+  uv_unref(reinterpret_cast<uv_handle_t*>(libuv_poll_));
 }
 
 void Watcher::StartThread(int fd) {
@@ -156,7 +150,10 @@ void Watcher::StartThread(int fd) {
 void Watcher::Stop() {
   mailbox_->Close();
   // libuv is done with a handle only later, on its loop.
-  if (libuv_poll_) uv_close(libuv_poll_, [](void* closed) { operator delete(closed); });
+  if (libuv_poll_) {
+    uv_close(reinterpret_cast<uv_handle_t*>(libuv_poll_),
+             [](uv_handle_t* closed) { delete reinterpret_cast<uv_poll_t*>(closed); });
+  }
   if (stop_[0] < 0) return;
   [[maybe_unused]] const ssize_t written = write(stop_[1], "", 1);
   if (thread_.joinable()) thread_.join();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <napi.h>
+#include <uv.h>
 
 #include <functional>
 #include <memory>
@@ -31,7 +32,7 @@ class Watcher {
   void Stop();
 
   std::shared_ptr<Mailbox> mailbox_;
-  void* libuv_poll_ = nullptr;
+  uv_poll_t* libuv_poll_ = nullptr;
   std::thread thread_;
   // The thread stops when this pipe can be read.
   int stop_[2] = {-1, -1};

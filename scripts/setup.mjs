@@ -50,7 +50,7 @@ try {
     say('installing the npm packages')
     npm('ci', '--ignore-scripts', '--include=dev')
   }
-  if (isStale('build/Release/vimbridge.node', ['native'])) {
+  if (isStale('build/Release/vimbridge.node', ['native', 'binding.gyp'])) {
     say('building the addon')
     npm('run', 'build:addon')
   }

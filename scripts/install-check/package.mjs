@@ -1,6 +1,6 @@
 // The tarball: what it holds, its types, and its one binary on each Node.
 import assert from 'node:assert/strict'
-import { symlinkSync, writeFileSync } from 'node:fs'
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { checkLinks } from '../links.mjs'
 import {
@@ -63,6 +63,10 @@ export async function checkContents({ tarball, project }) {
   const unexpected = files.filter((file) => !EXPECTED_FILES.some((each) => each.test(file.replace('package/', ''))))
   assert.deepEqual(unexpected, [])
   assert(files.includes(`package/${PREBUILT_ADDON}`), 'the tarball has no addon')
+  // RHEL 9 and Amazon Linux 2023 have the libstdc++ of GCC 11.
+  const addon = readFileSync(join(project, 'node_modules/vimbridge', PREBUILT_ADDON), 'latin1')
+  const newest = Math.max(...addon.match(/(?<=GLIBCXX_3\.4\.)\d+/g).map(Number))
+  assert(newest <= 29, `the addon needs GLIBCXX_3.4.${newest}`)
 
   const { count, dead } = checkLinks(join(project, 'node_modules/vimbridge'))
   assert.deepEqual(dead, [])

@@ -64,7 +64,7 @@ export async function checkPlainVim({ tarball }) {
   assert.match(await output(project, ['node', 'sync.mjs'], env), /^ERR_VIM_ADDON .*vimbridge --build-addon/)
   await assert.rejects(
     run(project, ['node_modules/.bin/vimbridge', '--build-addon'], env),
-    /There is no c\+\+ on PATH.*apt install g\+\+ libxcb1-dev/s,
+    /not found: make.*apt install g\+\+ make python3 libxcb1-dev/s,
   )
   assert.match(await output(project, ['node', 'readme.mjs'], env), README_OUTPUT)
   assert.match(await runKitTests(project, tool('vitest'), env), /Tests +4 passed/)

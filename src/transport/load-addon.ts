@@ -22,8 +22,8 @@ export function loadAddon(): unknown {
   const paths = places.map((place) => join(root, place, NAME)).filter((path) => existsSync(path))
   const advice = ['darwin', 'win32'].includes(process.platform)
     ? 'It cannot be built on this system'
-    : 'The prebuilt addon needs libxcb (Debian: apt-get install libxcb1). To build it, install a compiler and the ' +
-      'headers (apt-get install g++ libxcb1-dev), then run: npx vimbridge --build-addon'
+    : 'The prebuilt addon needs libxcb (Debian: apt-get install libxcb1). To build it, install the tools and the ' +
+      'headers (apt-get install g++ make python3 libxcb1-dev), then run: npx vimbridge --build-addon'
   if (paths.length === 0) throw cannotLoad(`${root} has none in ${places.join(' or ')}`, advice)
   return loadFirst(paths, advice)
 }
