@@ -9,7 +9,7 @@ let s:feed = g:vimbridge_imports.feed
 let s:run = g:vimbridge_imports.run
 
 " The modes in which a user can rest between two commands.
-let s:resting_modes = ['n', 'nt', 'v', 'V', "\<C-V>", 's', 'S', "\<C-S>", 'i', 'R', 'Rv', 'c', 't']
+let s:resting_modes = ['n', 'nt', 'v', 'V', "\<C-V>", 's', 'S', "\<C-S>", 'i', 'R', 'Rv', 'c', 'cr', 'ct', 't']
 
 " Whether the request comes from the function that Vim is waiting for, which may write at once. `question` is the number
 " of the question that its caller is answering, or 0.
@@ -17,14 +17,14 @@ function s:IsAwaited(question) abort
   return a:question && s:ask.IsWaitingFor(a:question)
 endfunction
 
-" Why no buffer may be changed now, or ''.
-function s:Reason() abort
+" Why that buffer may not be changed now, or ''. With no buffer: why not every buffer may.
+function s:Reason(buffer = bufnr('%')) abort
   let running = s:Running()
   if running !=# ''
     return running
   endif
   let [mode, state] = [mode(1), state()]
-  if s:AwaitsMotion()
+  if s:AwaitsMotion() || a:buffer != bufnr('%') && s:IsCompleting() && eventhandler()
     return ''
   " Vim never marks a terminal window as safe after a key, for the key belongs to the job.
   elseif index(s:resting_modes, mode) < 0 || state =~# (mode ==# 't' ? '[moa]' : '[maS]')
@@ -68,6 +68,12 @@ endfunction
 " An operator that waits for its motion has noted the cursor and nothing else. PinnedLines() keeps that position right.
 function s:AwaitsMotion() abort
   return mode(1) =~# '^no' && state('ma') ==# ''
+endfunction
+
+" Whether the user rests in a completion, with or without a menu. Vim does not call that safe, for it has noted where the
+" word starts. It keeps no such position in another buffer.
+function s:IsCompleting() abort
+  return state('m') ==# '' && (mode(1) =~# '^[iR]v\=c$' || getcmdtype() ==# ':' && wildmenumode() && state('o') ==# '')
 endfunction
 
 " The operator c is still pending while its text is typed. Only for a block does it come back to the lines that it noted.
@@ -119,9 +125,16 @@ endfunction
 
 " Vim takes back its mark of a safe state when a timer runs :normal, and sets it again only after the next key. A user who
 " rests then looks like one in the middle of a command. A key that does nothing has Vim decide anew.
+"
+" With 'autocomplete' a user who rests is also in a completion. One that shows no menu and has inserted nothing can end
+" unnoticed, and their next key starts another.
 function s:Refresh() abort
   let [mode, state] = [mode(1), state()]
-  if state !~# 'S' || state =~# '[ma]' || index(s:resting_modes, mode) < 0 || s:Running() !=# ''
+  if state !~# 'S' || state =~# 'm' || s:Running() !=# ''
+    return
+  elseif mode =~# '^[iR]' && s:IsCompleting() && !pumvisible() && empty(v:completed_item)
+    return s:feed.EndCompletion()
+  elseif state =~# 'a' || index(s:resting_modes, mode) < 0
     return
   endif
   " The key would use up a count, or close the menu of a command line.

@@ -31,9 +31,24 @@ endfunction
 " Sends Vim round its main loop if it is between commands, and does nothing if it is not. getchar() and a command that
 " waits for a character skip <Ignore>. Insert mode and the command line skip it too, so there it is mapped.
 function s:Nothing() abort
+  call s:FeedSkippable('""')
+endfunction
+
+" Ends Insert mode's completion, and leaves the text that the user has typed. Like Nothing(), it suits any moment.
+function s:EndCompletion() abort
+  call s:FeedSkippable('mode(1) =~# "^[iR].*c" ? nr2char(5) : ""')
+endfunction
+
+" `keys` is an expression, which Vim evaluates only where it would read a command.
+function s:FeedSkippable(keys) abort
   " With <script>, :mksession leaves it out.
-  noremap! <script> <special> <silent> <M-C-Ignore> <Cmd><CR>
-  call s:Feed(["\<M-C-Ignore>", "\<Cmd>"], "\<M-C-Ignore>", 'm')
+  execute 'noremap! <script> <special> <silent> <expr> <M-C-Ignore> <SID>AndUnhide(' . a:keys . ')'
+  call s:Feed(["\<M-C-Ignore>"], "\<M-C-Ignore>", 'm')
+endfunction
+
+function s:AndUnhide(keys) abort
+  let s:hidden += [a:keys, "\<Cmd>"]
+  return a:keys . "\<Cmd>call " . s:script . "Unhide()\<CR>"
 endfunction
 
 function s:Feed(hidden, keys, flags) abort

@@ -7,11 +7,27 @@ import type { CallOptions } from '../../rpc/options.js'
 import type { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import { now } from '../../util/timers.js'
-import { busyScript } from './scripts.js'
+import { busyScript } from './busy.js'
 import { type RunStep, sequence, sleepStep } from './steps.js'
 
 const FIRST_PAUSE_MS = 2
 const LONGEST_PAUSE_MS = 32
+
+/** What keeps a change from being made, or `''` if nothing does, and Vim's time. `Refusal()` in busy.vim gives one. */
+export interface Look {
+  obstacle: string
+  clock: number
+}
+
+/** How `WriteWait.untilDone` makes one change. A reply with `value` ends it. */
+export interface Change<T, Seen extends Look = Look> {
+  /** Asks Vim, and changes nothing. */
+  look(): Promise<Seen | { value: T }>
+  /** Makes the change, unless something has come in its way since `seen`, or Vim's clock is past the deadline. */
+  make(seen: Seen, deadline: number): Promise<Seen | { value: T }>
+  /** Hears each time why the change waits. */
+  onWait?: ((reason: string) => void) | undefined
+}
 
 /** One call's wait for the user. It asks again and again, for Vim has no event for the end of every kind of command. */
 export class WriteWait {
@@ -28,6 +44,25 @@ export class WriteWait {
     this.question = answer?.session === session ? answer.question : 0
     this.#session = session
     this.#due = now() + (options?.timeoutMs ?? caller.timeoutMs)
+  }
+
+  /** Makes a change as soon as Vim allows it. `first` stands in for the first look. */
+  async untilDone<T, Seen extends Look>(
+    run: RunStep,
+    change: Change<T, Seen>,
+    first?: Seen | { value: T },
+  ): Promise<T> {
+    let seen = first ?? (await change.look())
+    while (!('value' in seen)) {
+      if (seen.obstacle) {
+        change.onWait?.(seen.obstacle)
+        await this.pause(run, seen.obstacle)
+        seen = await change.look()
+      } else {
+        seen = await change.make(seen, this.end(seen.clock))
+      }
+    }
+    return seen.value
   }
 
   /** Lets some time pass before the next look at Vim. */
@@ -76,26 +111,16 @@ export interface ScriptChange {
   onWait?: ((reason: string) => void) | undefined
 }
 
-type ChangeReply<T> = { value: T } | { obstacle: string; clock: number }
-
 /** Makes a change in order with the client's other calls, as soon as Vim allows it. */
 export function changeWhenSafe<T>(caller: Caller, change: ScriptChange, options?: CallOptions): Promise<T> {
   const { script, name, args, lookArgs, effect, code, onWait } = change
   const session = caller.session()
   const wait = new WriteWait(caller, session, options)
-  // With a deadline that has passed, the function only tells of the obstacle and the time.
-  const look = scriptStep<ChangeReply<T>>(script, name, [-1, wait.question, ...lookArgs])
-  const step = sequence(async (run) => {
-    for (let attempt = await run(look); ; ) {
-      if ('value' in attempt) return attempt.value
-      if (attempt.obstacle) {
-        onWait?.(attempt.obstacle)
-        await wait.pause(run, attempt.obstacle)
-        attempt = await run(look)
-      } else {
-        attempt = await run(scriptStep(script, name, [wait.end(attempt.clock), wait.question, ...args]))
-      }
-    }
+  const step = sequence((run) => {
+    const call = (deadline: number, given: readonly unknown[]) =>
+      run(scriptStep<Look | { value: T }>(script, name, [deadline, wait.question, ...given]))
+    // With a deadline that has passed, the function only tells of the obstacle and the time.
+    return wait.untilDone<T, Look>(run, { look: () => call(-1, lookArgs), make: (_, due) => call(due, args), onWait })
   })
   return wait.explainTimeout(caller.ordered(step, options, session), effect, code)
 }

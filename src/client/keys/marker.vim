@@ -5,6 +5,8 @@
 " Where mappings apply, ours takes it away and notes that it arrived. Elsewhere (after `f` or CTRL-V, in getchar(), at a
 " prompt, for a popup's filter) Vim holds the modifier and waits for its key, and getcharmod() shows that.
 
+let s:filters = g:vimbridge_imports.filters
+
 let s:modifier = 1
 " Twice, because :map would read past the end of a single one.
 let s:marker = repeat("\x80\xfc\x01", 2)
@@ -117,40 +119,12 @@ def s:Wake()
   feedkeys(s:ignore, 'ni')
 enddef
 
-" A popup's filter gets every key, <Ignore> too. So while a key of ours is on its way, each filter is wrapped.
-
-" By popup: the wrapper, and the options that it had.
-let s:bypassed = {}
-
 def s:BypassFilters(options: dict<any>)
-  for popup in popup_list()
-    s:BypassFilter(popup, options)
-  endfor
-enddef
-
-function s:BypassFilter(popup, options) abort
-  let own = popup_getoptions(a:popup)
-  if has_key(own, 'filter') && !has_key(s:bypassed, a:popup)
-    let Wrapper = function('s:Filter', [own.filter])
-    let s:bypassed[a:popup] = [Wrapper, {'filter': own.filter, 'mapping': own.mapping}]
-    call popup_setoptions(a:popup, extend({'filter': Wrapper}, a:options))
+  if !empty(popup_list())
+    s:filters.Hide('marker', [s:ignore, strpart(s:marker, 0, 3) .. s:ignore, s:select], options)
   endif
-endfunction
-
-function s:Filter(filter, popup, key) abort
-  return index([s:ignore, s:marker[: 2] . s:ignore, s:select], a:key) >= 0 ? 0 : call(a:filter, [a:popup, a:key])
-endfunction
+enddef
 
 def s:RestoreFilters()
-  for popup in keys(s:bypassed)
-    s:RestoreFilter(str2nr(popup), remove(s:bypassed, popup))
-  endfor
+  s:filters.Unhide('marker')
 enddef
-
-" The popup may be closed by now, or have a new filter.
-function s:RestoreFilter(popup, bypass) abort
-  let [Wrapper, options] = a:bypass
-  if [get(popup_getoptions(a:popup), 'filter')] == [Wrapper]
-    call popup_setoptions(a:popup, options)
-  endif
-endfunction
