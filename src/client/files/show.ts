@@ -1,5 +1,4 @@
 import { ServerGoneError, TooLargeError } from '../../errors.js'
-import { batchStep } from '../../rpc/batch.js'
 import type { Caller } from '../../rpc/caller.js'
 import { commandCall } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
@@ -98,11 +97,10 @@ export async function show(caller: Caller, task: ShowTask, options: TaskOptions)
 export async function runCommands(caller: Caller, commands: readonly string[], options: CallOptions): Promise<void> {
   if (commands.length === 0) return
   const session = caller.session()
-  // Each on its own, where it has the global scope.
-  const calls = commands.map((command) => commandCall(commandLines(command)))
+  const call = commandCall(commands.flatMap((command) => commandLines(command)))
   await withWait(caller, session, false, async ({ listener }) => {
     await caller.callScript(waitScript, 'Start', [listener, {}], options, session)
-    await caller.ordered(batchStep(calls), options, session)
+    await caller.ordered(call, options, session)
     return { buffers: [], warnings: [] }
   })
 }
