@@ -78,7 +78,7 @@ endfunction
 function s:ParseCommands(listing) abort
   let commands = s:Entries('\u\w*', substitute(a:listing, '^\n[^\n]*', '', ''))
   " Those of a buffer have a `b` among their flags, and go with it.
-  return filter(commands, 'v:val !~# "^[!\"|]*b" && v:key !~# "^Vimbridge\\d"')
+  return filter(commands, 'v:val !~# "^[!\"|]*b" && v:key !~# "^\\%(V\\|Xv\\)imbridge\\d"')
 endfunction
 
 function s:RestoreCommands(names, old, new) abort
