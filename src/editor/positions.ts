@@ -4,9 +4,9 @@ import { VimError } from '../errors.js'
 
 /** A place between two characters of a buffer's text. */
 export interface Position {
-  /** The line, from 1. The line after the last, at index 0, is the very end of the text. */
+  /** The line, from 1. Any line after the last is the very end of the text. */
   line: number
-  /** The place in the line, as in `line.slice(index)`. */
+  /** The place in the line, as in `line.slice(index)`. An index past the end of the line is its end. */
   index: number
 }
 
@@ -24,6 +24,8 @@ export interface Snapshot {
   readonly lines: readonly string[]
   /** The buffer's `b:changedtick` when it had those lines. */
   readonly tick: number
+  /** Whether a line break follows the last line. By default one does, unless the only line is empty. */
+  readonly finalNewline?: boolean | undefined
 }
 
 /** A range as offsets in `BufferText.string`. */
@@ -44,16 +46,25 @@ export const splitLines = (string: string): string[] =>
 
 const show = ({ line, index }: Position): string => `{ line: ${line}, index: ${index} }`
 
+/** Tools say "to the end" with any large number. */
+const isWhole = (number: number): boolean => Number.isInteger(number) || number === Infinity
+
+const endsInNewline = ({ lines, finalNewline }: Omit<Snapshot, 'tick'>): boolean =>
+  finalNewline ?? (lines.length > 1 || lines[0] !== '')
+
 /** A buffer's lines as one string, with a line break after each. */
 export class BufferText {
   readonly lines: readonly string[]
   readonly string: string
+  /** Where the text ends for a tool: before the last line break of `string`, if the file would not have it. */
+  readonly length: number
   /** The offset of each line, and of the end. */
   readonly #starts: number[] = [0]
 
-  constructor(lines: readonly string[]) {
+  constructor(lines: readonly string[], finalNewline?: boolean) {
     this.lines = lines
     this.string = `${lines.map(withNuls).join('\n')}\n`
+    this.length = this.string.length - (endsInNewline({ lines, finalNewline }) ? 0 : 1)
     let offset = 0
     for (const line of lines) {
       offset += line.length + 1
@@ -71,7 +82,7 @@ export class BufferText {
     return { line: low + 1, index: offset - (this.#starts[low] as number) }
   }
 
-  /** Refuses a range that this text does not have. `name` stands for the range in the error. */
+  /** What is past the end of a line or of the text is clamped, as in the Language Server Protocol. `name` stands for the range in the error. */
   spanOf(range: Range, name: string): Offsets {
     const start = this.#offsetOf(range?.start, `${name}.start`)
     const end = this.#offsetOf(range.end, `${name}.end`)
@@ -80,21 +91,16 @@ export class BufferText {
   }
 
   #offsetOf(position: Position, name: string): number {
-    if (!Number.isSafeInteger(position?.line) || !Number.isSafeInteger(position.index)) {
+    if (!isWhole(position?.line) || !isWhole(position.index)) {
       throw new TypeError(`${name} must be { line, index } with whole numbers, not ${inspect(position)}`)
     }
-    const problem = this.#problemWith(position)
-    if (problem) throw new VimError(`${name} is ${show(position)}, but ${problem}`, 'ERR_VIM_RANGE')
-    return (this.#starts[position.line - 1] as number) + position.index
-  }
-
-  #problemWith({ line, index }: Position): string | undefined {
-    if (line < 1 || index < 0) return 'lines count from 1, and an index from 0'
-    if (line === this.lines.length + 1 && index === 0) return undefined
+    const { line, index } = position
+    const refusal = (why: string): VimError => new VimError(`${name} is ${show(position)}, but ${why}`, 'ERR_VIM_RANGE')
+    if (line < 1 || index < 0) throw refusal('lines count from 1, and an index from 0')
     const text = this.lines[line - 1]
-    if (text === undefined) return `the snapshot ends with line ${this.lines.length}`
-    if (index > text.length) return `that line has a length of ${text.length}`
-    return (text.codePointAt(index - 1) ?? 0) > 0xffff ? 'that is between the halves of a surrogate pair' : undefined
+    if (text === undefined) return this.length
+    if ((text.codePointAt(index - 1) ?? 0) > 0xffff) throw refusal('that is between the halves of a surrogate pair')
+    return (this.#starts[line - 1] as number) + Math.min(index, text.length)
   }
 }
 
@@ -107,12 +113,13 @@ function linesOf(snapshot: Snapshot): readonly string[] {
 }
 
 /** A copy of a snapshot's text, because a mirror's lines change in place. */
-export const textOf = (snapshot: Snapshot): BufferText => new BufferText(linesOf(snapshot).slice())
+export const textOf = (snapshot: Snapshot): BufferText =>
+  new BufferText(linesOf(snapshot).slice(), snapshot.finalNewline)
 
 /**
  * Gives the position of an offset in a snapshot's text, for tools that count characters from the start.
  *
- * The text is the lines with `\n` after each. An offset past its end gives the end.
+ * The text is the lines with `\n` between them, and after the last if it has a `finalNewline`. An offset past its end gives the end.
  */
 export function positionAt(snapshot: Snapshot, offset: number): Position {
   const lines = linesOf(snapshot)
@@ -125,5 +132,6 @@ export function positionAt(snapshot: Snapshot, offset: number): Position {
     if (index <= length) return { line: at + 1, index }
     index -= length + 1
   }
-  return { line: lines.length + 1, index: 0 }
+  if (endsInNewline(snapshot)) return { line: lines.length + 1, index: 0 }
+  return { line: lines.length, index: lines.at(-1)?.length ?? 0 }
 }

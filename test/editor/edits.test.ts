@@ -19,6 +19,8 @@ test.each([
   ['insertions at one place', ['a'], [edit(1, 0, 1, 1, 'z'), edit(1, 0, 1, 0, 'x'), edit(1, 0, 1, 0, 'y')], ['xyz']],
   ['a line after the last', ['a'], [edit(2, 0, 2, 0, 'b\n')], ['a', 'b']],
   ['the last line deleted', ['a', 'b'], [edit(2, 0, 3, 0, '')], ['a']],
+  ['a range past its line', ['ab', 'c'], [edit(1, 1, 1, 3, 'x'), edit(2, 9, 2, Number.MAX_VALUE, 'y')], ['ax', 'cy']],
+  ['a range past the last line', ['a', 'b'], [edit(2, 0, 7, 1, 'c\n')], ['a', 'c']],
   ['all text deleted', ['a', 'b'], [edit(1, 0, 3, 0, '')], ['']],
 ])('edits are made in one undo step: %s', async (_, lines, edits, expected) => {
   const { vim, buffer, snapshot } = await desk.start(lines)
@@ -114,8 +116,6 @@ test.each([
   [[edit(1, 1, 1, 1, 'x'), edit(1, 0, 1, 3, '')], 'edits[1] and edits[0] overlap'],
   [[edit(2, 0, 1, 0, '')], 'edits[0] ends at { line: 1, index: 0 }, before its start'],
   [[edit(0, 0, 1, 0, '')], 'lines count from 1'],
-  [[edit(1, 0, 1, 4, '')], 'edits[0].end is { line: 1, index: 4 }, but that line has a length of 3'],
-  [[edit(3, 1, 3, 1, '')], 'the snapshot ends with line 2'],
   [[edit(1, 2, 1, 3, '')], 'between the halves of a surrogate pair'],
 ])('impossible ranges are refused: %#', async (edits, message) => {
   const { buffer, snapshot } = await desk.start(['a😀', 'b'])
