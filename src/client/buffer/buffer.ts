@@ -6,7 +6,7 @@ import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.j
 import type { Session } from '../../rpc/session.js'
 import { checkArray } from '../../values/check.js'
 import type { BufferChange } from './copy.js'
-import { type LineRange, type LinesRead, readStep } from './read.js'
+import { type BufferVersion, type LineRange, type LinesRead, readStep } from './read.js'
 import { bufferScript } from './scripts.js'
 import { inOrder, sequence } from './steps.js'
 import { copyOfLines } from './upload.js'
@@ -20,6 +20,8 @@ export interface BufferSnapshot {
   lines: string[]
   /** The buffer's `b:changedtick` at that moment, which you can pass as `ifTick`. */
   tick: number
+  /** Whether the file would end in a line break if it were saved. An empty file does not. */
+  finalNewline: boolean
 }
 
 /** The options of `setLines`. */
@@ -83,7 +85,7 @@ function readTick(options: SetLinesOptions | undefined): number | undefined {
 }
 
 /** The lines of a range, and the buffer's tick. */
-const linesStep = ({ buffer, first, last }: LineRange): Step<LinesRead<number>> =>
+const linesStep = ({ buffer, first, last }: LineRange): Step<LinesRead<BufferVersion>> =>
   readStep(bufferScript, [buffer, first, last])
 
 /** The client and the run of Vim that each buffer belongs to. */
@@ -109,7 +111,7 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
 
     async snapshot(options) {
       const { lines, about } = await caller.ordered(linesStep(all), options, session)
-      return { lines, tick: about }
+      return { lines, ...about }
     },
 
     async setLines(given: readonly string[], ...args: RangeArguments<SetLinesOptions>) {
@@ -132,11 +134,11 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
       // user may keep it waiting for long.
       const step = sequence(async (run) => {
         for (;;) {
-          const { lines: before, about: ifTick } = await run(inOrder(caller, linesStep(all)))
+          const { lines: before, about } = await run(inOrder(caller, linesStep(all)))
           const transformed = await transform(before.slice())
           checkArray(transformed, "The function's result")
           const lines = copyOfLines(transformed, "The function's result")
-          const result = await tryWrite(run, session, { range: all, lines, before, ifTick }, wait)
+          const result = await tryWrite(run, session, { range: all, lines, before, ifTick: about.tick }, wait)
           if (result !== 'outdated') return { changed: result === 'changed' }
           wait.reason = 'changed it each time before the function had returned'
         }

@@ -33,6 +33,36 @@ function s:Tick(buffer) abort
   return getbufvar(a:buffer, 'changedtick')
 endfunction
 
+function s:IsBlank(buffer) abort
+  return getbufline(a:buffer, 1, 2) ==# ['']
+endfunction
+
+" Whether a save would end the file with a line break.
+function s:HasFinalNewline(buffer) abort
+  if s:IsBlank(a:buffer) && s:HasNoBytes(a:buffer)
+    return v:false
+  endif
+  return getbufvar(a:buffer, '&endofline') || s:AddsFinalNewline(a:buffer) ? v:true : v:false
+endfunction
+
+function s:AddsFinalNewline(buffer) abort
+  return getbufvar(a:buffer, '&fixendofline') && !getbufvar(a:buffer, '&binary')
+endfunction
+
+" No text at all and one empty line look the same, and Vim tells them apart only in a window.
+function s:HasNoBytes(buffer) abort
+  for window in win_findbuf(a:buffer)
+    noautocmd call win_execute(window, 'let bytes = wordcount().bytes')
+    return bytes == 0
+  endfor
+  return getbufvar(a:buffer, '&modified') || getfsize(expand('#' . a:buffer . ':p', 1)) <= 0
+endfunction
+
+" See BufferVersion in read.ts.
+function s:Version(buffer) abort
+  return {'tick': s:Tick(a:buffer), 'finalNewline': s:HasFinalNewline(a:buffer)}
+endfunction
+
 " Loading
 
 " Returns the swap file of which Vim would have warned the user, or ''. Vim warns only as it loads a buffer, so such a
@@ -90,7 +120,7 @@ endfunction
 function s:Read(client, token, buffer, first, last) abort
   let swap = s:Load(a:buffer)
   try
-    return s:Stream(a:client, a:token, a:buffer, a:first, a:last, s:Tick(a:buffer))
+    return s:Stream(a:client, a:token, a:buffer, a:first, a:last, s:Version(a:buffer))
   finally
     if swap !=# ''
       call s:Unload(a:buffer)

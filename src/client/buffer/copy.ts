@@ -1,10 +1,12 @@
 // A copy of a buffer, kept up to date from the messages of watch.vim. Each starts with its number. Then comes
-// - the tick, and for each range its first line, how many lines it replaces, and its lines;
+// - the tick, whether there is a final newline, and for each range its first line, how many lines it replaces, and its lines;
+// - or those two and all lines;
 // - or null: the buffer must be read again;
 // - or nothing: a reminder, which repeats the last number until that is acknowledged.
 import { debug } from '../../util/debug.js'
 import type { VimValue } from '../../values/decode.js'
 import { isEmpty, trim, whole } from './diff.js'
+import type { BufferVersion } from './read.js'
 
 /** `splice` takes its new items as arguments, of which there can be only so many. */
 const SPLICE_ITEMS = 10_000
@@ -26,20 +28,22 @@ export type NextStep = 'read' | 'acknowledge'
 
 export class BufferCopy {
   readonly lines: string[]
-  tick: number
+  version: BufferVersion
   /** The number of the last message that the lines reflect. */
   number: number
   readonly #onChange: (change: BufferChange) => void
 
-  constructor(lines: string[], number: number, tick: number, onChange: (change: BufferChange) => void) {
+  constructor(lines: string[], number: number, version: BufferVersion, onChange: (change: BufferChange) => void) {
     this.lines = lines
     this.number = number
-    this.tick = tick
+    this.version = version
     this.#onChange = onChange
   }
 
-  take([number, tick, ...ranges]: VimValue[]): NextStep | undefined {
+  take([number, tick, finalNewline, ...ranges]: VimValue[]): NextStep | undefined {
     if ((number as number) <= this.number) return tick === undefined ? 'acknowledge' : undefined
+    const version = { tick, finalNewline } as BufferVersion
+    if (ranges.length === 1) return void this.reset(ranges[0] as string[], number as number, version)
     if (number !== this.number + 1 || tick === undefined) {
       debug('A watch missed the messages after number %d', this.number)
       return 'read'
@@ -57,21 +61,28 @@ export class BufferCopy {
       end = first - 1 - growth + replaced
       growth += lines.length - replaced
     }
-    this.#replace(start, end, ([] as string[]).concat(...parts), tick as number)
+    this.#replace(start, end, ([] as string[]).concat(...parts), version)
     return undefined
   }
 
   /** Takes the whole text, as of the message with that number. */
-  reset(lines: string[], number: number, tick: number): void {
+  reset(lines: string[], number: number, version: BufferVersion): void {
+    if (number < this.number) return
     this.number = number
-    this.#replace(0, this.lines.length, lines, tick)
+    this.#replace(0, this.lines.length, lines, version)
   }
 
-  #replace(from: number, to: number, next: string[], tick: number): void {
+  #replace(from: number, to: number, next: string[], version: BufferVersion): void {
     const previous = this.lines.slice(from, to)
     const hunk = trim(previous, next, whole(previous, next))
-    this.tick = tick
-    if (isEmpty(hunk)) return
+    const { tick, finalNewline } = version
+    const hasOtherEnd = finalNewline !== this.version.finalNewline
+    this.version = version
+    if (isEmpty(hunk)) {
+      const last = this.lines.length
+      if (hasOtherEnd) this.#onChange({ first: last, last, lines: this.lines.slice(-1), tick })
+      return
+    }
     const [start, end] = [from + hunk.start, from + hunk.end]
     const lines = next.slice(hunk.newStart, hunk.newEnd)
     if (lines.length <= SPLICE_ITEMS) {

@@ -13,6 +13,12 @@ export interface LineRange {
   last: number | null
 }
 
+/** What a snapshot has beside its lines. */
+export interface BufferVersion {
+  tick: number
+  finalNewline: boolean
+}
+
 /** Lines, and what else Vim says of that same moment. */
 export interface LinesRead<About> {
   lines: string[]

@@ -4,6 +4,7 @@ import bufferVim from './buffer.vim?raw'
 import busyVim from './busy.vim?raw'
 import changeVim from './change.vim?raw'
 import feedVim from './feed.vim?raw'
+import { unsentScript } from './unsent.js'
 import watchVim from './watch.vim?raw'
 import writeVim from './write.vim?raw'
 
@@ -23,4 +24,4 @@ export const writeScript: VimScript = new VimScript('write', writeVim, {
   change: changeScript,
 })
 
-export const watchScript: VimScript = new VimScript('watch', watchVim, { buffer: bufferScript })
+export const watchScript: VimScript = new VimScript('watch', watchVim, { buffer: bufferScript, unsent: unsentScript })

@@ -11,8 +11,9 @@ import { reportFailure } from '../../util/debug.js'
 import { after, now } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 import { type BufferChange, BufferCopy } from './copy.js'
-import { type LinesRead, readStep } from './read.js'
+import { type BufferVersion, type LinesRead, readStep } from './read.js'
 import { watchScript } from './scripts.js'
+import { deliveries, updateMirrors } from './unsent.js'
 
 /** The options of `watch`. */
 export interface WatchOptions extends CallOptions {
@@ -32,12 +33,16 @@ export interface BufferMirror extends Handle {
   readonly lines: readonly string[]
   /** The buffer's `b:changedtick` when it had those lines, which you can pass as `ifTick`. */
   readonly tick: number
+  /** Whether the file would end in a line break if those lines were saved. */
+  readonly finalNewline: boolean
   /** A promise that resolves with the reason when the watch has ended. The lines then stay as they are. */
   readonly closed: Promise<WatchEnd>
 }
 
-/** With the number of the last message and the tick, or null if the buffer is gone. */
-type WholeText = LinesRead<[number: number, tick: number] | null>
+/** With the number of the last message and the version, or null if the buffer is gone. */
+type WholeText = LinesRead<[number: number, version: BufferVersion] | null>
+
+type Message = Parameters<OnMessage>[0] | WholeText
 
 /** How often a mirror tries to read its buffer, if the user's CTRL-C ends each try. */
 const READ_TRIES = 5
@@ -50,9 +55,11 @@ class Watch {
   readonly #onError: (error: unknown) => void
   #attachment: Attachment | undefined
   #copy: BufferCopy | undefined
-  #messages: Parameters<OnMessage>[0][] = []
-  /** Whether messages must wait: for the caller to have the mirror, or for the text. */
-  #waiting = true
+  #messages: Message[] = []
+  /** While the buffer is being read again: the messages that may go on from that text. */
+  #skipped: Message[] | undefined
+  /** Messages wait until the caller has the mirror. */
+  #isOpen = false
   #ended = false
   #resolveClosed: (end: WatchEnd) => void = () => {}
 
@@ -68,11 +75,8 @@ class Watch {
 
   async open(onChange: (change: BufferChange) => void, { timeoutMs, signal }: CallOptions): Promise<BufferCopy> {
     const due = now() + (timeoutMs ?? this.#caller.timeoutMs)
-    const route: OnMessage = (message) => {
-      if (this.#messages.push(message) === 1) inMicrotask(() => this.#deliver())
-    }
     const onEnd = (): void => (this.#caller.isClosed ? this.#onClientClosed() : this.#onGone())
-    const listener = { onMessage: route, onEnd }
+    const listener = { onMessage: this.#receive, onEnd }
     this.#attachment = await attachScript(this.#caller, watchScript, [this.#buffer], listener, { timeoutMs, signal })
     try {
       const { lines, about } = await this.#start(this.#readStep(), { timeoutMs: Math.max(due - now(), 0), signal })
@@ -83,7 +87,10 @@ class Watch {
       throw error
     }
     // The handler may use the mirror, which the caller has only after some microtasks.
-    after(0, () => this.#resume())
+    after(0, () => {
+      this.#isOpen = true
+      this.#deliver()
+    })
     return this.#copy
   }
 
@@ -111,41 +118,52 @@ class Watch {
     return this.#caller.start(step, options, this.#session)
   }
 
-  #resume(): void {
-    this.#waiting = false
-    this.#deliver()
+  readonly #receive = (message: Message): void => {
+    if (this.#messages.push(message) > 1) return
+    deliveries.add(this.#deliver)
+    inMicrotask(updateMirrors)
   }
 
-  #deliver(): void {
-    const copy = this.#copy
-    if (!copy || this.#waiting) return
-    const messages = this.#messages.splice(0)
-    for (const [index, message] of messages.entries()) {
-      if (this.#ended) return
-      // A change that is too large for a message may still be read in chunks.
-      const nextStep = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
-      if (nextStep === 'acknowledge') {
-        const args = [this.#session.server.address, this.#attachment?.token, copy.number]
-        this.#start(scriptStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
-      } else if (nextStep === 'read') {
-        this.#messages = [...messages.slice(index + 1), ...this.#messages]
-        void this.#readAgain(copy)
-        return
-      }
+  readonly #deliver = (): void => {
+    while (this.#copy && this.#isOpen && this.#messages.length > 0) {
+      for (const message of this.#messages.splice(0)) if (!this.#ended) this.#take(this.#copy, message)
     }
   }
 
-  async #readAgain(copy: BufferCopy, tries = 1): Promise<void> {
-    this.#waiting = true
+  #take(copy: BufferCopy, message: Message): void {
+    if ('about' in message) {
+      const skipped = this.#skipped ?? []
+      this.#skipped = undefined
+      if (message.about) copy.reset(message.lines, ...message.about)
+      else this.#endBy('unloaded')
+      for (const each of skipped) if (!this.#ended) this.#take(copy, each)
+      return
+    }
+    // A change that is too large for a message may still be read in chunks.
+    const nextStep = message instanceof Error ? 'read' : copy.take(decodeValues(message) as VimValue[])
+    if (nextStep === 'acknowledge') {
+      const args = [this.#session.server.address, this.#attachment?.token, copy.number]
+      this.#start(scriptStep(watchScript, 'Acknowledge', args)).catch(reportFailure('acknowledge a change'))
+    } else if (nextStep === 'read') {
+      if (this.#skipped) this.#skipped.push(message)
+      else void this.#readAgain()
+    }
+  }
+
+  async #readAgain(tries = 1): Promise<void> {
+    this.#skipped ??= []
+    // The text joins the messages at once, or an event that came behind it would overtake it.
+    const read: Step<void> = (session, done) =>
+      this.#readStep()(session, (error, text) => {
+        if (text) this.#receive(text)
+        done(error)
+      })
     try {
-      const { lines, about } = await this.#start(this.#readStep())
-      if (!about) return this.#endBy('unloaded')
-      if (!this.#ended) copy.reset(lines, ...about)
-      this.#resume()
+      await this.#start(read)
     } catch (error) {
       if (this.#ended || this.#session.server.gone) return
       if (isInterrupted(error) && tries < READ_TRIES) {
-        after(INTERRUPT_LASTS_MS, () => this.#readAgain(copy, tries + 1))
+        after(INTERRUPT_LASTS_MS, () => this.#readAgain(tries + 1))
         return
       }
       this.#onError(error)
@@ -182,7 +200,10 @@ export async function watch(
   return {
     lines: copy.lines,
     get tick() {
-      return copy.tick
+      return copy.version.tick
+    },
+    get finalNewline() {
+      return copy.version.finalNewline
     },
     closed: running.closed,
     close: (closeOptions) => running.end('closed', closeOptions),

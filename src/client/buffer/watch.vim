@@ -5,10 +5,15 @@
 
 let s:buffer = g:vimbridge_imports.buffer
 let s:core = g:vimbridge_imports.core
+let s:unsent = g:vimbridge_imports.unsent
 let s:values = g:vimbridge_imports.values
 
-" By autocommand group: one for each watch.
+" By client and token.
 let s:watches = {}
+" By buffer: a list of its watches.
+let s:by_buffer = {}
+" One set of autocommands serves all watches. Another version of this script has its own.
+let s:group = 'vimbridge_watch_' . matchstr(expand('<SID>'), '\d\+')
 
 " More changes than this at once are sent as one range.
 let s:max_ranges = 64
@@ -20,32 +25,44 @@ let s:calls_per_command = 100
 let s:lines_per_call = 100
 let s:reminder_wait = 1000
 
-function s:Group(client, token) abort
-  return 'vimbridge_' . a:client . '_' . a:token
-endfunction
-
 function s:Find(client, token) abort
-  return get(s:watches, s:Group(a:client, a:token), {})
+  return get(s:watches, a:client . '_' . a:token, {})
 endfunction
 
 function s:Attach(client, token, buffer) abort
   call s:buffer.KeepLoaded(a:buffer)
   call s:CheckKind(a:buffer)
-  let group = s:Group(a:client, a:token)
   " While it is `stale`, the client has yet to call Read(). It is `incomplete` when its `changes` are not all that
   " has happened.
-  let s:watches[group] = {'client': a:client, 'token': a:token, 'buffer': a:buffer, 'number': 0, 'stale': 1,
-        \ 'changes': [], 'calls': 0, 'incomplete': 0, 'saves': 0, 'was_modified': 0, 'undo': [0, 0],
-        \ 'tick': 0, 'size': 0, 'listener': 0, 'timer': -1, 'reminder': -1}
-  execute 'augroup' group
+  let watch = {'client': a:client, 'token': a:token, 'buffer': a:buffer, 'number': 0, 'stale': 1,
+        \ 'changes': [], 'calls': 0, 'incomplete': 0, 'saves': 0, 'saving': 0, 'undo': [0, 0],
+        \ 'tick': 0, 'newline': v:true, 'size': 0, 'listener': 0, 'timer': -1, 'reminder': -1}
+  let s:watches[a:client . '_' . a:token] = watch
+  let s:by_buffer[a:buffer] = get(s:by_buffer, a:buffer, []) + [watch]
+  call s:Hook()
+endfunction
+
+" Also puts the autocommands back if a plugin has removed them.
+function s:Hook() abort
+  if exists('#' . s:group . '#SafeStateAgain') && exists('#' . s:group . '#BufUnload')
+    return
+  endif
+  execute 'augroup' s:group
+    autocmd!
+    " Vim calls listeners only when it redraws.
+    autocmd SafeState,SafeStateAgain * call s:OnIdle()
+    " Not <buffer>, whose autocommands go when Vim gives an empty buffer's number to another file.
+    autocmd BufUnload,BufReadPost * if !empty(s:watches) | call s:Each(expand('<abuf>'), 's:OnReload') | endif
+    autocmd BufWritePre * call s:Each(expand('<abuf>'), 's:BeforeSave')
+    autocmd BufWritePost * call s:Each(expand('<abuf>'), 's:AfterSave')
+    autocmd OptionSet endofline,fixendofline,binary call s:Each(bufnr('%'), 's:FlushSoon')
   augroup END
-  let command = printf('if exists("s:watches.%s") | call %%s(s:watches.%s) | endif', group, group)
-  " Vim calls listeners only when it redraws.
-  execute 'autocmd' group 'SafeState,SafeStateAgain *' printf(command, 's:Check')
-  " Not <buffer>, whose autocommands go when Vim gives an empty buffer's number to another file.
-  execute 'autocmd' group 'BufUnload,BufReadPost *' printf(command, 's:OnReload')
-  execute 'autocmd' group 'BufWritePre *' printf(command, 's:BeforeSave')
-  execute 'autocmd' group 'BufWritePost *' printf(command, 's:AfterSave')
+endfunction
+
+function s:Each(buffer, function) abort
+  for watch in get(s:by_buffer, a:buffer, [])
+    call call(a:function, [watch])
+  endfor
 endfunction
 
 " The kinds of buffer whose every change Vim counts in b:changedtick.
@@ -61,14 +78,21 @@ function s:CheckKind(buffer) abort
 endfunction
 
 function s:Detach(client, token) abort
-  let group = s:Group(a:client, a:token)
-  if has_key(s:watches, group)
-    let watch = remove(s:watches, group)
+  let watch = s:Find(a:client, a:token)
+  if !empty(watch)
+    call remove(s:watches, a:client . '_' . a:token)
+    let s:by_buffer[watch.buffer] = filter(copy(s:by_buffer[watch.buffer]), 'v:val isnot watch')
+    if empty(s:by_buffer[watch.buffer])
+      call remove(s:by_buffer, watch.buffer)
+    endif
     call listener_remove(watch.listener)
     call timer_stop(watch.timer)
     call timer_stop(watch.reminder)
   endif
-  call s:core.RemoveGroup(group)
+  if empty(s:watches)
+    call timer_stop(s:sweep_timer)
+    call s:core.RemoveGroup(s:group)
+  endif
 endfunction
 
 " The whole text, from which the messages after `number` go on. v:null in place of that if the watch has ended.
@@ -78,13 +102,20 @@ function s:Read(client, route, token) abort
     return [0, [], v:null]
   endif
   call s:CheckKind(watch.buffer)
+  call s:Restart(watch)
+  let about = [watch.number, {'tick': watch.tick, 'finalNewline': watch.newline}]
+  return s:buffer.Stream(a:client, a:route, watch.buffer, 1, v:null, about)
+endfunction
+
+" For when the client is about to get the whole text.
+function s:Restart(watch) abort
+  let buffer = a:watch.buffer
   " Some Vims drop a buffer's listeners when they unload it.
-  call listener_remove(watch.listener)
-  let watch.listener = listener_add(function('s:Collect', [watch]), watch.buffer)
-  call listener_flush(watch.buffer)
-  call extend(watch, {'changes': [], 'calls': 0, 'stale': 0, 'incomplete': 0, 'saves': 0, 'undo': s:UndoState(watch.buffer),
-        \ 'tick': s:buffer.Tick(watch.buffer), 'size': s:buffer.Size(watch.buffer)})
-  return s:buffer.Stream(a:client, a:route, watch.buffer, 1, v:null, [watch.number, watch.tick])
+  call listener_remove(a:watch.listener)
+  let a:watch.listener = listener_add(function('s:Collect', [a:watch]), buffer)
+  call listener_flush(buffer)
+  call extend(a:watch, {'changes': [], 'calls': 0, 'stale': 0, 'incomplete': 0, 'saves': 0, 'undo': s:UndoState(buffer),
+        \ 'tick': s:buffer.Tick(buffer), 'newline': s:buffer.HasFinalNewline(buffer), 'size': s:buffer.Size(buffer)})
 endfunction
 
 " Noticing
@@ -107,22 +138,18 @@ function s:Collect(watch, buffer, start, end, added, changes) abort
 endfunction
 
 function s:OnReload(watch) abort
-  if str2nr(expand('<abuf>')) == a:watch.buffer
-    let a:watch.incomplete = 1
-    call s:FlushSoon(a:watch)
-  endif
-endfunction
-
-function s:BeforeSave(watch) abort
-  let a:watch.was_modified = getbufvar(a:watch.buffer, '&modified')
+  let a:watch.incomplete = 1
+  call s:FlushSoon(a:watch)
 endfunction
 
 " Saving a modified buffer to its own file adds one to its tick.
+function s:BeforeSave(watch) abort
+  let a:watch.saving = getbufvar(a:watch.buffer, '&modified') && expand('<amatch>') ==# getbufinfo(a:watch.buffer)[0].name
+endfunction
+
 function s:AfterSave(watch) abort
-  if str2nr(expand('<abuf>')) == a:watch.buffer
-    let a:watch.saves += a:watch.was_modified && expand('<amatch>') ==# getbufinfo(a:watch.buffer)[0].name
-    call s:FlushSoon(a:watch)
-  endif
+  let [a:watch.saves, a:watch.saving] = [a:watch.saves + a:watch.saving, 0]
+  call s:FlushSoon(a:watch)
 endfunction
 
 " The number of the buffer's undo step, and the highest that it has had. Vim tells these only of the current buffer.
@@ -149,12 +176,48 @@ function s:IsTickExplained(watch, ticks, changes) abort
   return unexplained == 0
 endfunction
 
-function s:Check(watch) abort
-  let buffer = a:watch.buffer
-  if !a:watch.stale && (!bufloaded(buffer) || getbufvar(buffer, 'changedtick') != a:watch.tick || !s:IsWatchable(buffer))
-    call s:Flush(a:watch, 0)
+" A hidden buffer can change, or go, with no event and no redraw. But Vim is idle after each call, and a look at all
+" buffers would slow every one. So the more watches there are, the longer the time between two looks.
+let s:seconds_per_watch = 0.0005
+let s:swept = reltime()
+let s:sweep_timer = -1
+
+function s:OnIdle() abort
+  let seconds = len(s:watches) * s:seconds_per_watch
+  if reltimefloat(reltime(s:swept)) >= seconds
+    let s:swept = reltime()
+    return s:Sweep(s:sweep_timer)
+  elseif empty(timer_info(s:sweep_timer))
+    let s:sweep_timer = timer_start(float2nr(1000 * seconds) + 1, function('s:Sweep'))
   endif
+  for watch in get(s:by_buffer, bufnr('%'), [])
+    if !watch.stale && watch.tick != b:changedtick
+      call s:Flush(watch, 0)
+    endif
+  endfor
 endfunction
+
+function s:Sweep(timer) abort
+  call timer_stop(a:timer)
+  for watch in s:Outdated(1)
+    if !watch.stale
+      call s:Flush(watch, 0)
+    endif
+  endfor
+endfunction
+
+" The watches whose client may lack something. `thorough` also finds the buffers that can no longer be watched.
+def s:Outdated(thorough: number): list<any>
+  var found: list<any> = []
+  for watch in values(s:watches)
+    if watch.stale == 1 || watch.incomplete == 1 || getbufvar(watch.buffer, 'changedtick', -1) != watch.tick
+      add(found, watch)
+    elseif thorough == 1 && (!bufloaded(watch.buffer) || getbufvar(watch.buffer, '&buftype') != '' && !s:IsWatchable(watch.buffer))
+      add(found, watch)
+    endif
+  endfor
+  return found
+enddef
 
 " For when SafeState does not come: during completion, say, or under 'eventignore'.
 function s:FlushSoon(watch) abort
@@ -167,20 +230,48 @@ endfunction
 " it. Otherwise the next Flush() finds a tick that it cannot explain, and the client reads the buffer again.
 
 function s:Flush(watch, timer) abort
-  let [watch, buffer] = [a:watch, a:watch.buffer]
-  if !bufloaded(buffer) || !s:IsWatchable(buffer)
-    " Read() will tell the client.
-    return watch.stale ? 0 : s:Invalidate(watch)
+  if !bufloaded(a:watch.buffer) || !s:IsWatchable(a:watch.buffer) || !s:TellChanges(a:watch)
+    call s:Invalidate(a:watch)
   endif
+endfunction
+
+" For an event. Its handler may run before the client could read a buffer, so that is sent whole.
+function s:FlushAll() abort
+  for watch in empty(s:watches) ? [] : s:Outdated(0)
+    let [buffer, modified] = [watch.buffer, getbufvar(watch.buffer, '&modified')]
+    " A buffer is blank for a moment while it is being read.
+    if !bufloaded(buffer) || !s:IsWatchable(buffer) || watch.incomplete && s:buffer.IsBlank(buffer) && !modified
+      continue
+    endif
+    " The event may be a BufWritePost that comes before ours.
+    if watch.saving && !modified
+      call s:AfterSave(watch)
+    endif
+    if !s:TellChanges(watch)
+      call s:Restart(watch)
+      call s:Tell(watch, s:Header(watch.tick, watch.newline) . s:values.EncodeStrings(getbufline(buffer, 1, '$')))
+    endif
+  endfor
+endfunction
+
+call s:unsent.SetSender(function('s:FlushAll'))
+
+function s:Header(tick, newline) abort
+  return s:values.Encode(a:tick) . s:values.Encode(a:newline)
+endfunction
+
+" Returns whether the changes were enough to bring the client up to date.
+function s:TellChanges(watch) abort
+  let [watch, buffer] = [a:watch, a:watch.buffer]
   call listener_flush(buffer)
   call timer_stop(watch.timer)
   let [changes, watch.changes, watch.calls, tick] = [watch.changes, [], 0, s:buffer.Tick(buffer)]
-  if watch.stale
-    return
-  elseif watch.incomplete || !s:IsTickExplained(watch, tick - watch.tick, len(changes))
-    return s:Invalidate(watch)
-  elseif tick == watch.tick
-    return
+  if watch.stale || watch.incomplete || !s:IsTickExplained(watch, tick - watch.tick, len(changes))
+    return 0
+  endif
+  let newline = s:buffer.HasFinalNewline(buffer)
+  if tick == watch.tick && newline == watch.newline
+    return 1
   elseif empty(changes)
     " A save changes no line, but the mirror wants its tick.
     let changes = [{'lnum': 1, 'end': 1, 'added': 0}]
@@ -192,14 +283,15 @@ function s:Flush(watch, timer) abort
   endfor
   " The last line must be where the changes say that it is. They leave out the line that an emptied buffer keeps.
   if lines > s:max_lines || watch.size < 1 || len(getbufline(buffer, watch.size, watch.size + 1)) != 1
-    return s:Invalidate(watch)
+    return 0
   endif
-  let text = 'n' . tick . ':'
+  let text = s:Header(tick, newline)
   for [first, end, added] in ranges
     let text .= printf('n%d:n%d:', first, end - first - added) . s:values.EncodeStrings(getbufline(buffer, first, end - 1))
   endfor
   call s:Tell(watch, text)
-  let watch.tick = tick
+  let [watch.tick, watch.newline] = [tick, newline]
+  return 1
 endfunction
 
 " A range is [first, end, added]: the lines that are now from `first` to before `end` are new, and `added` more than
@@ -232,11 +324,16 @@ function s:Span(changes) abort
 endfunction
 
 function s:Invalidate(watch) abort
-  call s:Tell(a:watch, 'z:')
+  if !a:watch.stale
+    call s:Tell(a:watch, 'z:')
+  endif
   let [a:watch.stale, a:watch.changes] = [1, []]
 endfunction
 
 function s:Tell(watch, text) abort
+  if has_key(s:by_buffer, a:watch.buffer)
+    call s:Hook()
+  endif
   if empty(timer_info(a:watch.reminder))
     let a:watch.reminder = timer_start(s:reminder_wait, function('s:Remind', [a:watch]), {'repeat': -1})
   endif
