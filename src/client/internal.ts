@@ -18,6 +18,7 @@ export { type BufferSnapshot, ownerOf, type UpdateResult, type VimBuffer } from 
 export { feedScript } from './buffer/busy.js'
 export { type Diff, type Hunk, loadDiff, trim } from './buffer/diff.js'
 export { bufferScript, busyScript, changeScript } from './buffer/scripts.js'
+export { unsentScript } from './buffer/unsent.js'
 export { copyOfLines } from './buffer/upload.js'
 export { changeWhenSafe } from './buffer/wait.js'
 export { callerOf, checkTransport, DOORS } from './client.js'
