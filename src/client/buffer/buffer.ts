@@ -7,6 +7,7 @@ import type { Session } from '../../rpc/session.js'
 import { checkArray } from '../../values/check.js'
 import type { BufferChange } from './copy.js'
 import { type BufferVersion, type LineRange, type LinesRead, readStep } from './read.js'
+import { type ReloadResult, reload } from './reload.js'
 import { bufferScript } from './scripts.js'
 import { inOrder, sequence } from './steps.js'
 import { copyOfLines } from './upload.js'
@@ -21,7 +22,7 @@ export interface BufferSnapshot {
   /** The buffer's `b:changedtick` at that moment, which you can pass as `ifTick`. */
   tick: number
   /** Whether the file would end in a line break if it were saved. An empty file does not. */
-  finalNewline: boolean
+  finalNewline?: boolean
 }
 
 /** The options of `setLines`. */
@@ -58,6 +59,8 @@ export interface VimBuffer {
   snapshot(options?: CallOptions): Promise<BufferSnapshot>
   /** Changes the text with a function, and loses nothing that the user types meanwhile. It may call the function again. */
   update(transform: Transform, options?: CallOptions): Promise<UpdateResult>
+  /** Reads the buffer's file again, unless that would lose unsaved text. The user can undo it. */
+  reload(options?: CallOptions): Promise<ReloadResult>
   /** Keeps a copy of the buffer up to date in Node, and calls `handler` after each change. Vim does not wait for it. */
   watch(handler?: (change: BufferChange) => unknown, options?: WatchOptions): Promise<BufferMirror>
 }
@@ -97,10 +100,10 @@ export function ownerOf(buffer: VimBuffer): { caller: Caller; session: Session }
   return owner
 }
 
-function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
+export function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
   const all: LineRange = { buffer: number, first: 1, last: null }
   const unchanged = `buffer ${number} is unchanged`
-  return {
+  const buffer: VimBuffer = {
     number,
     name,
 
@@ -146,8 +149,12 @@ function bufferOf(caller: Caller, session: Session, number: number, name: string
       return wait.explainTimeout(caller.start(step, options, session), unchanged)
     },
 
+    reload: (options) => reload(caller, session, number, options),
+
     watch: (handler, options) => watch(caller, session, number, handler, options),
   }
+  owners.set(buffer, { caller, session })
+  return buffer
 }
 
 export async function findBuffer(
@@ -167,7 +174,5 @@ export async function findBuffer(
     options,
     session,
   )
-  const buffer = bufferOf(caller, session, number, name)
-  owners.set(buffer, { caller, session })
-  return buffer
+  return bufferOf(caller, session, number, name)
 }

@@ -31,7 +31,7 @@ function s:State(buffer, question) abort
   if s:busy.IsAwaited(a:question)
     let state.awaited = v:true
   else
-    call extend(state, filter({'busy': s:busy.Reason(), 'pinned': s:busy.PinnedLines(a:buffer)}, '!empty(v:val)'))
+    call extend(state, filter({'busy': s:busy.Reason(a:buffer), 'pinned': s:busy.PinnedLines(a:buffer)}, '!empty(v:val)'))
   endif
   if s:change.IsTyping(a:buffer)
     let state.typing = win_getid()
