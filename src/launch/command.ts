@@ -2,9 +2,11 @@ import { mkdirSync, mkdtempSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { pluginSource } from '../client/internal.js'
 import gvimrcVim from './gvimrc.vim?raw'
+import { privateHomeEnv } from './home.js'
 import { flagsOf, type Settings } from './options.js'
 import { type Command, type Environment, writeInto } from './process.js'
 import startupVim from './startup.vim?raw'
+import { terminalLibraries } from './terminal/libraries.js'
 import vimrcVim from './vimrc.vim?raw'
 
 /** A service account's `$SHELL`. Vim takes it as an order to enter restricted mode, in which it cannot even write a file. */
@@ -17,8 +19,6 @@ export interface StartAttempt {
   serverName: string
   /** The environment, with the display in it. */
   env: Environment
-  /** The path of `script`, for a terminal Vim. */
-  terminal: string | undefined
 }
 
 /** A path that is safe in 'runtimepath'. Vim expands patterns and variables there, so a path with any gets a link. */
@@ -33,12 +33,14 @@ function vimrcPath({ vimrc }: Settings, directory: string): string {
   return typeof vimrc === 'object' ? writeInto(directory, 'vimrc', `${vimrc.join('\n')}\n`) : (vimrc ?? '')
 }
 
+/** The XDG directories that the `env` option names, which go before those of a private home. */
+const chosenHomes = ({ env }: Settings): Environment =>
+  Object.fromEntries(Object.entries(env).filter(([name]) => /^XDG_\w+_HOME$/.test(name)))
+
 /** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
-export function vimCommand(
-  { settings, executable, serverName, env, terminal }: StartAttempt,
-  directory: string,
-): Command {
-  const { gui, x11 } = settings
+export function vimCommand({ settings, executable, serverName, env }: StartAttempt, directory: string): Command {
+  const { gui, x11, size } = settings
+  const onPipes = !gui && !terminalLibraries()
   if (!x11) writeInto(directory, 'door.vim', pluginSource)
   const temporary = join(directory, 'tmp')
   mkdirSync(temporary)
@@ -51,7 +53,8 @@ export function vimCommand(
       ...['--clean', '-N', '-u', writeInto(directory, 'vimrc.vim', vimrcVim)],
       ...(x11 ? ['-U', writeInto(directory, 'gvimrc.vim', gvimrcVim)] : []),
       // As root, and in a terminal, Vim registers only a name that it was given.
-      ...(x11 ? ['--servername', serverName] : ['-X', '--not-a-term']),
+      ...(x11 ? ['--servername', serverName] : ['-X']),
+      ...(onPipes ? ['--not-a-term'] : []),
       // vimCoverage() names a script here that starts :profile, which sees only what is sourced after it.
       ...(env.VIMBRIDGE_COVERAGE ? ['--cmd', 'execute "source" fnameescape($VIMBRIDGE_COVERAGE)'] : []),
       ...['--cmd', 'execute "source" fnameescape($VIMBRIDGE_STARTUP)'],
@@ -61,10 +64,10 @@ export function vimCommand(
       ...settings.args.slice(flags.length),
     ],
     cwd: settings.cwd,
-    terminal,
-    input: !gui,
+    terminal: gui ? undefined : size,
     env: {
       ...env,
+      ...(settings.privateHome && { ...privateHomeEnv(directory), ...chosenHomes(settings) }),
       ...(NO_SHELL.test(env.SHELL ?? '') && { SHELL: '/bin/sh' }),
       // What a killed Vim leaves of its temporary files goes with the directory.
       TMPDIR: settings.env.TMPDIR ?? temporary,
@@ -78,14 +81,15 @@ export function vimCommand(
       // Vim must not take its type and size from the terminal in which Node runs.
       ...(!gui && {
         TERM: settings.env.TERM ?? 'xterm',
-        LINES: settings.env.LINES,
-        COLUMNS: settings.env.COLUMNS,
+        LINES: onPipes ? String(size.rows) : settings.env.LINES && String(size.rows),
+        COLUMNS: onPipes ? String(size.columns) : settings.env.COLUMNS && String(size.columns),
       }),
       VIMBRIDGE_STARTUP: writeInto(directory, 'startup.vim', startupVim),
       VIMBRIDGE_DOOR_NAME: x11 ? '' : serverName,
       VIMBRIDGE_DIRECTORY: directory,
       VIMBRIDGE_VIMRC: vimrcPath(settings, directory),
       VIMBRIDGE_PLUGINS: settings.plugins.map((plugin) => plainPath(plugin, directory)).join('\n'),
+      VIMBRIDGE_SIZE: gui ? `columns=${size.columns} lines=${size.rows}` : '',
       VIMBRIDGE_ENCODING: choseLocale ? '' : 'utf-8',
     },
   }

@@ -3,6 +3,7 @@ import { callerOf, type Session } from '../client/internal.js'
 import type { Access } from './access.js'
 import type { SupervisedProcess } from './process.js'
 import type { StartedVim } from './ready.js'
+import type { Terminal } from './terminal/terminal.js'
 
 /** How long Vim has to quit by itself, before it gets a signal. */
 const QUIT_TIMEOUT_MS = 1000
@@ -16,6 +17,10 @@ export class Instance {
   readonly clientOptions: ClientOptions
   /** Removed when the instance is stopped, or Node ends. */
   readonly directory: string
+  /** Undefined for gvim, and where there can be none. */
+  readonly terminal: Terminal | undefined
+  /** Resolves when Vim has ended, with how. */
+  readonly ended: Promise<string>
   /** How Vim ended, once it has. */
   ending: string | undefined
   readonly #process: SupervisedProcess
@@ -30,6 +35,8 @@ export class Instance {
     this.pid = pid
     this.env = Object.freeze(access.env)
     this.directory = process.directory
+    this.terminal = process.terminal
+    this.ended = process.ended
     this.#process = process
     this.#access = access
     this.clientOptions = { ...access.clientOptions, serverName }

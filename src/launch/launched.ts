@@ -1,7 +1,9 @@
 import { VimClient } from '../client/client.js'
 import { type CallOptions, callerOf } from '../client/internal.js'
 import type { Instance } from './instance.js'
-import { readScreen, type Screen, type ScreenOptions } from './screen.js'
+import { readFrame, readScreen, type Screen, type ScreenOptions } from './screen.js'
+import { saveScreenshot } from './screenshot.js'
+import type { Frame } from './terminal/frame.js'
 
 /** A client that owns its Vim, which ends at `close()`, or with Node at the latest. */
 export class LaunchedVim extends VimClient {
@@ -29,7 +31,17 @@ export class LaunchedVim extends VimClient {
   /** Reads what Vim's screen shows. With `attributes` it also gives the look of each cell. */
   screen(options?: ScreenOptions): Promise<string[] | Screen>
   async screen(options?: ScreenOptions): Promise<string[] | Screen> {
-    return readScreen(callerOf(this), options)
+    return readScreen(callerOf(this), this.#instance.terminal, options)
+  }
+
+  /** Saves a picture of the screen, with its colours and cursor, as an SVG file. Resolves with the file's full path. */
+  async screenshot(file: string | URL, options?: CallOptions): Promise<string> {
+    return saveScreenshot(file, () => this.frame(options))
+  }
+
+  /** @internal */
+  async frame(options?: CallOptions): Promise<Frame> {
+    return readFrame(callerOf(this), this.#instance.terminal, options)
   }
 
   /** Ends Vim without saving, and its Xvfb if it has one. Resolves when nothing of them is left. */

@@ -3,7 +3,8 @@ import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { CALL_FIELDS, type CallOptions, checkOptions, checkTransport, MAX_NAME_BYTES } from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { checkArray, checkString, type Fields } from '../values/check.js'
+import { checkArray, checkFields, checkString, type Fields } from '../values/check.js'
+import type { ScreenSize } from './terminal/frame.js'
 
 /** The options of `launch()`. Relative paths start from Node's working directory. */
 export interface LaunchOptions extends CallOptions {
@@ -28,6 +29,10 @@ export interface LaunchOptions extends CallOptions {
   cwd?: string | URL | undefined
   /** Changes to Node's environment for Vim. `undefined` removes a variable. */
   env?: Readonly<Record<string, string | undefined>> | undefined
+  /** The size of the screen, in cells. Default 80 columns and 24 rows. */
+  size?: { columns: number; rows: number } | undefined
+  /** Whether Vim gets an empty home and XDG directories of its own, which go when it ends. By default it has yours. */
+  privateHome?: boolean | undefined
   /** The name to register, to which Vim adds a number if it is taken. By default a unique one. */
   serverName?: string | undefined
   /** The X display. Default `$DISPLAY`, and without that a private Xvfb. */
@@ -44,6 +49,7 @@ export interface Settings extends LaunchOptions {
   x11: boolean
   /** Whether to go without X11 if the machine lacks what it takes. */
   mayDropX11: boolean
+  size: ScreenSize
   vimrc: string | readonly string[] | undefined
   plugins: readonly string[]
   args: readonly string[]
@@ -62,6 +68,8 @@ const FIELDS: Fields = {
   args: 'checked',
   cwd: 'checked',
   env: 'checked',
+  size: 'checked',
+  privateHome: 'boolean',
   serverName: 'string',
   display: 'string',
   headless: 'boolean',
@@ -105,6 +113,26 @@ function checkVimrc(vimrc: unknown): Settings['vimrc'] {
   return [...vimrc]
 }
 
+/** The least that Vim takes, and more than any display shows. */
+const SIZE_LIMITS = { columns: [12, 1000], rows: [2, 1000] } as const
+
+function checkSize({ size, env, gui }: LaunchOptions): ScreenSize {
+  if (size === undefined) {
+    // A terminal Vim goes by these variables.
+    const given = (name: string): number => (gui ? 0 : Math.max(Number.parseInt(env?.[name] ?? '', 10), 0))
+    return { columns: given('COLUMNS') || 80, rows: given('LINES') || 24 }
+  }
+  checkFields(size, 'size', { columns: 'checked', rows: 'checked' })
+  for (const name of ['columns', 'rows'] as const) {
+    const [least, most] = SIZE_LIMITS[name]
+    if (!Number.isInteger(size[name])) throw new TypeError(`size.${name} must be a whole number`)
+    if (size[name] < least || size[name] > most) {
+      throw invalid(`size.${name} must be from ${least} to ${most}, not ${size[name]}`)
+    }
+  }
+  return { columns: size.columns, rows: size.rows }
+}
+
 export function checkLaunchOptions(options: LaunchOptions): Settings {
   checkOptions(options, FIELDS)
   checkTransport(options.transport)
@@ -129,11 +157,14 @@ export function checkLaunchOptions(options: LaunchOptions): Settings {
     throw invalid('Give the name as serverName, not in args')
   if (typeof env !== 'object' || env === null || Array.isArray(env)) throw new TypeError('env must be an object')
   for (const [name, value] of Object.entries(env)) if (value !== undefined) checkText(value, `env.${name}`)
+  if (options.privateHome && env.HOME !== undefined)
+    throw invalid('Give either env.HOME or privateHome: true, not both')
   return {
     ...options,
     gui,
     x11,
     mayDropX11: options.x11 === undefined && !conflict && !options.headless,
+    size: checkSize({ ...options, gui }),
     args: [...args],
     env: { ...env },
     vimrc: checkVimrc(options.vimrc),

@@ -6,6 +6,9 @@ import { join } from 'node:path'
 import { VimError } from '../errors.js'
 import { hasCode, reportFailure } from '../util/debug.js'
 import supervisorSh from './supervisor.sh?raw'
+import type { ScreenSize } from './terminal/frame.js'
+import { terminalLibraries } from './terminal/libraries.js'
+import { Terminal } from './terminal/terminal.js'
 
 const SHELL = '/bin/sh'
 
@@ -15,10 +18,8 @@ export interface Command {
   argv: readonly string[]
   env: Environment
   cwd?: string | undefined
-  /** The path of util-linux `script`, to run the command on a pseudo-terminal. */
-  terminal?: string | undefined
-  /** Give the command a standard input that stays open and silent. */
-  input?: boolean
+  /** Run the command on a terminal of this size. Where there can be none, its input stays open and silent. */
+  terminal?: ScreenSize | undefined
   /** Give the command a descriptor 4 to write to. */
   pipe?: boolean
 }
@@ -28,19 +29,6 @@ export function writeInto(directory: string, name: string, text: string): string
   const path = join(directory, name)
   writeFileSync(path, text)
   return path
-}
-
-/** `script` takes only a shell line. The arguments travel in the environment, so the line holds just their numbers. */
-function onTerminal(script: string, argv: readonly string[], env: Environment): [string[], Environment] {
-  const names = argv.map((_, index) => `VIMBRIDGE_ARG${index}`)
-  const line = [
-    'SHELL=$VIMBRIDGE_SHELL',
-    `set -- ${names.map((name) => `"$${name}"`).join(' ')}`,
-    `unset VIMBRIDGE_SHELL ${names.join(' ')}`,
-    'exec "$@"',
-  ].join('; ')
-  const values = Object.fromEntries(names.map((name, index) => [name, argv[index]]))
-  return [[script, '-qec', line, '/dev/null'], { ...env, ...values, SHELL, VIMBRIDGE_SHELL: env.SHELL || SHELL }]
 }
 
 function describeStatus(status: number): string {
@@ -61,6 +49,8 @@ export class SupervisedProcess {
   readonly directory: string = makeDirectory()
   /** Resolves when the command has ended, with how: "exited with code 1". */
   readonly ended: Promise<string>
+  /** Undefined if the command asked for none, or there can be none. */
+  readonly terminal: Terminal | undefined
   readonly #supervisor: ChildProcess
   readonly #supervisorEnded: Promise<string>
 
@@ -68,24 +58,21 @@ export class SupervisedProcess {
   constructor(prepare: (directory: string) => Command) {
     try {
       const command = prepare(this.directory)
-      const supervised = [
-        SHELL,
-        writeInto(this.directory, 'supervisor.sh', supervisorSh),
-        this.directory,
-        ...command.argv,
-      ]
-      const [[file, ...args], env] = command.terminal
-        ? onTerminal(command.terminal, supervised, command.env)
-        : [supervised, command.env]
-      // `script` copies the terminal's output to /dev/null, so Vim can draw even while Node blocks. Its input stays
-      // open, because it would type CTRL-D at the end. `detached` keeps a CTRL-C in Node's terminal away from it.
-      this.#supervisor = spawn(file as string, args, {
+      const script = writeInto(this.directory, 'supervisor.sh', supervisorSh)
+      const libraries = command.terminal && terminalLibraries()
+      if (command.terminal && libraries) this.terminal = new Terminal(libraries, command.terminal, this.directory)
+      const input = this.terminal?.master ?? (command.terminal ? 'pipe' : 'ignore')
+      // `detached` keeps a CTRL-C in Node's terminal away from it.
+      this.#supervisor = spawn(SHELL, [script, this.directory, ...command.argv], {
         cwd: command.cwd,
-        env,
+        env: { ...command.env, VIMBRIDGE_TERMINAL: this.terminal?.device },
         detached: true,
-        stdio: [command.input ? 'pipe' : 'ignore', 'ignore', 'ignore', 'pipe', command.pipe ? 'pipe' : 'ignore'],
+        stdio: [input, 'ignore', 'ignore', 'pipe', command.pipe || this.terminal ? 'pipe' : 'ignore'],
       })
+      this.terminal?.connect(this.pipe)
     } catch (cause) {
+      this.terminal?.connect(undefined)
+      this.terminal?.close()
       this.#removeDirectory()
       if (cause instanceof VimError) throw cause
       throw new VimError(`Cannot start a process: ${(cause as Error).message}`, 'ERR_VIM_LAUNCH', { cause })
@@ -110,7 +97,7 @@ export class SupervisedProcess {
     return this.#sockets[4] ?? undefined
   }
 
-  /** The text of a file in the directory, or nothing. The command's standard error is `stderr`. */
+  /** The text of a file in the directory, or nothing. Without a terminal, the command's standard error is `stderr`. */
   read(name: string): string {
     try {
       return readFileSync(join(this.directory, name), 'utf8').trim()
@@ -123,6 +110,7 @@ export class SupervisedProcess {
   /** Ends the command with SIGTERM, or SIGKILL a second later. Resolves when nothing of it is left. */
   async stop(): Promise<void> {
     this.#supervisor.ref()
+    this.terminal?.close()
     this.#sockets[3]?.end()
     await this.#supervisorEnded
     for (const socket of this.#sockets) socket?.destroy()

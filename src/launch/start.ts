@@ -4,13 +4,11 @@ import { debug } from '../util/debug.js'
 import { type Access, behindDoor, onDisplay } from './access.js'
 import { type StartAttempt, vimCommand } from './command.js'
 import { Deadline } from './deadline.js'
-import { findCandidates, findTool, noSuitableVim, whyUnsuitable } from './find.js'
+import { findCandidates, noSuitableVim, whyUnsuitable } from './find.js'
 import { Instance } from './instance.js'
 import type { Settings } from './options.js'
 import { type Environment, SupervisedProcess } from './process.js'
 import { StartupWatcher } from './ready.js'
-
-const SCRIPT_ADVICE = 'A terminal Vim gets its terminal from it. Install util-linux (Debian, Ubuntu: bsdutils)'
 
 /** The errors of a machine that lacks something for X11. */
 const LACKS_X11 = ['ERR_VIM_EXECUTABLE', 'ERR_VIM_TOOL_NOT_FOUND', 'ERR_VIM_ADDON']
@@ -19,16 +17,16 @@ const LACKS_X11 = ['ERR_VIM_EXECUTABLE', 'ERR_VIM_TOOL_NOT_FOUND', 'ERR_VIM_ADDO
 const uniqueName = (): string => `VIMBRIDGE-${process.pid}-${Math.random().toString(36).slice(2, 10)}X`.toUpperCase()
 
 /** What Vim showed or printed, as the end of an error's message. */
-function outputOf(vim: SupervisedProcess): string {
-  const output = vim.read('messages') || vim.read('stderr')
+async function outputOf(vim: SupervisedProcess): Promise<string> {
+  const output = vim.read('messages') || (vim.terminal ? await vim.terminal.text().catch(String) : vim.read('stderr'))
   return output && `:\n${output}`
 }
 
-function earlyEndError(executable: string, how: string, vim: SupervisedProcess): VimError {
+async function failEarly(executable: string, how: string, vim: SupervisedProcess): Promise<never> {
   const errors = vim.read('errors')
-  return errors
+  throw errors
     ? new VimError(`${executable} failed while it started:\n${errors}`, 'ERR_VIM_STARTUP')
-    : new VimError(`${executable} ${how} while it started${outputOf(vim)}`, 'ERR_VIM_LAUNCH')
+    : new VimError(`${executable} ${how} while it started${await outputOf(vim)}`, 'ERR_VIM_LAUNCH')
 }
 
 /** Starts one executable, on the display or else with a door. */
@@ -46,11 +44,11 @@ async function tryStart(attempt: StartAttempt, display: Access | undefined, dead
     watcher ??= new StartupWatcher((access as Access).clientOptions)
     const started = await deadline.race(
       watcher.find(attempt.serverName, child.directory),
-      child.ended.then((how) => Promise.reject(earlyEndError(attempt.executable, how, child))),
+      child.ended.then((how) => failEarly(attempt.executable, how, child)),
     )
     return new Instance(child, access as Access, started)
   } catch (error) {
-    const output = vim && error instanceof TimeoutError ? outputOf(vim) : ''
+    const output = vim && error instanceof TimeoutError ? await outputOf(vim) : ''
     await vim?.stop()
     if (!display) await access?.stop()
     throw output ? new TimeoutError(`${(error as Error).message}${output}`) : error
@@ -60,17 +58,16 @@ async function tryStart(attempt: StartAttempt, display: Access | undefined, dead
 }
 
 async function start(settings: Settings, deadline: Deadline): Promise<Instance> {
-  const { gui, x11, serverName = uniqueName() } = settings
+  const { x11, serverName = uniqueName() } = settings
   const env: Environment = { ...process.env, ...settings.env }
   const candidates = findCandidates(settings, env)
-  const terminal = x11 && !gui ? findTool('script', env, SCRIPT_ADVICE) : undefined
   const display = x11 ? await onDisplay(settings, env, deadline) : undefined
   try {
     const rejected: string[] = []
     // Asking for --version takes a good part of a start-up, so it is left until a candidate has failed.
     for (const executable of candidates) {
       try {
-        return await tryStart({ settings, executable, serverName, env, terminal }, display, deadline)
+        return await tryStart({ settings, executable, serverName, env }, display, deadline)
       } catch (error) {
         if (!(error instanceof VimError && error.code === 'ERR_VIM_LAUNCH')) throw error
         const reason = await whyUnsuitable(executable, settings, env)

@@ -14,7 +14,8 @@ let s:door_name = $VIMBRIDGE_DOOR_NAME
 if $VIMBRIDGE_ENCODING !=# ''
   let &encoding = $VIMBRIDGE_ENCODING
 endif
-unlet $VIMBRIDGE_STARTUP $VIMBRIDGE_DIRECTORY $VIMBRIDGE_PLUGINS $VIMBRIDGE_VIMRC $VIMBRIDGE_ENCODING $VIMBRIDGE_DOOR_NAME
+let s:gui_size = $VIMBRIDGE_SIZE
+unlet $VIMBRIDGE_SIZE $VIMBRIDGE_STARTUP $VIMBRIDGE_DIRECTORY $VIMBRIDGE_PLUGINS $VIMBRIDGE_VIMRC $VIMBRIDGE_ENCODING $VIMBRIDGE_DOOR_NAME
 
 if s:door_name !=# '' ? !has('job') || !has('timers') : !has('clientserver') || !has('gui_running') && !has('xterm_clipboard')
   cquit
@@ -39,13 +40,31 @@ if has('gui_running')
   " Vim serves requests during a console dialog, but not a GUI one. Scroll bars and a GUI tab line come and go, and
   " change the screen's size when they do. The menus would go on loading when Vim is idle.
   set guioptions=ciM
+  execute 'set' s:gui_size
 else
-  " No key code comes from this terminal, so <Esc> need not wait for the rest of one.
+  " A key code comes whole from this terminal, so <Esc> need not wait for the rest of one.
   set ttimeout ttimeoutlen=0
+  " The answers to these questions would come after the start-up, and change options in the middle of a test.
+  set t_RV= t_RB= t_RF= t_u7=
+  if exists('+t_RK')
+    set t_RK=
+  endif
 endif
 let s:after = filter(map(reverse(copy(s:plugins)), 'v:val . "/after"'), 'isdirectory(v:val)')
 let &runtimepath = join(s:plugins + [&runtimepath] + s:after, ',')
 filetype plugin on
+
+" The terminal takes UTF-8, whatever Vim uses inside.
+function s:SetTerminalEncoding() abort
+  if has('ttyout') && !has('gui_running')
+    let &termencoding = &encoding ==# 'utf-8' ? '' : 'utf-8'
+  endif
+endfunction
+
+call s:SetTerminalEncoding()
+augroup vimbridge_terminal
+  autocmd EncodingChanged * call s:SetTerminalEncoding()
+augroup END
 
 function Vimbridge_launch_Vimrc() abort
   return s:vimrc
