@@ -6,7 +6,13 @@
 import { rmSync } from 'node:fs'
 import { checkBundlers } from './install-check/bundlers.mjs'
 import { checkHost, checkOldVims } from './install-check/hosts.mjs'
-import { checkBuildAddon, checkGit, checkGitWithoutHeaders, checkTarball } from './install-check/managers.mjs'
+import {
+  checkBuildAddon,
+  checkBunTarball,
+  checkGit,
+  checkGitWithoutHeaders,
+  checkTarball,
+} from './install-check/managers.mjs'
 import { checkContents, checkEditor, checkNodes, checkTypes, installTarball, pack } from './install-check/package.mjs'
 import { checkPlainVim } from './install-check/plain-vim.mjs'
 import { checkCoverage, checkJest, checkNodeTest, checkVitest } from './install-check/runners.mjs'
@@ -29,6 +35,7 @@ const CHECKS = {
   bundlers: checkBundlers,
   types: checkTypes,
   tarball: checkTarball,
+  'bun-tarball': checkBunTarball,
   contents: checkContents,
   nodes: checkNodes,
   editor: checkEditor,
@@ -37,7 +44,7 @@ const CHECKS = {
   'node:test': checkNodeTest,
 }
 const ONLY_WITH_ALL = ['git-without-headers', 'npm12-build']
-const NEED_MICROMAMBA = ['bun', 'deno', 'old-vims']
+const NEED_MICROMAMBA = ['bun', 'bun-tarball', 'deno', 'old-vims']
 
 function usualChecks() {
   const unavailable = onPath('micromamba') ? [] : NEED_MICROMAMBA

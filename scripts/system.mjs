@@ -33,6 +33,7 @@ const NEEDS = [
   [() => onPath('make'), ['make', 'make', 'make', 'make', 'make']],
   [() => onPath('python3'), ['python3', 'python3', 'python', 'python3', 'python3']],
   [() => onPath('git'), ['git', 'git', 'git', 'git', 'git']],
+  [() => onPath('nvim'), ['neovim', 'neovim', 'neovim', 'neovim', 'neovim']],
   [() => onPath('tmux'), ['tmux', 'tmux', 'tmux', 'tmux', 'tmux']],
   // Only Debian and its kin keep it beside vim-gtk3.
   [() => existsSync(PLAIN_VIM) || !onPath('apt-get'), ['vim']],

@@ -1,6 +1,7 @@
 // Each package manager, with the commands that docs/install.md gives for it.
 import assert from 'node:assert/strict'
 import { delimiter, dirname, join } from 'node:path'
+import { HOSTS } from './hosts.mjs'
 import { withUselessBinary } from './package.mjs'
 import { checkout, ENV, newProject, nodeOf, output, README_OUTPUT, run, SYSTEM, scratch, tool } from './support.mjs'
 import { inTerminal } from './terminal.mjs'
@@ -42,16 +43,29 @@ async function assertBuildsAddon(project, manager) {
 }
 
 /**
- * The tarball is whole, and there is no script to allow.
- * @param {import('./package.mjs').Packed} packed
+ * The tarball is whole, there is no script to allow, and nothing is compiled.
+ * @param {string} manager
+ * @param {string[]} add
+ * @param {string} tarball
  */
+async function assertInstallsTarball(manager, add, tarball) {
+  const project = newProject(`${manager}-tarball`)
+  const { stdout, stderr } = await run(project, [...add, tarball], { ...env, CXX: 'false' })
+  assert.doesNotMatch(stdout + stderr, /install.scripts|build scripts|blocked|deprecated|EBADENGINE/i)
+  await assertWhole(project)
+}
+
+/** @param {import('./package.mjs').Packed} packed */
 export async function checkTarball({ tarball }) {
-  for (const [manager, { add }] of Object.entries(MANAGERS)) {
-    const project = newProject(`${manager}-tarball`)
-    const { stdout, stderr } = await run(project, [...add, tarball], env)
-    assert.doesNotMatch(stdout + stderr, /install.scripts|build scripts/i)
-    await assertWhole(project)
-  }
+  for (const [manager, { add }] of Object.entries(MANAGERS)) await assertInstallsTarball(manager, add, tarball)
+  const yarn = ['node', tool('yarn/bin/yarn.js'), 'add', '--cache-folder', join(scratch, 'yarn-cache')]
+  await assertInstallsTarball('yarn', yarn, tarball)
+}
+
+/** @param {import('./package.mjs').Packed} packed */
+export async function checkBunTarball({ tarball }) {
+  const add = [...(await HOSTS.bun()), 'add', '--cache-dir', join(scratch, 'bun-cache')]
+  await assertInstallsTarball('bun', add, tarball)
 }
 
 /**

@@ -88,7 +88,7 @@ export const nodeOf = (version) => tool(`node-${version}/bin/node`)
 export async function installTools() {
   const nodes = NODE_VERSIONS.map((version) => `node-${version}@npm:node-${SYSTEM}@${version}`)
   // Exact versions, because these change their rules for scripts from one release to the next.
-  const managers = ['npm-11@npm:npm@11.19.1', 'npm-12@npm:npm@12.2.3', `@pnpm/exe.${SYSTEM}@12.30.1`]
+  const managers = ['npm-11@npm:npm@11.19.1', 'npm-12@npm:npm@12.2.3', `@pnpm/exe.${SYSTEM}@12.30.1`, 'yarn@1.22.22']
   const packages = ['jest@30', 'esbuild@0.28', 'webpack@5', `vitest@${LOWEST_VITEST}`, ...nodes, ...managers]
   const tools = directory('tools')
   await run(tools, ['npm', 'install', '--prefix', tools, '--ignore-scripts', '--no-bin-links', ...packages])
