@@ -1,18 +1,15 @@
-// Compiles src/ into lib/, and bundles that into dist/, which is what ships. Node takes about a millisecond for each
-// module that it loads, and the bundled declarations leave out all that users cannot reach.
+// Compiles src/ into lib/, and has Rollup bundle that into dist/.
 import { execFileSync } from 'node:child_process'
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { bundleCode } from './build/code.mjs'
-import { bundleTypes } from './build/types.mjs'
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 
-/** Makes a module of each Vim and shell script, so that the package, and any bundle of it, reads no file to run. */
+/** Makes a module of each Vim, Lua and shell script, so that the package, and any bundle of it, reads no file to run. */
 function embedScripts() {
   for (const file of readdirSync('src', { recursive: true, encoding: 'utf8' })) {
-    if (/\.(vim|sh)$/.test(file)) {
+    if (/\.(vim|lua|sh)$/.test(file)) {
       writeFileSync(`lib/${file}.js`, `export default ${JSON.stringify(readFileSync(`src/${file}`, 'utf8'))}\n`)
     } else if (/(?<!\.d)\.ts$/.test(file)) {
       const path = `lib/${file.replace(/ts$/, 'js')}`
-      writeFileSync(path, readFileSync(path, 'utf8').replace(/(?<=\.(?:vim|sh))\?raw'/g, ".js'"))
+      writeFileSync(path, readFileSync(path, 'utf8').replace(/(?<=\.(?:vim|lua|sh))\?raw'/g, ".js'"))
     }
   }
 }
@@ -22,5 +19,5 @@ for (const dir of ['lib', 'dist']) rmSync(dir, { recursive: true, force: true })
 execFileSync('tsc', ['--emitDeclarationOnly'], { stdio: 'inherit' })
 execFileSync('tsc', ['--noCheck', '--removeComments', '--declaration', 'false'], { stdio: 'inherit' })
 embedScripts()
-await bundleTypes()
-await bundleCode()
+execFileSync('rollup', ['--config', '--failAfterWarnings'], { stdio: 'inherit' })
+for (const program of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(program, 0o755)

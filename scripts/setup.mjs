@@ -54,7 +54,7 @@ try {
     say('building the addon')
     npm('run', 'build:addon')
   }
-  if (isStale('dist/index.js', ['src', 'tsconfig.json', 'scripts/build-ts.mjs', 'scripts/build'])) {
+  if (isStale('dist/index.js', ['src', 'tsconfig.json', 'scripts/build-ts.mjs', 'rollup.config.js'])) {
     say('building the TypeScript')
     npm('run', 'build:ts')
   }

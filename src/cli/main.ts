@@ -8,7 +8,7 @@ import { readArguments, UsageError } from './arguments.js'
 import { complain, print } from './output.js'
 import { run } from './run.js'
 
-const Status = { failure: 1, usage: 2, timeout: 124 } as const
+const Status = { failure: 1, usage: 2, unsettled: 13, timeout: 124 } as const
 
 /** Node turns the bytes of a name that are not UTF-8 into U+FFFD. Linux still has them. */
 function exactArguments(): string[] {
@@ -40,4 +40,12 @@ function report(error: unknown): number {
 process.on('uncaughtException', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') process.exit(report(error))
 })
-process.exitCode = await main().catch(report)
+// Should nothing be left to wait for before the work is done, that is no success. Node gives an ES module this status too.
+process.once('beforeExit', () => {
+  process.exitCode ??= Status.unsettled
+})
+void main()
+  .catch(report)
+  .then((status) => {
+    process.exitCode = status
+  })
