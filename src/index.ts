@@ -1,5 +1,7 @@
 export type { BufferSnapshot, SetLinesOptions, UpdateResult, VimBuffer } from './client/buffer/buffer.js'
 export type { BufferChange } from './client/buffer/copy.js'
+export type { BufferOptions } from './client/buffer/list.js'
+export type { ReloadResult } from './client/buffer/reload.js'
 export type { BufferMirror, WatchEnd, WatchOptions } from './client/buffer/watch.js'
 export type { VimFunctions } from './client/builtins/builtins.js'
 export { type BatchCall, type ClientOptions, VimClient } from './client/client.js'

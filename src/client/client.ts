@@ -8,7 +8,8 @@ import type { Transport } from '../transport/server.js'
 import { checkArray, checkFields, checkString } from '../values/check.js'
 import type { VimValue } from '../values/decode.js'
 import { type EncodedText, inputText } from '../values/text.js'
-import { findBuffer, type VimBuffer } from './buffer/buffer.js'
+import type { VimBuffer } from './buffer/buffer.js'
+import { type BufferOptions, findOrAddBuffer, listBuffers } from './buffer/list.js'
 import { builtinFunctions, type VimFunctions } from './builtins/builtins.js'
 import { commandLines } from './commands/lines.js'
 import { type SubscribeOptions, subscribe, type VimEvent } from './events/events.js'
@@ -207,9 +208,14 @@ export class VimClient implements Disposable, AsyncDisposable {
   }
 
   /** Finds the current buffer, or the one with that number or name. */
-  async buffer(which?: number | string | CallOptions, options?: CallOptions): Promise<VimBuffer> {
-    if (typeof which === 'object' && which !== null) return findBuffer(this.#caller, undefined, which)
-    return findBuffer(this.#caller, which, options)
+  async buffer(which?: number | string | CallOptions, options?: BufferOptions): Promise<VimBuffer> {
+    if (typeof which === 'object' && which !== null) return findOrAddBuffer(this.#caller, undefined, which)
+    return findOrAddBuffer(this.#caller, which, options)
+  }
+
+  /** Gives the listed buffers, as `:ls` shows them. It loads none. */
+  async buffers(options?: CallOptions): Promise<VimBuffer[]> {
+    return listBuffers(this.#caller, options)
   }
 
   /** Opens files in Vim, from any mode, and raises its window. Relative names start from Node's working directory. */

@@ -24,6 +24,7 @@ const CALLS: Record<string, [(vim: VimClient, cwd: string) => unknown, unknown]>
   batch: [(vim) => vim.batch([['line', ['$']]]), [1]],
   ping: [(vim) => vim.ping(), expect.any(Number)],
   buffer: [async (vim) => (await vim.buffer()).getLines(), ['one']],
+  buffers: [async (vim) => (await vim.buffers()).map(({ number }) => number), [1]],
   open: [(vim, cwd) => vim.open(`${cwd}/b`).then(() => lines(vim)), 'two'],
   foreground: [(vim) => vim.foreground(), undefined],
   read: [(vim) => vim.read({ timeoutMs: 1 }).catch((error) => error.code), 'ERR_VIM_TIMEOUT'],
