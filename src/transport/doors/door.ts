@@ -1,4 +1,4 @@
-import { lstatSync, readdirSync } from 'node:fs'
+import { accessSync, constants, lstatSync, readdirSync } from 'node:fs'
 import { hasCode } from '../../util/debug.js'
 
 /** A way to make one Vim evaluate an expression without X11. That expression, the knock, opens a channel to us. */
@@ -33,6 +33,16 @@ export function isRunning(pid: number): boolean {
 /** The errors of a path that is missing, or is not what it should be, or not ours. */
 export const isUnusable = (error: unknown): boolean =>
   hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR', 'EACCES', 'ELOOP', 'ENXIO', 'ENAMETOOLONG')
+
+export function canMakeFilesIn(directory: string | undefined): boolean {
+  try {
+    if (directory) accessSync(`${directory}/.`, constants.W_OK)
+    return Boolean(directory)
+  } catch (error) {
+    if (!isUnusable(error) && !hasCode(error, 'EROFS', 'EPERM')) throw error
+    return false
+  }
+}
 
 /** Why a directory of doors is refused. Whoever can write to it could pose as a Vim, and would be sent the user's text. */
 export function whyRefused(directory: string): string | undefined {

@@ -6,7 +6,7 @@ import { matchName, upperCase, withoutScreen } from '../names.js'
 import type { ServerEntry } from '../server.js'
 import { type Door, whyRefused } from './door.js'
 import { pluginDirectory, pluginDoors } from './plugin.js'
-import { socketDirectory, socketDoors } from './socket.js'
+import { socketDirectories, socketDoors } from './socket.js'
 
 /**
  * A socket appears in its directory before Vim listens at it, and no event tells when Vim does. So after each change we
@@ -55,7 +55,7 @@ export interface NamedDoor extends ServerEntry {
 export function findDoors(only?: string): Door[] {
   if (only) return pluginDoors(only)
   const plugins = [...new Set([pluginDirectory(), ...trusted])].flatMap(pluginDoors)
-  const sockets = socketDoors(socketDirectory())
+  const sockets = socketDoors()
   return [...plugins, ...sockets.filter((socket) => !plugins.some((door) => door.serverName === socket.serverName))]
 }
 
@@ -75,7 +75,8 @@ export function nameDoors(doors: Door[], display: string, onDisplay: readonly Se
 }
 
 /** Why directories of doors are passed over. */
-export const refusals = (): string[] => [pluginDirectory(), socketDirectory()].flatMap((each) => whyRefused(each) ?? [])
+export const refusals = (): string[] =>
+  [pluginDirectory(), ...socketDirectories()].flatMap((each) => whyRefused(each) ?? [])
 
 function watchDirectory(directory: string, onChange: () => void): () => void {
   let stop = (): void => {}
@@ -113,7 +114,7 @@ function watchDirectory(directory: string, onChange: () => void): () => void {
 
 /** Calls `onChange` when the doors may have changed, until the function that it returns is called. */
 export function watchDoors(only: string | undefined, onChange: () => void): () => void {
-  const directories = only ? [only] : [pluginDirectory(), socketDirectory()]
+  const directories = only ? [only] : [pluginDirectory(), ...socketDirectories()]
   const stops = directories.map((directory) => watchDirectory(directory, onChange))
   return () => {
     for (const stop of stops) stop()

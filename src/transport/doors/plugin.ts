@@ -1,22 +1,12 @@
 // The door that plugin.vim opens. Users keep their copy of that file, so its format 1 must be read for good.
-import { accessSync, closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs'
+import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs'
 import { debug, hasCode } from '../../util/debug.js'
-import { type Door, entriesOf, isRunning, isUnusable, uid } from './door.js'
+import { canMakeFilesIn, type Door, entriesOf, isRunning, isUnusable, uid } from './door.js'
 
 const SUFFIX = '.door'
 /** The format, the FIFO's name, Vim's process id, `v:servername` and `$DISPLAY`. A later format may add lines. */
 const ENTRY = /^1\n([\w.-]+)\n([1-9]\d{0,8})\n(.*)\n(.*)\n/
 const LONGEST_ENTRY = 4096
-
-function canMakeFilesIn(directory: string | undefined): boolean {
-  try {
-    if (directory) accessSync(`${directory}/.`, constants.W_OK)
-    return Boolean(directory)
-  } catch (error) {
-    if (!isUnusable(error) && !hasCode(error, 'EROFS', 'EPERM')) throw error
-    return false
-  }
-}
 
 /** Where the plugin puts its doors. After `su`, `$XDG_RUNTIME_DIR` may be another user's directory, or none at all. */
 export function pluginDirectory({ VIMBRIDGE_DOORS, XDG_RUNTIME_DIR, TMPDIR } = process.env): string {

@@ -7,14 +7,18 @@ import { hasCode, reportFailure } from '../../util/debug.js'
 import { after } from '../../util/timers.js'
 import { addSource, removeSource, type Source } from '../block.js'
 import { connectNow, fdOf, readNow, writeNow } from '../sockets.js'
-import { type Door, entriesOf, isUnusable, uid } from './door.js'
+import { canMakeFilesIn, type Door, entriesOf, isUnusable, uid } from './door.js'
 
 /** How long a connection stays open for a busy Vim, which would drop the request if it found the connection closed. */
 const LINGER_MS = 10 * 60_000
 
-/** Where Vim puts its sockets. */
-export function socketDirectory({ XDG_RUNTIME_DIR, TMPDIR } = process.env): string {
-  return XDG_RUNTIME_DIR ? `${XDG_RUNTIME_DIR}/vim` : `${TMPDIR || '/tmp'}/vim-${uid()}`
+/**
+ * Where Vims put their sockets: in `$XDG_RUNTIME_DIR`, and in the temporary directory if they were started without that
+ * or it is gone. Vim's own client looks in both.
+ */
+export function socketDirectories({ XDG_RUNTIME_DIR, TMPDIR } = process.env): string[] {
+  const temporary = `${canMakeFilesIn(TMPDIR) ? TMPDIR : '/tmp'}/vim-${uid()}`
+  return canMakeFilesIn(XDG_RUNTIME_DIR) ? [`${XDG_RUNTIME_DIR}/vim`, temporary] : [temporary]
 }
 
 /**
@@ -147,6 +151,6 @@ export function socketDoorsAt(paths: string[]): Door[] {
     .map(({ path, stats }) => socketDoor(path, identify(path, stats)))
 }
 
-/** The live doors in a directory. */
-export const socketDoors = (directory: string): Door[] =>
-  socketDoorsAt(entriesOf(directory).map((name) => `${directory}/${name}`))
+/** The live doors of all socket servers. */
+export const socketDoors = (): Door[] =>
+  socketDoorsAt(socketDirectories().flatMap((directory) => entriesOf(directory).map((name) => `${directory}/${name}`)))

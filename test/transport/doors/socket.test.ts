@@ -3,10 +3,11 @@ import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect, ServerGoneError, serverList, TimeoutError } from '../../../src/index.js'
-import { scratch } from '../../support/files.js'
+import { socketDirectories } from '../../../src/transport/doors/socket.js'
+import { scratch, write } from '../../support/files.js'
 import { spawnNode, spawnProgram, spawnScript } from '../../support/node.js'
 import { vimHas } from '../../support/patches.js'
-import { emptyMachine, found, userVim, withPlugin } from '../../support/plain.js'
+import { emptyMachine, found, setEnv, userVim, withPlugin } from '../../support/plain.js'
 import { client, collector, failure } from '../../support/vim.js'
 import { TRACES } from '../channel/support.js'
 import { RECORDED, readers, replayedVim } from './replay.js'
@@ -66,6 +67,35 @@ test.runIf(hasSocketServer)('a Vim with the plugin too is one server (patch 9.1.
   const vim = await found('MINE')
   expect(await serverList()).toEqual(['MINE'])
   expect(await client({ serverName: 'work' }).call('getpid')).toBe(await vim.call('getpid'))
+})
+
+describe('a Vim whose socket is in $TMPDIR', () => {
+  const start = () => {
+    const path = `${process.env.TMPDIR}/vim-${process.getuid()}/WORK`
+    if (!hasSocketServer) return replayedVim('json', path)
+    // Such a Vim was started without the variable, as by cron, or after the directory had gone.
+    return userVim(['-X', '--clientserver', 'socket', '--servername', 'WORK'], {
+      env: { XDG_RUNTIME_DIR: undefined, TMPDIR: process.env.TMPDIR },
+    })
+  }
+
+  test.for([
+    ['is gone', () => `${scratch()}/gone`],
+    ['is a file', () => write(scratch(), 'file')],
+    ['is empty', () => ''],
+    ['is not set', () => undefined],
+    ['is in order', scratch],
+  ] as const)('is waited for, listed and called where $XDG_RUNTIME_DIR %s', async ([, runtime]) => {
+    emptyMachine()
+    setEnv({ XDG_RUNTIME_DIR: runtime() })
+    const [vim, { child }] = await Promise.all([found('WORK'), start()])
+    expect([await serverList(), await vim.call('getpid')]).toEqual([['WORK'], child.pid])
+  })
+
+  test('is looked for in /tmp where $TMPDIR is gone too', () => {
+    const gone = `${scratch()}/gone`
+    expect(socketDirectories({ XDG_RUNTIME_DIR: gone, TMPDIR: gone })).toEqual([`/tmp/vim-${process.getuid()}`])
+  })
 })
 
 describe('entries', () => {
