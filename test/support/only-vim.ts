@@ -11,6 +11,7 @@ const VIM_NAME = /^(?:[erg]*(?:vim|view|vimdiff)|vimx?|vi|ex)(?:\..*)?$/
 export function pathWithOnly(vim: string, directory: string): string {
   accessSync(vim, constants.X_OK)
   const programs = new Map([['vim', resolve(vim)]])
+  if (process.env.VIMBRIDGE_TEST_NVIM) programs.set('nvim', resolve(process.env.VIMBRIDGE_TEST_NVIM))
   for (const place of process.env.PATH.split(delimiter).filter(existsSync)) {
     for (const name of readdirSync(place)) {
       if (!programs.has(name) && !VIM_NAME.test(name)) programs.set(name, resolve(place, name))
