@@ -66,7 +66,15 @@ async function work(/** @type {Task[]} */ tasks) {
     const failed = exited.then(() => Promise.reject(new Error('Xvfb ended before it was ready')))
     const [number] = await Promise.race([once(xvfb.stdout, 'data'), failed])
     const { PATH, LANG = 'C.UTF-8' } = process.env
-    const env = { PATH, LANG, HOME: home, XDG_RUNTIME_DIR: home, DISPLAY: `:${String(number).trim()}`, NO_COLOR: '1' }
+    const env = {
+      PATH,
+      LANG,
+      HOME: home,
+      XDG_RUNTIME_DIR: home,
+      TMPDIR: home,
+      DISPLAY: `:${String(number).trim()}`,
+      NO_COLOR: '1',
+    }
     const problems = []
     for (let task = tasks.shift(); task; task = tasks.shift()) {
       problems.push(...(await task(env, mkdtempSync(join(home, 'example-')))))

@@ -26,6 +26,7 @@ export const ENV = {
     .filter((dir) => !dir.startsWith(checkout))
     .join(delimiter),
   XDG_RUNTIME_DIR: directory('run'),
+  TMPDIR: directory('tmp'),
   NO_COLOR: '1',
   // Bun would upload crash reports, and Deno would look for a newer self.
   DO_NOT_TRACK: '1',

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { describe, expect, onTestFinished } from 'vitest'
@@ -6,6 +5,7 @@ import { pluginSource } from '../../src/client/internal.js'
 import { scratch, tree, write } from '../support/files.js'
 import { kill } from '../support/kill.js'
 import { root } from '../support/node.js'
+import { hasX11, needs, vimHas, vimProgram } from '../support/patches.js'
 import { terminal } from '../support/tmux.js'
 import { client, keptToX11, uniqueName } from '../support/vim.js'
 import { cli, QUIET, type RunOptions, run } from './support.js'
@@ -14,12 +14,12 @@ import { cli, QUIET, type RunOptions, run } from './support.js'
 const WAYS = { x11: 'on a display', plugin: 'with the plugin', socket: 'with a socket server (patch 9.1.1651)' }
 type Way = keyof typeof WAYS
 
-const hasSocketServer = execFileSync('vim', ['--version'], { encoding: 'utf8' }).includes('+socketserver')
+const AVAILABLE = { x11: hasX11, plugin: true, socket: vimHas('socketserver') }
 
 /** Has the same tests for each way. */
 export function describeMachines(title: string, tests: (way: Way) => void): void {
   for (const [way, words] of Object.entries(WAYS)) {
-    describe.skipIf(way === 'socket' && !hasSocketServer)(`${title}, ${words}`, () => tests(way as Way))
+    describe.runIf(AVAILABLE[way])(`${title}, ${words}`, () => tests(way as Way))
   }
 }
 
@@ -35,6 +35,7 @@ const shim = (name: string) => `#!/bin/sh\nexec "${process.execPath}" "${join(ro
 
 /** A user's account: a home with a vimrc, the bins on the PATH, a project, and doors of its own. */
 export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {}, env: more }: DeskOptions = {}) {
+  if (way === 'x11') needs('x11')
   const home = tree({
     '.vimrc': [
       'source $VIMRUNTIME/defaults.vim',
@@ -54,6 +55,7 @@ export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {
     ...{ HOME: home, XDG_CONFIG_HOME: home, XDG_RUNTIME_DIR: scratch(), GIT_CONFIG_NOSYSTEM: '1', LC_ALL: 'C.UTF-8' },
     PATH: join(home, 'bin') + delimiter + process.env.PATH,
     PID_FILE: join(home, 'pid'),
+    TMPDIR: scratch(),
     ...(way !== 'x11' && { DISPLAY: undefined }),
     ...more,
   }
@@ -74,7 +76,7 @@ export function desk({ way = keptToX11 ? 'x11' : 'plugin', vimrc = [], files = {
     const pidFile = write(home, `${name}.pid`, '')
     const term = await terminal({ cwd, env: { ...env, PID_FILE: pidFile } })
     const [program, door] = {
-      x11: [`gvim -v --servername ${name}`],
+      x11: [`${vimProgram} -v --servername ${name}`],
       plugin: [`vim -X --cmd 'let g:vimbridge_name = "${name}"'`, `vimbridge-${process.getuid?.()}/${name}.door`],
       socket: [`vim -X --clientserver socket --servername ${name}`, `vim/${name}`],
     }[way]

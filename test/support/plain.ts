@@ -18,7 +18,7 @@ export function setEnv(env: Record<string, string | undefined>) {
 /** Gives the test a machine with no Vim running. Returns where the plugin and Vim's socket server put their doors. */
 export function emptyMachine(DISPLAY?: string) {
   const runtime = scratch()
-  setEnv({ XDG_RUNTIME_DIR: runtime, DISPLAY })
+  setEnv({ XDG_RUNTIME_DIR: runtime, TMPDIR: scratch(), DISPLAY })
   return { doors: `${runtime}/vimbridge-${process.getuid()}`, sockets: `${runtime}/vim` }
 }
 
@@ -26,11 +26,11 @@ export function emptyMachine(DISPLAY?: string) {
  * A terminal Vim as a user starts it, which no client has touched. It is killed with the test. The program `gvim` stands
  * for a Vim that must have X11.
  */
-export function userVim(args: string[], { program = 'vim', cwd = undefined as string | undefined } = {}) {
+export function userVim(args: string[], { program = 'vim', cwd = undefined as string | undefined, env = {} } = {}) {
   if (program === 'gvim') needs('x11')
   const child = spawn(program === 'gvim' ? vimProgram : program, ['-v', '--not-a-term', '--clean', '-n', ...args], {
     cwd,
-    env: { ...process.env, TERM: 'xterm', TMPDIR: scratch() },
+    env: { ...process.env, TERM: 'xterm', TMPDIR: scratch(), ...env },
     stdio: ['pipe', 'pipe', 'ignore'],
   })
   let drawn = ''
