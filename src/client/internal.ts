@@ -24,9 +24,17 @@ export { changeWhenSafe } from './buffer/wait.js'
 export { callerOf, checkTransport, DOORS } from './client.js'
 export { type Location, NO_LOCATION } from './files/location.js'
 export { asBytes, exists, isFile, isStream, pathForVim, pathOfUrl, URL_START } from './files/paths.js'
+export { jumpScript } from './files/scripts.js'
 export { type Layout, runCommands, type Shown, type ShowTask, show } from './files/show.js'
 export type { Progress } from './files/task.js'
 export { AmbiguousServerError, findServer } from './find/find.js'
-export { answerQuestion, askScript, DEFAULT_VIM_TIMEOUT_MS } from './functions/ask.js'
+export { type Asking, activityScript, idleScript, runCommand, turnScript, withAsking } from './focus/turn.js'
+export {
+  answerQuestion,
+  askScript,
+  DEFAULT_VIM_TIMEOUT_MS,
+  refuseIfVimWaits,
+  whileUserAnswers,
+} from './functions/ask.js'
 export { keysStep, sendKeysStep } from './keys/keys.js'
 export { leftSide, mappingsScript } from './mappings/mappings.js'

@@ -16,14 +16,19 @@ import {
   type Handle,
   handleOf,
   leftSide,
+  ownerOf,
+  runCommand,
+  type Session,
   type VimBuffer,
 } from '../client/internal.js'
 import { reportFailure } from '../util/debug.js'
+import type { Position } from './positions.js'
 import { sayError } from './say.js'
 import { commandsScript } from './scripts.js'
 
 const FIELDS: Fields = {
   ...CALL_FIELDS,
+  buffer: 'checked',
   range: 'string',
   wait: 'boolean',
   vimTimeoutMs: 'checked',
@@ -36,6 +41,8 @@ const MODES: Fields = { n: 'string', x: 'string', i: 'string' }
 export interface CommandCall {
   /** The buffer that was the current one. */
   buffer: VimBuffer
+  /** Where the cursor was in that buffer. */
+  position: Position
   /** The first line of the range, from 1. For a command that takes no range, the cursor's line. */
   first: number
   /** The last line of the range, which is included. */
@@ -58,6 +65,8 @@ export interface CommandKeys {
 
 /** What a command takes, and whether Vim waits for it. */
 export interface CommandOptions extends CallOptions {
+  /** The one buffer in which the command and its keys exist. By default they exist in all. */
+  buffer?: VimBuffer | undefined
   /** Lets it take a range, and says what it covers when none is typed. By default it takes no range. */
   range?: 'buffer' | 'line' | undefined
   /** Has Vim wait for the handler, and keep the user's keys until then. By default the user goes on. */
@@ -71,7 +80,16 @@ export interface CommandOptions extends CallOptions {
 }
 
 /** As `Run()` in commands.vim sends it. */
-type Invocation = [buffer: number, first: number, last: number, args: string, bang: number]
+type Invocation = [
+  buffer: number,
+  first: number,
+  last: number,
+  args: string,
+  bang: number,
+  line: number,
+  beforeCursor: string,
+  run: number,
+]
 
 function checkedKeys(keys: CommandKeys = {}): [mode: string, leftSide: string][] {
   checkFields(keys, 'keys', MODES)
@@ -79,6 +97,16 @@ function checkedKeys(keys: CommandKeys = {}): [mode: string, leftSide: string][]
     if (!Object.hasOwn(MODES, mode)) throw new TypeError(`keys takes the modes n, x and i, not ${mode}`)
     return each === undefined ? [] : [[mode, leftSide(each, `keys.${mode}`)]]
   })
+}
+
+function numberOf(buffer: VimBuffer | undefined, session: Session): number {
+  if (buffer === undefined) return 0
+  try {
+    if (ownerOf(buffer).session === session) return buffer.number
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error
+  }
+  throw new TypeError(`buffer must be a buffer of this Vim, from vim.buffer(), not ${inspect(buffer, { depth: 0 })}`)
 }
 
 /**
@@ -108,15 +136,18 @@ export async function defineCommand(
     if (onError) errorHandler(`onError of :${name}`, options)(error)
     await sayError(vim, name, error).catch(reportFailure(`show an error of :${name}`))
   }
-  const run = async ([buffer, first, last, args, bang]: Invocation): Promise<void> => {
-    try {
-      await handler({ buffer: await vim.buffer(buffer), first, last, args, bang: bang === 1 })
-    } catch (error) {
-      await report(error)
-    }
-  }
-
   const session = caller.session()
+  const only = numberOf(options.buffer, session)
+  const run = ([buffer, first, last, args, bang, line, beforeCursor, number]: Invocation): Promise<void> =>
+    runCommand(session, number, async () => {
+      try {
+        const position = { line, index: beforeCursor.length }
+        await handler({ buffer: await vim.buffer(buffer), position, first, last, args, bang: bang === 1 })
+      } catch (error) {
+        await report(error)
+      }
+    })
+
   const listener: AttachmentOptions = {
     onMessage(message) {
       if (wait) answerQuestion(session, message, `:${name}`, ([invocation]) => run(invocation as Invocation))
@@ -124,6 +155,6 @@ export async function defineCommand(
       else void run(decodeValues(message)[0] as Invocation)
     },
   }
-  const args = [name, range ?? '', wait ? checkTimeout(vimTimeoutMs, 'vimTimeoutMs') / 1000 : -1, keys]
+  const args = [name, range ?? '', wait ? checkTimeout(vimTimeoutMs, 'vimTimeoutMs') / 1000 : -1, keys, only]
   return handleOf(await attachScript(caller, commandsScript, args, listener, options, session))
 }

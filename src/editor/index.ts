@@ -1,6 +1,8 @@
 export { type CommandCall, type CommandKeys, type CommandOptions, defineCommand } from './commands.js'
 export { type Diagnostic, type Severity, setDiagnostics } from './diagnostics.js'
 export { applyEdits, type TextEdit } from './edits.js'
+export { type JumpTarget, jump } from './jump.js'
+export { type PopupOptions, popup } from './popup.js'
 export { type Position, positionAt, type Range, type Snapshot } from './positions.js'
 export { type InputOptions, input, type PickOptions, pick } from './question.js'
 export { type SayOptions, say } from './say.js'

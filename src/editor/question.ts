@@ -1,5 +1,6 @@
 import type { VimClient } from '../client/client.js'
 import {
+  type Asking,
   type Attachment,
   type AttachmentOptions,
   attachScript,
@@ -9,11 +10,12 @@ import {
   checkArray,
   checkOptions,
   checkString,
-  currentAnswer,
   decodeValues,
   type Step,
+  whileUserAnswers,
+  withAsking,
 } from '../client/internal.js'
-import { TimeoutError, VimError } from '../errors.js'
+import { TimeoutError } from '../errors.js'
 import { questionScript } from './scripts.js'
 
 /** How a menu looks. Without `timeoutMs` it waits for as long as the user takes. */
@@ -32,12 +34,19 @@ export interface InputOptions extends CallOptions {
 
 type Question = { title: string; items: string[] } | { prompt: string; before: string; after: string }
 
-async function ask<Answer>(vim: VimClient, question: Question, given: CallOptions): Promise<Answer | undefined> {
+function ask<Answer>(vim: VimClient, question: Question, options: CallOptions): Promise<Answer | undefined> {
+  const session = callerOf(vim).session()
+  return withAsking(session, (asking) => whileUserAnswers(session, () => show<Answer>(vim, question, asking, options)))
+}
+
+async function show<Answer>(
+  vim: VimClient,
+  question: Question,
+  asking: Asking,
+  given: CallOptions,
+): Promise<Answer | undefined> {
   const caller = callerOf(vim)
   const session = caller.session()
-  if (currentAnswer()?.session === session) {
-    throw new VimError('The user cannot answer while Vim waits for this handler: leave out wait: true', 'ERR_VIM_BUSY')
-  }
   const options = { timeoutMs: given.timeoutMs ?? Infinity, signal: given.signal }
   let attached: Promise<Attachment | undefined> | undefined
   const step: Step<Answer | null> = (_, done) => {
@@ -46,7 +55,7 @@ async function ask<Answer>(vim: VimClient, question: Question, given: CallOption
         message instanceof Error ? done(message) : done(undefined, decodeValues(message)[0] as Answer | null),
       onEnd: done,
     }
-    attached = attachScript(caller, questionScript, [question], listener, options, session).catch(
+    attached = attachScript(caller, questionScript, [question, asking], listener, options, session).catch(
       (error) => void done(error),
     )
     return undefined
@@ -66,7 +75,8 @@ async function ask<Answer>(vim: VimClient, question: Question, given: CallOption
 /**
  * Lets the user choose an item from a menu.
  *
- * It gives undefined for Esc, or if there are no items. The menu opens when the user pauses, and an abort closes it.
+ * It gives undefined for Esc, or if there are no items. The menu opens at once if the user asked for it, and else when
+ * they pause. An abort closes it.
  */
 export async function pick<Item>(
   vim: VimClient,
@@ -90,7 +100,8 @@ export async function pick<Item>(
 /**
  * Asks the user for a line of text.
  *
- * It gives undefined for Esc, and `''` for an empty answer. The line opens when the user pauses, and an abort closes it.
+ * It gives undefined for Esc, and `''` for an empty answer. The line opens at once if the user asked for it, and else
+ * when they pause. An abort closes it.
  */
 export async function input(vim: VimClient, prompt: string, options: InputOptions = {}): Promise<string | undefined> {
   checkString(prompt, 'prompt')

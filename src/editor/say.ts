@@ -11,7 +11,7 @@ import {
   describe,
 } from '../client/internal.js'
 import { VimError } from '../errors.js'
-import { sayScript } from './scripts.js'
+import { noticeScript } from './scripts.js'
 
 /** A message stays for this long, and longer by the time that it takes to read. */
 const SHORTEST_MS = 4000
@@ -29,10 +29,10 @@ export interface SayOptions extends CallOptions {
 async function show(vim: VimClient, message: string, isError: boolean, options: SayOptions = {}): Promise<void> {
   const { durationMs = Math.min(SHORTEST_MS + MS_PER_CHARACTER * message.length, LONGEST_MS) } = options
   const lines = message === '' ? [] : message.replace(/\r?\n$/, '').split(/\r?\n/)
-  const args = [lines, durationMs < 2 ** 31 ? Math.ceil(durationMs) : -1, isError]
+  const args = ['message', lines, { duration: durationMs < 2 ** 31 ? Math.ceil(durationMs) : -1, is_error: isError }]
   // Vim's only message says that the popup has gone.
   const listener: AttachmentOptions = { onMessage: (_, attachment) => attachment.abandon(), keepAlive: false }
-  await attachScript(callerOf(vim), sayScript, args, listener, options)
+  await attachScript(callerOf(vim), noticeScript, args, listener, options)
 }
 
 /**

@@ -1,21 +1,34 @@
-import { askScript, mappingsScript, VimScript } from '../client/internal.js'
+import {
+  activityScript as activity,
+  askScript as ask,
+  idleScript as idle,
+  mappingsScript as mappings,
+  turnScript as turn,
+  unsentScript as unsent,
+  VimScript,
+} from '../client/internal.js'
 import columnsVim from './columns.vim?raw'
 import commandsVim from './commands.vim?raw'
 import diagnosticsVim from './diagnostics.vim?raw'
 import listsVim from './lists.vim?raw'
+import noticeVim from './notice.vim?raw'
+import popupsVim from './popups.vim?raw'
 import questionVim from './question.vim?raw'
-import redrawVim from './redraw.vim?raw'
-import sayVim from './say.vim?raw'
 import selectionVim from './selection.vim?raw'
 
-const redraw = new VimScript('redraw', redrawVim)
+const popups = new VimScript('popups', popupsVim, { idle })
 
-export const sayScript: VimScript = new VimScript('say', sayVim, { redraw })
-export const questionScript: VimScript = new VimScript('question', questionVim, { redraw })
+export const noticeScript: VimScript = new VimScript('notice', noticeVim, { idle, popups, turn })
+export const questionScript: VimScript = new VimScript('question', questionVim, { activity, ask, popups, turn })
 export const commandsScript: VimScript = new VimScript('commands', commandsVim, {
-  ask: askScript,
-  mappings: mappingsScript,
-  say: sayScript,
+  ask,
+  idle,
+  mappings,
+  notice: noticeScript,
+  // So that a command's first question does not have to wait for its script.
+  question: questionScript,
+  turn,
+  unsent,
 })
 export const selectionScript: VimScript = new VimScript('selection', selectionVim)
 export const columnsScript: VimScript = new VimScript('columns', columnsVim)

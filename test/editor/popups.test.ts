@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
-import { defineCommand, input, pick, say } from '../../src/editor/index.js'
+import { input, pick, say } from '../../src/editor/index.js'
 import { failure } from '../support/vim.js'
 import { ctrl, desks, ESC, popups, screen, sharedDesk, shows, until } from './support.js'
 
@@ -163,12 +163,5 @@ describe('in one Vim', () => {
     vim.close()
     expect(await closed).toMatchObject({ code: 'ERR_VIM_CLOSED' })
     await expect.poll(() => screen(desk.observer), { interval: 15 }).not.toContain('closed')
-  })
-
-  test('a question is refused while Vim waits for the handler that asks it', async () => {
-    const { vim } = await desk.start()
-    await defineCommand(vim, 'Ask', () => pick(vim, ['a']), { wait: true })
-    desk.press(':Ask\r')
-    await shows(vim, 'Ask: The user cannot answer while Vim waits')
   })
 })

@@ -6,10 +6,11 @@ import { CALL_FIELDS, type CallOptions, checkOptions, checkTimeout } from '../..
 import { VimScript } from '../../rpc/script.js'
 import type { Fields } from '../../values/check.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
+import { unsentScript } from '../buffer/unsent.js'
 import { answerQuestion, askScript, DEFAULT_VIM_TIMEOUT_MS } from '../functions/ask.js'
 import eventsVim from './events.vim?raw'
 
-const eventsScript = new VimScript('events', eventsVim, { ask: askScript })
+const eventsScript = new VimScript('events', eventsVim, { ask: askScript, unsent: unsentScript })
 
 /** An autocommand event. */
 export interface VimEvent<T = VimValue> {

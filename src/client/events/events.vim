@@ -3,6 +3,7 @@
 let s:ask = g:vimbridge_imports.ask
 let s:core = g:vimbridge_imports.core
 let s:run = g:vimbridge_imports.run
+let s:unsent = g:vimbridge_imports.unsent
 let s:values = g:vimbridge_imports.values
 
 " By autocommand group: one for each subscription. One that waits is an asker of ask.vim.
@@ -54,7 +55,10 @@ function s:Fire(group, event) abort
     let text = s:values.Encode(event) . (subscription.expr ==# '' ? '' : s:EncodeValue(subscription.expr))
     if subscription.seconds >= 0
       call s:WaitForHandler(subscription, text)
-    elseif !s:core.Deliver(subscription.client, subscription.token, text)
+      return
+    endif
+    call s:unsent.SendChanges()
+    if !s:core.Deliver(subscription.client, subscription.token, text)
       call s:core.Detach(subscription.client, subscription.token)
     endif
   catch /^Vim:Interrupt$/

@@ -56,6 +56,18 @@ function s:ByteColumn(text, column) abort
   return byteidxcomp(a:text, characters) + 1
 endfunction
 
+" The number of a file's buffer, or 0 unless it is loaded.
+function s:LoadedBuffer(path) abort
+  return bufloaded(a:path) ? bufadd(a:path) : 0
+endfunction
+
+" A jump's position is for the text that its `buffer` had at that `tick`, if it has one.
+function s:CheckTick(jump) abort
+  if has_key(a:jump, 'tick') && bufloaded(a:jump.buffer) && getbufvar(a:jump.buffer, 'changedtick') != a:jump.tick
+    throw 'vimbridge(CHANGED): The text has changed since the position was found in it'
+  endif
+endfunction
+
 function s:Position() abort
   return {'window': win_getid(), 'buffer': bufnr(), 'cursor': getcurpos()}
 endfunction

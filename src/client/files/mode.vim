@@ -1,15 +1,20 @@
 " Gets Vim to where it can change windows and buffers, and wakes it afterwards.
 
+let s:turn = g:vimbridge_imports.turn
+
 " Insert mode as it was before the <Esc> that was to end half a command there, or [].
 let s:before_escape = []
+
+" A terminal in a popup cannot be left. Its job goes on in a hidden buffer.
+function s:LeavePopup() abort
+  if win_gettype() ==# 'popup'
+    call popup_close(win_getid())
+  endif
+endfunction
 
 " The keys that lead to Normal mode, or '' if none are needed. With `strict`, half a command or waiting keys count too.
 function s:KeysToNormal(strict) abort
   let mode = mode(1)
-  if win_gettype() ==# 'popup'
-    " A terminal in a popup cannot be left. Its job goes on in a hidden buffer.
-    call popup_close(win_getid())
-  endif
   " Keys would freeze a terminal, and are not read before a shell command ends, which may be waiting for us.
   if mode ==# 't' || mode ==# '!'
     return ''
@@ -44,15 +49,13 @@ function s:WasEscapeInserted() abort
         \ && getline('.')[col('.') - 2] ==# "\<Esc>"
 endfunction
 
-" Vim is still waiting for a key on behalf of the old window. This one sends it round its main loop, which redraws,
-" leaves a terminal's loop and acts on :startinsert. getchar() skips it, and a popup's filter cannot take it for text.
+" Has Vim go on in the window that is now the current one, and shows a warning unless it is empty.
 function s:Wake(warning) abort
   " In a terminal's window, mode() did not tell of the hit-enter prompt.
   if mode(1) ==# 'r'
     call s:HitEnter()
-  else
-    call feedkeys("\<MouseMove>", 'n')
   endif
+  call s:turn.Done()
   " The messages about the files would otherwise end in that prompt.
   if mode() !=# '!'
     redraw

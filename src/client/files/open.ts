@@ -3,6 +3,8 @@ import { TimeoutError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import { now } from '../../util/timers.js'
+import { observerOf, withAsking } from '../focus/turn.js'
+import { refuseIfVimWaits } from '../functions/ask.js'
 import { NO_LOCATION } from './location.js'
 import { pathForVim } from './paths.js'
 import { show } from './show.js'
@@ -55,11 +57,18 @@ export async function open(
     ...(index === 0 ? { line, column } : NO_LOCATION),
   }))
 
+  const session = caller.session()
+  if (wait) refuseIfVimWaits(session, 'open with wait: true')
   const due = now() + timeoutMs
-  const { buffers, warnings, finished } = await show(
-    caller,
-    { files: targets, layout, wait },
-    { signal, timeoutMs: options.timeoutMs },
+  // A short timeout is not spent on watching a Vim at which nobody types.
+  const seconds = Math.min(options.timeoutMs ?? caller.timeoutMs, 60_000) / 2000
+  const observer = observerOf(caller, session)
+  const { buffers, warnings, finished } = await withAsking(session, (asking) =>
+    show(
+      caller,
+      { files: targets, layout, wait, turn: { asking, needs: 'any', seconds }, observer },
+      { signal, timeoutMs: options.timeoutMs },
+    ),
   )
   const exitCode = await finished({ signal, timeoutMs: Math.max(due - now(), 0) }).catch((error) => {
     const ours = error instanceof TimeoutError && !signal?.aborted

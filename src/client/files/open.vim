@@ -25,7 +25,7 @@ function s:Open(task) abort
   " A file that the user has just left must not count as theirs again.
   call s:wait.Check(0)
   call s:jump.Begin()
-  let s:waits = a:task.wait
+  let [waited, s:waits, is_outermost] = [s:waits, a:task.wait, !exists('#' . s:group . '#SwapExists')]
   let opened = {'files': map(copy(a:task.files), 'extend({"others": []}, v:val)'), 'origins': {}, 'arglist': 0}
   for window in getwininfo()
     let opened.origins[window.winid] = window.bufnr
@@ -34,7 +34,9 @@ function s:Open(task) abort
   augroup END
   execute 'autocmd!' s:group 'SwapExists * call s:OnSwap()'
   try
-    if !empty(opened.files)
+    if has_key(a:task, 'jump')
+      call s:Jump(opened.files[0])
+    elseif !empty(opened.files)
       call s:Arrange(opened.files, a:task.layout, a:task.fresh)
       let opened.arglist = s:SetArguments(opened.files, a:task.layout)
     endif
@@ -46,20 +48,37 @@ function s:Open(task) abort
       let opened.files += s:Tag(a:task.tag, empty(opened.files) ? a:task.layout : 'current', a:task.fresh)
     endif
   finally
-    call s:core.RemoveGroup(s:group)
+    let s:waits = waited
+    if is_outermost
+      call s:core.RemoveGroup(s:group)
+    endif
   endtry
   return opened
 endfunction
 
+" Like :tag. Each window has its own way back, so this does not go to another that shows the file.
+function s:Jump(file) abort
+  call s:AddBuffer(a:file)
+  call s:windows.ToEditing()
+  let origin = {'tagname': fnamemodify(a:file.path, ':t'), 'from': [bufnr()] + getpos('.')[1 :]}
+  if a:file.buffer != bufnr()
+    call s:windows.ToReplaceable()
+  endif
+  call s:Show(a:file)
+  call settagstack(win_getid(), {'items': [origin]}, 't')
+endfunction
+
+function s:AddBuffer(file) abort
+  if has_key(a:file, 'path')
+    let a:file.buffer = s:BufferFor(a:file.path)
+  endif
+  call s:NoteLink(a:file)
+  call s:tolerant.Run(printf('call setbufvar(%d, "&buflisted", 1)', a:file.buffer))
+endfunction
+
 " A `fresh` Vim was started for these files, and has no window worth keeping.
 function s:Arrange(files, layout, fresh) abort
-  for file in a:files
-    if has_key(file, 'path')
-      let file.buffer = s:BufferFor(file.path)
-    endif
-    call s:NoteLink(file)
-    call s:tolerant.Run(printf('call setbufvar(%d, "&buflisted", 1)', file.buffer))
-  endfor
+  call map(copy(a:files), 's:AddBuffer(v:val)')
   if a:layout ==# 'current'
     if !s:windows.Visit(a:files[0].buffer)
       call s:windows.ToReplaceable()

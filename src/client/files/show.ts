@@ -5,6 +5,7 @@ import type { CallOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
 import type { VimValue } from '../../values/decode.js'
 import { commandLines } from '../commands/lines.js'
+import type { Asking } from '../focus/turn.js'
 import { LaterResult } from './later-result.js'
 import type { Location } from './location.js'
 import { waitScript } from './scripts.js'
@@ -36,6 +37,12 @@ export interface ShowTask {
   /** Ex commands to run last. */
   after?: readonly string[]
   wait: boolean
+  /** What it waits for: see `Await()` in turn.vim. Without this it starts at once, as `vim --remote` does. */
+  turn?: { asking: Asking; needs: 'any' | 'normal'; seconds?: number }
+  /** From `observerOf`. */
+  observer?: [client: string, token: number]
+  /** Makes it a jump to its one file, which fails with `ERR_VIM_CHANGED` if that `buffer` no longer has that `tick`. */
+  jump?: { buffer?: number; tick?: number }
 }
 
 export interface Shown extends TaskResult {
@@ -78,7 +85,9 @@ export async function show(caller: Caller, task: ShowTask, options: TaskOptions)
     throw new TooLargeError(`A diff of ${files.length} files is past Vim's limit of ${MAX_DIFFS}`)
   }
   const session = caller.session()
+  const { turn, observer, jump } = task
   const description = {
+    ...{ turn, ...(observer && { observer }), ...(jump && { jump }) },
     ...{ previous, files, layout, fresh, wait: task.wait, ...(errors && { errors }), ...(tag && { tag }) },
     ...{ before: before.map(commandLines), jumps: jumps.map(commandLines), after: after.map(commandLines) },
   }

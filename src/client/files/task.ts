@@ -1,4 +1,4 @@
-import { KeysError, VimError } from '../../errors.js'
+import { KeysError, TimeoutError, VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
 import { type Step, scriptStep } from '../../rpc/calls.js'
 import type { CallOptions } from '../../rpc/options.js'
@@ -16,8 +16,8 @@ import { taskScript } from './scripts.js'
 /** Modes nest: a prompt in an expression in the command-line window takes three. The rest is for a user who types on. */
 const MAX_TRIES = 10
 
-/** How far a task has come: Vim is at work on it, or is asking the user something. */
-export type Progress = 'started' | 'asking'
+/** How far a task has come: it waits for the user to pause, Vim is at work on it, or Vim is asking the user something. */
+export type Progress = 'waiting' | 'started' | 'asking'
 
 export interface TaskResult {
   buffers: number[]
@@ -34,16 +34,17 @@ export interface TaskOptions extends CallOptions {
 
 /** Node's end of a task in task.vim: the files and commands of one `open` or one command line. */
 export class Task extends LaterResult<TaskResult> {
-  readonly #description: object
+  readonly #description: Record<string, unknown>
   readonly #options: TaskOptions
   #tries = 0
+  #progress: VimValue | undefined
   /** The request or the keys that are on their way to Vim. */
   #work: Cancellable | undefined
   #raised: Promise<void> | undefined
   /** Ends the task's turn among the client's ordered calls. */
   #leaveQueue: Done<void> | undefined
 
-  constructor(caller: Caller, session: Session, description: object, options: TaskOptions) {
+  constructor(caller: Caller, session: Session, description: Record<string, unknown>, options: TaskOptions) {
     super(caller, session)
     this.#description = description
     this.#options = options
@@ -61,6 +62,11 @@ export class Task extends LaterResult<TaskResult> {
     try {
       await this.caller.ordered(step, { signal, timeoutMs }, this.session)
       return await this.finished({ signal, timeoutMs: Math.max(due - now(), 0) })
+    } catch (error) {
+      if (this.#progress !== 'waiting' || !(error instanceof TimeoutError) || signal?.aborted) throw error
+      throw new TimeoutError(
+        `The time ran out, and nothing was opened: the user of ${this.session.server.name} is busy`,
+      )
     } finally {
       this.close()
       await this.#raised
@@ -74,6 +80,7 @@ export class Task extends LaterResult<TaskResult> {
   }
 
   protected receive([kind, detail]: VimValue[], exception: VimError | undefined): void {
+    this.#progress = kind
     if (kind === 'mode') {
       this.#leaveMode(detail as string)
     } else if (kind === 'failed') {
@@ -105,7 +112,10 @@ export class Task extends LaterResult<TaskResult> {
 
   #add(): void {
     try {
-      this.#call('Add', [{ ...this.listener, ...this.#description, strict: this.#tries === 0 }])
+      // After our keys the task has had its turn.
+      const { turn, ...description } = this.#description
+      const strict = this.#tries === 0
+      this.#call('Add', [{ ...this.listener, ...description, strict, ...(strict && turn ? { turn } : {}) }])
     } catch (error) {
       // The description holds what no Vim string can.
       this.settle(error as Error)

@@ -6,6 +6,7 @@
 
 let s:arglist = g:vimbridge_imports.arglist
 let s:core = g:vimbridge_imports.core
+let s:idle = g:vimbridge_imports.idle
 let s:leftovers = g:vimbridge_imports.leftovers
 let s:mode = g:vimbridge_imports.mode
 let s:progress = g:vimbridge_imports.progress
@@ -16,7 +17,6 @@ let s:waits = {}
 let s:group = 'vimbridge_waits_' . matchstr(expand('<SID>'), '\d\+')
 let s:timer = -1
 " What happens under :noautocmd is noticed only by looking.
-let s:poll_timer = -1
 let s:poll_ms = 1000
 " Whether :quit was used, and the window that the cursor is leaving.
 let s:quitting = 0
@@ -36,9 +36,7 @@ function s:Start(listener, opened) abort
   let wait.files = map(copy(wait.files), 'extend({"windows": [], "loaded": 0}, v:val)')
   call extend(wait, {'all': copy(wait.files), 'until_exit': empty(a:opened)})
   call s:core.OnDetach(a:listener.client, a:listener.token, function('s:Detach'))
-  if empty(s:waits)
-    call s:Listen()
-  endif
+  call s:Listen()
   let s:waits[s:Key(a:listener.client, a:listener.token)] = extend(wait, a:listener)
   call s:Note('')
 endfunction
@@ -50,7 +48,7 @@ function s:Listen() abort
     execute 'autocmd!' s:group event '* call s:Note("' . event . '")'
   endfor
   execute 'autocmd!' s:group 'VimLeavePre * call s:Exit()'
-  let s:poll_timer = timer_start(s:poll_ms, function('s:Check'), {'repeat': -1})
+  call s:idle.Every('waits', s:poll_ms, function('s:Check'))
   command! -bang -bar VimbridgeAbort call s:Abort(<bang>0)
 endfunction
 
@@ -63,7 +61,7 @@ function s:Detach(client, token) abort
     call s:arglist.Restore(wait.arglist)
   endif
   if empty(s:waits)
-    call timer_stop(s:poll_timer)
+    call s:idle.Stop('waits')
     call s:core.RemoveGroup(s:group)
     if exists(':VimbridgeAbort') == 2
       delcommand VimbridgeAbort

@@ -1,7 +1,7 @@
 // Node's side of a question that Vim waits for. `Ask()` in ask.vim sends it.
 
-import type { VimError } from '../../errors.js'
-import { whileVimWaits } from '../../rpc/answer.js'
+import { VimError } from '../../errors.js'
+import { currentAnswer, whileVimWaits } from '../../rpc/answer.js'
 import { callHandler, describe, runSoon, warn } from '../../rpc/handlers.js'
 import { Request } from '../../rpc/request.js'
 import { VimScript } from '../../rpc/script.js'
@@ -11,12 +11,56 @@ import { reportFailure } from '../../util/debug.js'
 import { after } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
 import { literal } from '../../values/encode.js'
+import { unsentScript, updateMirrors } from '../buffer/unsent.js'
 import askVim from './ask.vim?raw'
 
-export const askScript: VimScript = new VimScript('ask', askVim)
+export const askScript: VimScript = new VimScript('ask', askVim, { unsent: unsentScript })
 
 /** How long Vim waits for a handler that runs in the middle of the user's work, unless the caller says otherwise. */
 export const DEFAULT_VIM_TIMEOUT_MS = 2000
+
+/** Refuses a call that only the user's keys can end, from a handler that Vim waits for. */
+export function refuseIfVimWaits(session: Session, what: string): void {
+  if (currentAnswer()?.session !== session) return
+  throw new VimError(`${what} needs Vim to go on, but Vim is waiting for the handler that calls it`, 'ERR_VIM_BUSY')
+}
+
+/** For each handler that Vim waits for: how many questions the user has yet to answer, and what starts its time anew. */
+const clocks = new Set<{ session: Session; questions: number; restart(): void }>()
+
+/** Asks the user something. If Vim waits for the caller, its time starts anew afterwards, as in ask.vim. */
+export async function whileUserAnswers<T>(session: Session, ask: () => Promise<T>): Promise<T> {
+  const stopped = currentAnswer()?.session === session ? [...clocks].filter((clock) => clock.session === session) : []
+  for (const clock of stopped) clock.questions++
+  try {
+    return await ask()
+  } finally {
+    for (const clock of stopped) if (--clock.questions === 0 && clocks.has(clock)) clock.restart()
+  }
+}
+
+/** Calls `onLate` once Vim has stopped waiting. Gives the function that ends this. */
+function startClock(session: Session, waitMs: number, onLate: (() => void) | undefined): () => void {
+  const fire = (): void => {
+    if (clock.questions > 0) return
+    clocks.delete(clock)
+    // Vim cannot look at its clock for as long as our calls keep coming. So end both reads of its `Pause()`.
+    session.server.wake()
+    session.server.wake()
+    onLate?.()
+  }
+  let stopTimer = after(waitMs + 1, fire)
+  const restart = (): void => {
+    stopTimer()
+    stopTimer = after(waitMs + 1, fire)
+  }
+  const clock = { session, questions: 0, restart }
+  clocks.add(clock)
+  return () => {
+    clocks.delete(clock)
+    stopTimer()
+  }
+}
 
 function sendAnswer(session: Session, question: number, answer: string, onRefused: (error: Error) => void): void {
   new Request(session, { script: askScript, name: 'OnAnswer', args: `${question}, ${answer}` }, (error) => {
@@ -47,15 +91,11 @@ export function answerQuestion(
 ): void {
   const answer = (): void => {
     if (message instanceof Error) throw message
+    updateMirrors()
     const [number, waitMs, ...values] = decodeValues(message)
     const question = number as number
     const fail = (error: unknown): void => sendFailure(session, question, error)
-    // Vim cannot look at its clock for as long as our calls keep coming. So end both reads of its `Pause()`.
-    const stopTimer = after(Number(waitMs) + 1, () => {
-      session.server.wake()
-      session.server.wake()
-      onLate?.()
-    })
+    const stopTimer = startClock(session, Number(waitMs), onLate)
     whileVimWaits(session, question, (leave) =>
       callHandler(
         () => handler(values),

@@ -6,12 +6,15 @@
 let s:core = g:vimbridge_imports.core
 let s:run = g:vimbridge_imports.run
 let s:transport = g:vimbridge_imports.transport
+let s:unsent = g:vimbridge_imports.unsent
 let s:values = g:vimbridge_imports.values
 
 " By the question's number: [] while it waits, then [succeeded, value].
 let s:answers = {}
 let s:last_number = 0
 let s:seconds_between_checks = 0.05
+" When the user last ended a question of a handler's. The time that they took is not the handler's.
+let s:restart = [0, 0]
 
 " `asker` has `client`, `token`, `seconds` to wait, and a `name` for messages. It may get `closed` meanwhile. `text` is
 " the encoded values. Returns the answer, or throws 'vimbridge: ...' if the handler threw, the time is up or Node has ended.
@@ -24,6 +27,7 @@ def s:Ask(asker: any, text: string): any
   var start: any = reltime()
   try
     s:answers[number] = []
+    s:unsent.SendChanges()
     if s:core.Deliver(asker.client, asker.token, printf('n%d:n%d:', number, float2nr(asker.seconds * 1000.0)) .. text)
       s:transport.Pause(asker.client)
       if empty(s:answers[number])
@@ -45,7 +49,7 @@ function s:Wait(asker, number, start) abort
   let checked = 0.0
   while empty(s:answers[a:number])
     let waited = reltimefloat(reltime(a:start))
-    if waited > a:asker.seconds
+    if waited > a:asker.seconds && reltimefloat(reltime(s:restart)) > a:asker.seconds
       throw printf('vimbridge: %s timed out: Node gave no answer in %.0f ms', a:asker.name, a:asker.seconds * 1000.0)
     elseif waited - checked > s:seconds_between_checks
       if !s:core.Alive(a:asker.client)
@@ -81,6 +85,19 @@ enddef
 " A request may start only with a legacy function: see RECOVER in transport/server.ts.
 function s:OnAnswer(number, answer)
   return s:Answer(a:number, a:answer)
+endfunction
+
+function s:RestartClock() abort
+  let s:restart = reltime()
+endfunction
+
+function s:IsWaiting() abort
+  return !empty(s:answers)
+endfunction
+
+" Whether Vim still waits for the answer to that question.
+function s:IsOpen(number) abort
+  return empty(get(s:answers, a:number, [0]))
 endfunction
 
 " For a function that a request has called: whether Vim is waiting for that very question, with nothing in between, such

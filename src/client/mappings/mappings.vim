@@ -1,7 +1,9 @@
 " Maps keys for a while, and brings back what they were mapped to. Owners may come and go in any order.
 
-" One for each mapping that we made, the newest last. Its `previous` is what maparg() gave before.
-let s:claims = []
+" By owner: a claim for each mapping that we made. Its `previous` is what maparg() gave before.
+let s:claims = {}
+" By buffer, mode and keys: the claims on them, the newest last.
+let s:rivals = {}
 
 " Keys are read as 'cpoptions' and the leaders say. Those may have changed by the time that we unmap the keys.
 function s:Reading(leaders, function, args) abort
@@ -31,50 +33,60 @@ function s:SetLeaders(leaders) abort
   endif
 endfunction
 
-" maparg() shows only the buffer's own mapping, if there is one.
-function s:Global(mode, keys) abort
-  let local = maparg(a:keys, a:mode, 0, 1)
-  if !get(local, 'buffer')
-    return local
+" The current buffer's own mapping, or else with a `buffer` of 0 the global one. maparg() shows only the first, if there is one.
+function s:Read(mode, keys, buffer) abort
+  let mapping = maparg(a:keys, a:mode, 0, 1)
+  if get(mapping, 'buffer') == !!a:buffer
+    return mapping
+  elseif a:buffer
+    return {}
   endif
   execute a:mode . 'unmap <buffer>' a:keys
   let global = maparg(a:keys, a:mode, 0, 1)
-  call s:Restore(a:mode, a:keys, local)
+  call s:Restore(a:mode, a:keys, mapping)
   return global
 endfunction
 
-" `wanted` is a List of [mode, keys, expression].
-function s:Claim(owner, wanted) abort
-  call s:Reading(s:Leaders(), 's:Map', [a:owner, a:wanted])
+" `wanted` is a List of [mode, keys, expression]. With `local` they are mapped in the current buffer alone, and must be
+" released there.
+function s:Claim(owner, wanted, local = 0) abort
+  call s:Reading(s:Leaders(), 's:Map', [a:owner, a:wanted, a:local ? bufnr() : 0])
 endfunction
 
-function s:Map(owner, wanted) abort
+function s:Map(owner, wanted, buffer) abort
+  call extend(s:claims, {a:owner: []}, 'keep')
   " All are read first: mapping one mode takes it out of a mapping for several.
-  let previous = map(copy(a:wanted), 's:Global(v:val[0], v:val[1])')
+  let previous = map(copy(a:wanted), 's:Read(v:val[0], v:val[1], a:buffer)')
   for [mode, keys, rhs] in a:wanted
     " With <script>, :mksession leaves it out.
-    execute mode . 'noremap <script> <silent> <expr>' keys rhs
-    call add(s:claims, {'owner': a:owner, 'mode': mode, 'keys': keys, 'rhs': rhs, 'previous': remove(previous, 0),
-          \ 'lhs': s:Global(mode, keys).lhs, 'leaders': s:Leaders()})
+    execute mode . 'noremap <script> <silent> <expr>' (a:buffer ? '<buffer>' : '') keys rhs
+    let claim = {'mode': mode, 'keys': keys, 'rhs': rhs, 'buffer': a:buffer, 'previous': remove(previous, 0),
+          \ 'place': a:buffer . mode . s:Read(mode, keys, a:buffer).lhs, 'leaders': s:Leaders()}
+    call add(s:claims[a:owner], claim)
+    let s:rivals[claim.place] = add(get(s:rivals, claim.place, []), claim)
   endfor
 endfunction
 
 function s:Release(owner) abort
-  for claim in reverse(filter(copy(s:claims), 'v:val.owner ==# a:owner'))
-    call filter(s:claims, 'v:val isnot claim')
-    for later in s:claims
-      if later.mode ==# claim.mode && later.lhs ==# claim.lhs && get(later.previous, 'rhs', '') ==# claim.rhs
+  for claim in has_key(s:claims, a:owner) ? reverse(remove(s:claims, a:owner)) : []
+    for later in filter(s:rivals[claim.place], 'v:val isnot claim')
+      if get(later.previous, 'rhs', '') ==# claim.rhs
         let later.previous = claim.previous
       endif
     endfor
-    call s:Reading(claim.leaders, 's:Unmap', [claim])
+    if empty(s:rivals[claim.place])
+      unlet s:rivals[claim.place]
+    endif
+    if !claim.buffer || claim.buffer == bufnr()
+      call s:Reading(claim.leaders, 's:Unmap', [claim])
+    endif
   endfor
 endfunction
 
 " What the user has mapped since then stays.
 function s:Unmap(claim) abort
-  if get(s:Global(a:claim.mode, a:claim.keys), 'rhs', '') ==# a:claim.rhs
-    execute a:claim.mode . 'unmap' a:claim.keys
+  if get(s:Read(a:claim.mode, a:claim.keys, a:claim.buffer), 'rhs', '') ==# a:claim.rhs
+    execute a:claim.mode . 'unmap' (a:claim.buffer ? '<buffer>' : '') a:claim.keys
     call s:Restore(a:claim.mode, a:claim.keys, a:claim.previous)
   endif
 endfunction
