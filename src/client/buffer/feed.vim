@@ -3,12 +3,12 @@
 " Keys that do not count as typed go into no recording, and these go into nothing that `.` repeats. That leaves popup
 " filters and KeyInputPre, from which they are hidden until Vim has read them.
 
+let s:filters = g:vimbridge_imports.filters
+
 let s:script = expand('<SID>')
 let s:timer = -1
 " The keys to hide, as a filter gets them.
 let s:hidden = []
-" By popup: its own filter.
-let s:filters = {}
 let s:ignores_event = 0
 
 " Calls a function before Vim reads the user's next key. Vim must be between commands.
@@ -47,41 +47,51 @@ function s:FeedSkippable(keys) abort
 endfunction
 
 function s:AndUnhide(keys) abort
-  let s:hidden += [a:keys, "\<Cmd>"]
+  call s:Hide([a:keys, "\<Cmd>"])
   return a:keys . "\<Cmd>call " . s:script . "Unhide()\<CR>"
 endfunction
 
-function s:Feed(hidden, keys, flags) abort
-  let s:hidden += a:hidden
-  for popup in popup_list()
-    let Filter = get(popup_getoptions(popup), 'filter', 0)
-    if type(Filter) == v:t_func && !has_key(s:filters, popup)
-      let s:filters[popup] = Filter
-      call popup_setoptions(popup, {'filter': function('s:Filter')})
-    endif
-  endfor
-  if exists('#KeyInputPre') && &eventignore !~? 'KeyInputPre'
-    let s:ignores_event = 1
-    set eventignore+=KeyInputPre
+" Whether Normal() loses none of the user's keys now. Before 8.2.2961, :normal drops those that come while it runs.
+" feedkeys() keeps them, but it would also run the keys that wait, and it does not go back to any other mode.
+function s:IsNormalSafe() abort
+  return has('patch-8.2.2961') || mode(1) =~# "^[nvVsS\<C-V>\<C-S>]$" && state('mo') ==# ''
+endfunction
+
+" Runs keys at once, as :normal! does.
+function s:Normal(keys) abort
+  if has('patch-8.2.2961') || !s:IsNormalSafe()
+    execute 'normal!' a:keys
+    return
   endif
+  call s:Hide(split(a:keys, '\zs') + ["\<Cmd>"])
+  try
+    call feedkeys(a:keys, 'nx')
+  finally
+    call s:Unhide()
+  endtry
+endfunction
+
+function s:Feed(hidden, keys, flags) abort
+  call s:Hide(a:hidden)
   " A key that Vim skips or drops calls nothing of ours.
   call timer_stop(s:timer)
   let s:timer = timer_start(0, {-> state('m') ==# '' ? s:Unhide() : 0}, {'repeat': -1})
   call feedkeys(a:keys, 'i' . a:flags)
 endfunction
 
-function s:Filter(popup, key) abort
-  return index(s:hidden, a:key) < 0 ? call(s:filters[a:popup], [a:popup, a:key]) : 0
+function s:Hide(keys) abort
+  let s:hidden += a:keys
+  call s:filters.Hide('feed', s:hidden, {})
+  if exists('#KeyInputPre') && &eventignore !~? 'KeyInputPre'
+    let s:ignores_event = 1
+    set eventignore+=KeyInputPre
+  endif
 endfunction
 
 function s:Unhide() abort
   call timer_stop(s:timer)
-  for [popup, Filter] in items(s:filters)
-    if get(popup_getoptions(str2nr(popup)), 'filter', 0) is function('s:Filter')
-      call popup_setoptions(str2nr(popup), {'filter': Filter})
-    endif
-  endfor
-  let [s:hidden, s:filters] = [[], {}]
+  let s:hidden = []
+  call s:filters.Unhide('feed')
   if s:ignores_event
     let s:ignores_event = 0
     set eventignore-=KeyInputPre
