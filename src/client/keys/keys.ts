@@ -32,14 +32,20 @@ export interface TypeOptions extends CallOptions {
 const TYPE_FIELDS: Fields = { ...CALL_FIELDS, remap: 'boolean', typed: 'boolean', delayMs: 'checked' }
 const MAX_DELAY_MS = 3_600_000
 
-export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
-  checkString(keys, 'keys')
+/** Checks the options of `type`, and fills in their defaults. */
+export function checkTypeOptions(options?: TypeOptions): { remap: boolean; typed: boolean; delayMs: number } {
   checkOptions(options, TYPE_FIELDS)
   const { remap = true, typed = false, delayMs = 0 } = options ?? {}
   if (typeof delayMs !== 'number' || !(delayMs >= 0 && delayMs <= MAX_DELAY_MS)) {
     throw new TypeError(`delayMs must be a number from 0 to ${MAX_DELAY_MS}, not ${inspect(delayMs)}`)
   }
   if (delayMs > 0 && !typed) throw new TypeError('delayMs needs typed: true, for otherwise Vim gets all keys at once')
+  return { remap, typed, delayMs }
+}
+
+export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
+  checkString(keys, 'keys')
+  const { remap, typed, delayMs } = checkTypeOptions(options)
   await caller.ordered(keysStep({ keys: inputText(keys, 'keys'), remap, typed, delayMs }), options)
 }
 
