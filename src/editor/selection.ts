@@ -1,7 +1,20 @@
 import type { VimClient } from '../client/client.js'
-import { type BufferSnapshot, type CallOptions, callerOf, type VimBuffer } from '../client/internal.js'
+import {
+  type BufferSnapshot,
+  bufferScript,
+  type CallOptions,
+  callerOf,
+  feedScript,
+  type VimBuffer,
+  VimScript,
+} from '../client/internal.js'
 import { type Range, withNuls } from './positions.js'
-import { selectionScript } from './scripts.js'
+import selectionVim from './selection.vim?raw'
+
+export const selectionScript: VimScript = new VimScript('selection', selectionVim, {
+  buffer: bufferScript,
+  feed: feedScript,
+})
 
 /** A Visual selection, and the text of its buffer at that moment. */
 export interface Selection {
@@ -22,7 +35,8 @@ export interface Selection {
 /** The share of one line: see selection.vim. */
 type SelectedPartOfLine = [line: number, before: string, inside: string, left: number, right: number]
 
-interface VimSelection extends BufferSnapshot, Pick<Selection, 'kind' | 'active'> {
+/** What `Read()` in selection.vim gives. */
+export interface VimSelection extends BufferSnapshot, Pick<Selection, 'kind' | 'active'> {
   buffer: number
   parts: SelectedPartOfLine[]
 }
@@ -35,18 +49,13 @@ const rangeOf = ([line, before]: SelectedPartOfLine, [endLine, endBefore, endIns
 const yanked = ([, , inside, left, right]: SelectedPartOfLine): string =>
   ' '.repeat(left) + withNuls(inside) + ' '.repeat(right)
 
-/**
- * Reads the Visual selection of the current buffer, or else its last one.
- *
- * It gives undefined if there was none. It changes no register, mark or mode.
- */
-export async function selection(vim: VimClient, options?: CallOptions): Promise<Selection | undefined> {
-  const found = await callerOf(vim).callScript<VimSelection | null>(selectionScript, 'Read', [], options)
-  if (!found) return undefined
-  const { lines, tick, kind, active, parts } = found
+export function selectionOf(
+  { kind, active, parts, buffer: _, ...snapshot }: VimSelection,
+  buffer: VimBuffer,
+): Selection {
   return {
-    buffer: await vim.buffer(found.buffer, options),
-    snapshot: { lines, tick },
+    buffer,
+    snapshot,
     kind,
     active,
     ranges:
@@ -55,4 +64,14 @@ export async function selection(vim: VimClient, options?: CallOptions): Promise<
         : [rangeOf(parts[0] as SelectedPartOfLine, parts.at(-1) as SelectedPartOfLine)],
     text: parts.map(yanked).join('\n'),
   }
+}
+
+/**
+ * Reads the Visual selection of the current buffer, or else its last one.
+ *
+ * It gives undefined if there was none. It changes no register, mark or mode.
+ */
+export async function selection(vim: VimClient, options?: CallOptions): Promise<Selection | undefined> {
+  const found = await callerOf(vim).callScript<VimSelection | null>(selectionScript, 'Read', [], options)
+  return found ? selectionOf(found, await vim.buffer(found.buffer, options)) : undefined
 }

@@ -6,11 +6,14 @@
 " A part is [line, before, inside, left, right]: the text of the line before the selection and inside it, and the number
 " of spaces that a yank adds on each side, for a tab or wide character that is cut, or for cells past the end of the line.
 
+let s:buffer = g:vimbridge_imports.buffer
+let s:feed = g:vimbridge_imports.feed
+
 let s:kinds = {'v': 'char', 's': 'char', 'V': 'line', 'S': 'line', "\<C-V>": 'block', "\<C-S>": 'block'}
 " The column of a mark or the cursor that is at the end of any line.
 let s:end_of_line = 0x7fffffff
 
-" See Found in selection.ts. v:null if nothing was ever selected in this buffer.
+" See VimSelection in selection.ts. v:null if nothing was ever selected in this buffer.
 function s:Read() abort
   let active = has_key(s:kinds, mode())
   if !active && (line("'<") == 0 || line("'<") > line('$'))
@@ -26,8 +29,8 @@ function s:Read() abort
   else
     let parts = s:Block(start, end, active ? winsaveview().curswant == s:end_of_line : s:LastWentToEnds(start, end))
   endif
-  return {'buffer': bufnr('%'), 'lines': getline(1, '$'), 'tick': b:changedtick, 'kind': kind,
-        \ 'active': active ? v:true : v:false, 'parts': parts}
+  return {'buffer': bufnr('%'), 'lines': getline(1, '$'), 'tick': b:changedtick,
+        \ 'finalNewline': s:buffer.HasFinalNewline(bufnr('%')), 'kind': kind, 'active': active ? v:true : v:false, 'parts': parts}
 endfunction
 
 " visualmode() is empty for marks that come from viminfo.
@@ -152,7 +155,8 @@ function s:LastWentToEnds(start, end) abort
   endif
   let marks_hold = map([a:start, a:end], '[0, v:val.line, v:val.byte + 1, v:val.offset]') == [getpos("'<"), getpos("'>")]
   try
-    return marks_hold && mode() =~# '^[niRc]' && state('s') ==# '' ? s:Reselect() == s:end_of_line : min(rests) == 0
+    let is_unnoticed = mode() =~# '^[niRc]' && state('s') ==# '' && s:feed.IsNormalSafe()
+    return marks_hold && is_unnoticed ? s:Reselect() == s:end_of_line : min(rests) == 0
   catch /:E523:/
     " :normal is not allowed here, as in an <expr> mapping.
     return min(rests) == 0
@@ -170,7 +174,7 @@ function s:Reselect() abort
     for [name, flags] in items(options)
       execute 'noautocmd let &' . name '= substitute(saved[name], ''\C'' . flags, "", "g")'
     endfor
-    execute "noautocmd silent normal! gv\<Cmd>let s:wanted_column = winsaveview().curswant\<CR>\<Esc>"
+    noautocmd silent call s:feed.Normal("gv\<Cmd>call " . expand('<SID>') . "NoteColumn()\<CR>\<Esc>")
     return s:wanted_column
   finally
     for name in keys(saved)
@@ -180,6 +184,10 @@ function s:Reselect() abort
     " Vim 8.2 moves this mark back when a command ends with the cursor on it.
     call setpos("''", previous_position)
   endtry
+endfunction
+
+function s:NoteColumn() abort
+  let s:wanted_column = winsaveview().curswant
 endfunction
 
 function s:Block(start, end, to_ends) abort
