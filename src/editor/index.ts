@@ -1,4 +1,5 @@
 export { type CommandCall, type CommandKeys, type CommandOptions, defineCommand } from './commands.js'
+export { type CompletionItem, type CompletionOptions, type CompletionRequest, defineCompletion } from './completion.js'
 export { type Diagnostic, type Severity, setDiagnostics } from './diagnostics.js'
 export { applyEdits, type TextEdit } from './edits.js'
 export { type JumpTarget, jump } from './jump.js'
