@@ -4,7 +4,7 @@ import { ExprError, TooLargeError, VimError } from '../errors.js'
 import type { Done, Payload } from '../transport/server.js'
 import { now } from '../util/timers.js'
 import { decodeValues, type VimValue } from '../values/decode.js'
-import { argumentsLiteral, bytesLiteral, stringLiteral } from '../values/encode.js'
+import { bytesLiteral, encodeArguments, encodeValue, stringLiteral } from '../values/encode.js'
 import { type EncodedText, type InputText, toEncodedText } from '../values/text.js'
 import { textOf } from './envelope.js'
 import type { Cancellable } from './pending.js'
@@ -24,7 +24,14 @@ export interface Call {
   name: string
   /** The literal of the List of arguments, or of a command's lines. */
   args: string
+  /** Whether both are JSON too. */
+  isJson: boolean
+  /** The part of it that Vim runs as script, as opposed to data. */
+  code: string | undefined
 }
+
+/** The built-in functions through which a caller could get at `expand('<client>')`. */
+const RUNS_CODE = new Set(['eval', 'execute', 'expand', 'feedkeys', 'win_execute'])
 
 function kindOf(name: string): Call['kind'] {
   if (isQuickFunction(name)) return 'quick'
@@ -33,20 +40,28 @@ function kindOf(name: string): Call['kind'] {
   return /^[a-z]\w*$/.test(name) ? 'builtIn' : 'function'
 }
 
-/** A long run of calls is mostly of one function. */
-let last = { given: '', kind: 'function' as Call['kind'], name: '""' }
+const describe = (given: string) => ({
+  given,
+  kind: kindOf(given),
+  name: encodeValue(given),
+  runsCode: RUNS_CODE.has(given),
+})
 
-export function functionCall(name: string, args: readonly unknown[]): Call {
-  if (name !== last.given) last = { given: name, kind: kindOf(name), name: stringLiteral(name) }
-  return { kind: last.kind, name: last.name, args: argumentsLiteral(args) }
+/** A long run of calls is mostly of one function. */
+let last: ReturnType<typeof describe> | undefined
+
+export function functionCall(given: string, values: readonly unknown[]): Call {
+  if (given !== last?.given) last = describe(given)
+  const { kind, name, runsCode } = last
+  const { text, isJson } = encodeArguments(values)
+  const code = runsCode ? `${given}(${text})` : undefined
+  return { kind, name: name.text, args: text, isJson: isJson && name.isJson, code }
 }
 
-export const commandCall = (lines: readonly string[]): Call => ({
-  kind: 'command',
-  // A command has no function's name, but batch.ts needs a literal in its place.
-  name: '0',
-  args: argumentsLiteral(lines),
-})
+export function commandCall(lines: readonly string[]): Call {
+  const { text, isJson } = encodeArguments(lines)
+  return { kind: 'command', name: '', args: text, isJson, code: text }
+}
 
 export const runsAtTopLevel = ({ kind }: Call): boolean => kind === 'command' || kind === 'execute'
 
@@ -67,33 +82,18 @@ export function finishValue<T>(done: Done<T>): Done<Payload> {
 }
 
 /** Sends a call that travels alone, and does not run at the top level. */
-export function sendCall(session: Session, { kind, name, args }: Call, done: Done<VimValue>): Request {
-  const all = `"${session.server.address}", ${name}, ${args}`
-  const [isBuiltIn, wantsText] = [Number(kind !== 'function'), 0]
-  const code =
-    kind === 'quick'
-      ? { script: runScript, name: 'CallQuick', args: all }
-      : { script: runScript, name: 'Call', args: `[${all}, ${isBuiltIn}, ${wantsText}]` }
-  return new Request(session, code, finishValue(done))
-}
-
-/** Like `scriptStep`, where `list` is already the literal of the arguments. */
-export function sendScriptCall<T>(
-  session: Session,
-  script: VimScript,
-  name: string,
-  list: string,
-  done: Done<T>,
-  needs: VimScript = script,
-): Request {
-  const args = `"${session.server.address}", "${script.id}", "${name}", ${list}`
-  return new Request(session, { script: runScript, name: 'CallScript', args, needs }, finishValue(done))
+export function sendCall(session: Session, { kind, name, args, isJson }: Call, done: Done<VimValue>): Request {
+  const request = `["${session.server.address}", ${name}, ${args}, ${kind === 'quick' ? 1 : 0}, 0]`
+  return new Request(session, { script: runScript, name: 'Call', args: request, isJson }, finishValue(done))
 }
 
 /** Calls `s:name` of a script. The arguments travel as data, and the result is exact. `needs` is loaded first. */
-export function scriptStep<T>(script: VimScript, name: string, args: readonly unknown[], needs = script): Step<T> {
-  const list = argumentsLiteral(args)
-  return (session, done) => sendScriptCall(session, script, name, list, done, needs)
+export function scriptStep<T>(script: VimScript, name: string, values: readonly unknown[], needs = script): Step<T> {
+  const { text, isJson } = encodeArguments(values)
+  return (session, done) => {
+    const args = `"${session.server.address}", "${script.id}", "${name}", ${text}`
+    return new Request(session, { script: runScript, name: 'CallScript', args, isJson, needs }, finishValue(done))
+  }
 }
 
 /** Hands a reply to `done` as text, or as it is. */
@@ -109,15 +109,19 @@ export const pingStep: Step<number> = ({ server }, done) => {
 
 /** Evaluates an expression to text. */
 export function exprStep(expr: InputText, raw: boolean): Step<string | EncodedText> {
-  const literal = expr.bytes
-    ? `iconv(${bytesLiteral(expr.bytes)}, ${stringLiteral(expr.encoding as string)}, &encoding)`
-    : stringLiteral(expr.text)
+  const { text, isJson } = expr.bytes
+    ? {
+        text: `iconv(${bytesLiteral(expr.bytes)}, ${stringLiteral(expr.encoding as string)}, &encoding)`,
+        isJson: false,
+      }
+    : encodeValue(expr.text)
   return (session, done) => {
     const { server } = session
     const finish = finishText(raw, done)
     if (server.isVim) {
-      const code = { script: runScript, name: 'Call', args: `["${server.address}", "eval", [${literal}], 1, 1]` }
-      return new Request(session, code, finish)
+      server.noteCode?.(text)
+      const args = `["${server.address}", "eval", [${text}], 0, 1]`
+      return new Request(session, { script: runScript, name: 'Call', args, isJson }, finish)
     }
     if (Buffer.byteLength(expr.text) > server.maxMessageBytes) {
       const limit = `the limit of ${server.maxMessageBytes} bytes`

@@ -1,50 +1,62 @@
-" Runs an Ex command for a client, and takes its output. See command.ts.
+" Runs an Ex command, or a batch(), for a client. See command.ts.
 "
 " The end of any function takes back the last search and what `.` repeats, so a command must run outside all functions.
 " Prepare() therefore runs nothing. It returns an Ex command, which the transport runs at the top level. Collect() then
 " gives the result.
 
+let s:batch = g:vimbridge_imports.batch
 let s:core = g:vimbridge_imports.core
 let s:load = g:vimbridge_imports.load
 let s:run = g:vimbridge_imports.run
 let s:scope = g:vimbridge_imports.scope
 let s:values = g:vimbridge_imports.values
 
-" An Ex command that runs `steps`, then `fail` if they threw, and then `end`. A CTRL-C can hit those two as well, so they
-" get a second turn, and must be safe to run twice. batch.vim uses this too.
-def s:WithEnding(steps: string, fail: string, end: string): string
-  return printf('try|try|%s|catch|call %s|endtry|call %s|catch|call %s|finally|call %s|endtry', steps, fail, end, fail, end)
-enddef
-
+" A CTRL-C can hit Fail() and End() as well, so they get a second turn, and must be safe to run twice.
 let s:sid = expand('<SID>')
-let s:top_level = s:WithEnding('silent execute ' . s:sid . 'Start()', s:sid . 'Fail()', s:sid . 'End()')
+let s:steps = 'try|try|%sexecute <SID>Start()|catch|call <SID>Fail()|endtry|call <SID>End()|catch|call <SID>Fail()|call <SID>End()|endtry'
+let s:steps = substitute(s:steps, '<SID>', s:sid, 'g')
+let [s:command_steps, s:batch_steps] = [printf(s:steps, 'silent '), printf(s:steps, '')]
 
-" By token, until they are collected: the lines of a command that has not run, 0 while it runs, or else its result.
+" By token, until they are collected: work that has not run, 0 while it runs, or else its result.
+" Work is a command's lines, or a Dict with a batch's `calls`.
 let s:requests = {}
-" Of the one command that is at the top level. The token is 0 once End() has nothing left to do.
-let [s:top_client, s:top_token, s:failure, s:was_collected] = ['', 0, '', 0]
+" Of the one request that is at the top level. The token is 0 once End() has nothing left to do.
+let [s:top_client, s:top_token, s:is_batch, s:failure, s:was_collected] = ['', 0, 0, '', 0]
 
-def s:Prepare(client: string, token: number, lines: any): string
-  s:requests[token] = lines
-  # While a function, a script or another command waits there is no top level, and Collect() runs the lines.
+def s:Prepare(client: string, token: number, work: any): string
+  s:requests[token] = work
+  # While a function, a script or another command waits there is no top level, and Collect() does the work.
   if s:run.IsCommandRunning() || stridx(expand('<stack>'), '..') >= 0
     return ''
   endif
   s:top_client = client
   s:top_token = token
+  s:is_batch = type(work) == v:t_dict ? 1 : 0
   s:failure = ''
   s:was_collected = 0
-  return s:scope.as_legacy(s:top_level)
+  return s:scope.as_legacy(s:is_batch ? s:batch_steps : s:command_steps)
 enddef
 
+" Returns the text to execute.
 def s:Start(): string
-  if !s:StartCapture()
+  var work: any = s:requests[s:top_token]
+  if s:is_batch
+    s:requests[s:top_token] = 0
+    return s:batch.Start(work.calls)
+  endif
+  # The output is taken with :redir, for inside execute() the caller's own :redir would be E930. Ours fails inside an
+  # execute() too, and if `g:` is locked. Collect() then does the work.
+  try
+    execute 'redir => g:vimbridge_output'
+  catch /:E\d\+:/
     s:top_token = 0
+  endtry
+  if s:top_token == 0
     return ''
   endif
-  var lines: any = s:requests[s:top_token]
+  s:run.BeforeCommand()
   s:requests[s:top_token] = 0
-  return s:TextOf(lines)
+  return len(work) == 1 ? work[0] : s:WriteScript(work)
 enddef
 
 function s:Fail() abort
@@ -55,8 +67,13 @@ def s:End()
   if s:top_token == 0
     return
   endif
-  var output: string = s:EndCapture()
-  var result: string = s:failure != '' ? s:failure : output == '' ? 's0:' : s:values.Encode(output)
+  var result: string
+  if s:is_batch
+    result = s:batch.End() .. s:failure
+  else
+    result = s:EndCapture()
+    result = s:failure != '' ? s:failure : 's' .. strlen(result) .. ':' .. result
+  endif
   if s:was_collected
     s:core.Deliver(s:top_client, s:top_token, result)
   else
@@ -65,17 +82,39 @@ def s:End()
   s:top_token = 0
 enddef
 
+def s:EndCapture(): string
+  var output = ''
+  try
+    # The command may have removed the variable, or locked it.
+    if !has_key(g:, 'vimbridge_output')
+      g:vimbridge_output = ''
+    endif
+    execute 'redir END'
+    output = g:vimbridge_output
+    remove(g:, 'vimbridge_output')
+  catch /:E74[12]:/
+    execute 'silent! redir END'
+  endtry
+  s:run.AfterCommand()
+  if s:hidden_events != ''
+    s:ShowSourceEvents()
+  endif
+  return output
+enddef
+
 " On a channel this comes early if the command waits. Its reply is then empty, and the result follows as a notification.
 def s:Collect(client: string, token: number): any
   if !has_key(s:requests, token)
     # Nothing has run, so the client may send it again.
     return "\x18" .. &encoding
   endif
-  var request = remove(s:requests, token)
+  var request: any = remove(s:requests, token)
   if type(request) == v:t_string
-    return s:core.Pack(client, request)
+    return request == 's0:' ? "\x02s0:" : s:core.Pack(client, request)
   elseif type(request) == v:t_list
-    return s:run.Call([client, 'execute', [request], 1, 0])
+    return s:run.Call([client, 'execute', [request], 0, 0])
+  elseif type(request) == v:t_dict
+    return s:batch.Run(client, token, request.calls, 0)
   endif
   s:was_collected = 1
   return "\x02"
@@ -83,47 +122,14 @@ enddef
 
 " For when a CTRL-C hit Collect(). The command itself may have caught that, and gone on.
 function s:CollectAgain(client, token) abort
-  if type(get(s:requests, a:token, [])) != v:t_list
+  if index([v:t_string, v:t_number], type(get(s:requests, a:token, []))) >= 0
     return s:Collect(a:client, a:token)
   endif
   call filter(s:requests, 'v:key != a:token')
   return "\x15Vim:Interrupt"
 endfunction
 
-" Taking the output. batch.vim uses this too.
-
-" The output is taken with :redir, for inside execute() the caller's own :redir would be E930. If we are inside an
-" execute() ourselves, our :redir is E930 too, and this gives false.
-def s:StartCapture(): bool
-  try
-    execute 'redir => g:vimbridge_output'
-  catch /:E930:/
-    return false
-  endtry
-  s:run.BeforeCommand()
-  return true
-enddef
-
-" The text to execute for a command's lines.
-def s:TextOf(lines: any): string
-  return len(lines) == 1 ? lines[0] : s:WriteScript(lines)
-enddef
-
-def s:EndCapture(): string
-  # The command may have removed the variable.
-  if !has_key(g:, 'vimbridge_output')
-    g:vimbridge_output = ''
-  endif
-  try
-    execute 'redir END'
-  finally
-    s:run.AfterCommand()
-  endtry
-  if s:hidden_events != ''
-    s:ShowSourceEvents()
-  endif
-  return remove(g:, 'vimbridge_output')
-enddef
+" Commands of several lines
 
 let s:script_path = ''
 let s:hidden_events = ''
@@ -154,3 +160,5 @@ function s:ShowSourceEvents() abort
   endif
   let s:hidden_events = ''
 endfunction
+
+defcompile

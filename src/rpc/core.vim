@@ -94,6 +94,7 @@ let s:attachments = {}
 " Vim hears at once when a channel closes. X11 tells it nothing, so there it looks this often.
 let s:poll_ms = 500
 let s:poll_timer = -1
+let s:poll_group = 'vimbridge_poll' . matchstr(expand('<SID>'), '\d\+')
 
 " Has `Detach(client, token)` called once: when the client closes that attachment, or ends.
 function s:OnDetach(client, token, Detach) abort
@@ -106,16 +107,22 @@ function s:OnDetach(client, token, Detach) abort
   endif
 endfunction
 
-" The timer repeats, so that a CTRL-C which ends one look does not end them all.
+" The timer repeats, so that a CTRL-C which ends one look does not end them all. A plugin may call timer_stopall(), so an
+" autocommand starts it again.
 function s:StartPolling() abort
   if empty(timer_info(s:poll_timer))
     let s:poll_timer = timer_start(s:poll_ms, s:Poll, {'repeat': -1})
+    execute 'augroup' s:poll_group
+    autocmd!
+    autocmd SafeState,SafeStateAgain * call s:StartPolling()
+    augroup END
   endif
 endfunction
 
 function s:StopPollingIfDone() abort
   if empty(s:ClientsWithoutChannel())
     call timer_stop(s:poll_timer)
+    call s:RemoveGroup(s:poll_group)
   endif
 endfunction
 
@@ -182,23 +189,17 @@ function s:RemoveGroup(group) abort
   endif
 endfunction
 
-" Uploads. See upload.ts.
+" Uploads. These are those of load.vim, and also drop the pieces of a client that ends. See upload.ts.
 
 function s:Put(client, token, index, piece) abort
   if a:index == 0
-    call s:OnDetach(a:client, a:token, {client, token -> s:load.Take(client . token, 0)})
+    call s:OnDetach(a:client, a:token, {client, token -> s:load.Take(client, token, 0)})
   endif
-  return s:load.Put(a:client . a:token, a:index, a:piece)
+  return s:load.Put(a:client, a:token, a:index, a:piece)
 endfunction
 
-" For a piece that came as JSON. In another encoding Vim has converted that, perhaps with a loss.
-function s:PutJson(client, token, index, piece) abort
-  return &encoding ==# 'utf-8' ? s:Put(a:client, a:token, a:index, a:piece) : "\x18"
-endfunction
-
-" Takes an upload's pieces, in order. Empty unless they are all there.
 function s:Uploaded(client, token, count) abort
-  let pieces = s:load.Take(a:client . a:token, a:count)
+  let pieces = s:load.Take(a:client, a:token, a:count)
   call s:Detach(a:client, a:token)
   return pieces
 endfunction
@@ -206,3 +207,10 @@ endfunction
 function s:TakeArguments(client, token, count) abort
   return eval(join(s:Uploaded(a:client, a:token, a:count), ''))
 endfunction
+
+" Makes a call whose arguments came as JSON. In another encoding Vim has converted those, perhaps with a loss.
+function s:InUtf8(name, args) abort
+  return &encoding ==# 'utf-8' ? call(a:name, a:args) : "\x18" . &encoding
+endfunction
+
+defcompile

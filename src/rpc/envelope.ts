@@ -3,7 +3,7 @@ import type { Body, Payload, Reply } from '../transport/server.js'
 import { asBuffer, declaredCharset, decodeText } from '../values/charset.js'
 import { errorFrom } from '../values/decode.js'
 
-/** The first byte of what our scripts send. They are written in core.vim. */
+/** The first byte of what our scripts send. They are written in core.vim. A Number above 0 needs none. */
 export const Tag = {
   /** The text follows. */
   whole: 0x02,
@@ -11,7 +11,7 @@ export const Tag = {
   pieces: 0x03,
   /** An exception follows. */
   exception: 0x15,
-  /** The request did not run, for its guard turned it back. The server's 'encoding' follows. */
+  /** The request did not run, for it was turned back. The server's 'encoding' follows. */
   refused: 0x18,
   firstPiece: 0x0e,
   piece: 0x0f,
@@ -36,6 +36,12 @@ export const INTERRUPT_LASTS_MS = 50
 
 const HEADER = '\x01vimbridge'
 const LONGEST_TOKEN = 16
+
+// A new client may draw the address of a killed one, and must not get what Vim still sends to that.
+let lastToken = Math.floor(Math.random() * 2 ** 30)
+
+/** A number that no other listener or upload of this thread has. With the address it is unique in a Vim. */
+export const newToken = (): number => ++lastToken
 
 export const tagOf = (body: Body): number | undefined => (typeof body === 'string' ? body.charCodeAt(0) : body[0])
 
@@ -78,8 +84,8 @@ export class Unpacker {
       case Tag.exception:
         return errorFrom(textOf({ body: after(body, 1), encoding }))
       default:
-        // A function that was stopped half way gives one of these.
-        return body === '0' || body === '-1' ? interruptedError() : reply
+        // A function that was stopped half way gives one of these numbers, and one that was not found nothing.
+        return body === '0' || body === '-1' || body === '' ? interruptedError() : reply
     }
   }
 }

@@ -9,6 +9,8 @@ let s:load_id = matchstr(expand('<sfile>'), 'load-\w\+')
 let s:numbers = {s:load_id: str2nr(expand('<SID>')[5 :])}
 let s:functions = {}
 let s:uploads = {}
+" Has the number of each as a key.
+let s:owned = {s:numbers[s:load_id]: 1}
 let g:vimbridge_scripts = extend(get(g:, 'vimbridge_scripts', {}), s:numbers)
 
 " Replies with the script's number. `names` are its functions. `imports` has the ids of the scripts that it uses, by name.
@@ -22,7 +24,7 @@ function s:Load(id, text, names, imports) abort
       call s:Source(a:id, split(a:text, "\n", 1), a:names)
     endif
     let g:vimbridge_scripts = extend(get(g:, 'vimbridge_scripts', {}), s:numbers)
-    return "\x02" . s:numbers[a:id]
+    return s:numbers[a:id]
   " A CTRL-C is meant for what the user runs, so it passes.
   catch /^\%(Vim:Interrupt\)\@!/
     return "\x15" . v:exception . "\x1f" . v:throwpoint
@@ -41,7 +43,7 @@ function s:Source(id, lines, names) abort
   for name in a:names
     let s:functions[a:id][name] = function('<SNR>' . number . '_' . name)
   endfor
-  let s:numbers[a:id] = str2nr(number)
+  let [s:numbers[a:id], s:owned[number]] = [str2nr(number), 1]
 endfunction
 
 function s:Write(path, lines) abort
@@ -50,23 +52,30 @@ function s:Write(path, lines) abort
     call mkdir(fnamemodify(a:path, ':h'), 'p', 0700)
   endif
   call writefile(a:lines, a:path, 'S')
+  " Vim does not notice if its last write fails.
+  if getfsize(a:path) != strlen(join(a:lines, "\n")) + 1
+    throw 'Vim cannot write its temporary file ' . a:path . ': the disk may be full'
+  endif
   return a:path
 endfunction
 
-function s:Put(key, index, piece) abort
-  let s:uploads[a:key] = extend(get(s:uploads, a:key, {}), {a:index: a:piece})
+function s:Put(client, token, index, piece) abort
+  let key = a:client . a:token
+  let s:uploads[key] = extend(get(s:uploads, key, {}), {a:index: a:piece})
   return "\x02"
 endfunction
 
 " Takes an upload's pieces, in order. Empty unless they are all there.
-function s:Take(key, count) abort
-  let pieces = has_key(s:uploads, a:key) ? remove(s:uploads, a:key) : {}
+function s:Take(client, token, count) abort
+  let key = a:client . a:token
+  let pieces = has_key(s:uploads, key) ? remove(s:uploads, key) : {}
   return len(pieces) == a:count ? map(range(a:count), 'remove(pieces, v:val)') : []
 endfunction
 
 " The List whose literal came in pieces.
-function s:TakeArguments(key, count) abort
-  return eval(join(s:Take(a:key, a:count), ''))
+function s:TakeArguments(client, token, count) abort
+  return eval(join(s:Take(a:client, a:token, a:count), ''))
 endfunction
 
-let s:exports = {'scripts': s:functions, 'Write': function('s:Write'), 'Put': function('s:Put'), 'Take': function('s:Take')}
+" No line here is continued, as 'cpoptions' may forbid that.
+let s:exports = {'scripts': s:functions, 'owned': s:owned, 'Write': function('s:Write'), 'Put': function('s:Put'), 'Take': function('s:Take')}

@@ -1,18 +1,17 @@
 import { VimError } from '../errors.js'
-import type { Done, Outgoing, Reply, Server } from '../transport/server.js'
+import { type Done, type Outgoing, RECOVER, type Reply, type Server } from '../transport/server.js'
 import { LOWEST_VERSION, tooOldError } from '../transport/version.js'
 import { literal, quote } from '../values/encode.js'
 import { splitText } from '../values/split.js'
-import { Tag, tagOf, textOf } from './envelope.js'
+import { interruptedError, newToken, Tag, tagOf, textOf } from './envelope.js'
 import { bootstrapExpr, loadScript, numberOf, transportScript, type VimScript } from './script.js'
 
 /** Room in a message for the call around its arguments. */
 const WRAPPING_BYTES = 600
+/** A Vim that is too old for all else must also read this. */
+const VERSION = 'exists("v:versionlong") ? v:versionlong : v:version / 100 * 1000000 + v:version % 100 * 10000'
 
-/** Cuts the literal of a List into pieces that each fit in a message, as literals themselves. */
-export const splitLiteral = (list: string, { maxMessageBytes }: Server): string[] =>
-  // Quoting adds nothing, for a literal of values/encode.ts holds no single quote.
-  splitText(list, maxMessageBytes - WRAPPING_BYTES).map(quote)
+const BOOTSTRAP_FAILED = 'It may be unable to write a temporary file, or be at the debug prompt'
 
 export const fitsMessage = (size: number, { maxMessageBytes }: Server): boolean =>
   size <= maxMessageBytes - WRAPPING_BYTES
@@ -22,13 +21,25 @@ interface Sender {
   send(expr: string, done: Done<Reply>): Outgoing
 }
 
-/** Sends our scripts to one Vim, and knows how to call their functions there. */
+/** A List that went ahead in pieces. */
+export interface Upload {
+  token: number
+  messages: Outgoing[]
+  /** An expression that takes it. */
+  list: string
+}
+
+/**
+ * Sends our scripts to one Vim, and knows how to call their functions there.
+ *
+ * A call follows its script at once. If it waited for the script's reply, later keys would overtake it.
+ */
 export class Loader {
   readonly #sender: Sender
   /** Vim's number for each script that was sent, or 0 until Vim has told it. */
   readonly #numbers = new Map<VimScript, number>()
-  /** Why each script did not load, if it did not. */
-  readonly #failures = new Map<VimScript, string>()
+  /** Why each script did not load, if it did not. Undefined stands for a CTRL-C. */
+  readonly #failures = new Map<VimScript, string | undefined>()
 
   constructor(sender: Sender) {
     this.#sender = sender
@@ -42,28 +53,28 @@ export class Loader {
     return Boolean(this.#numbers.get(script))
   }
 
-  /** Sends the script unless that was done. Vim takes messages in order, so nothing has to wait for the reply. */
+  /** Sends the script, unless it is loaded or on its way. */
   load(script: VimScript): void {
     if (this.#numbers.has(script)) return
     if (script !== loadScript) for (const needed of [loadScript, ...Object.values(script.imports)]) this.load(needed)
     const expr = script === loadScript ? bootstrapExpr() : this.ifLoaded(loadScript, this.#loadExpr(script))
     this.#numbers.set(script, 0)
-    this.#sender.send(expr, (_, reply) => {
-      const text = reply && !reply.failed ? textOf(reply) : ''
-      const number = Number(text.replace('\x02', ''))
-      if (number > 0) this.#numbers.set(script, number)
-      if (reply && tagOf(reply.body) === Tag.exception)
-        this.#failures.set(script, text.slice(1).replace('\x1f', ', in '))
-      else this.#failures.delete(script)
-    })
+    this.#sender.send(expr, (_, reply) => this.#onLoaded(script, reply))
     if (script === transportScript) this.#sender.server.link()
   }
 
-  /** After a request found a script missing: those that Vim has not confirmed are sent again. */
-  forgetUnconfirmed(): void {
-    for (const [script, number] of this.#numbers) if (number === 0) this.#numbers.delete(script)
-    // The CTRL-C that stopped a script may have stopped this too.
-    if (this.isLoaded(transportScript)) this.#sender.server.link()
+  #onLoaded(script: VimScript, reply: Reply | undefined): void {
+    const text = reply && !reply.failed ? textOf(reply) : undefined
+    if (Number(text) > 0) {
+      this.#numbers.set(script, Number(text))
+      this.#failures.delete(script)
+      return
+    }
+    this.#numbers.delete(script)
+    if (text !== undefined && tagOf(text) === Tag.exception)
+      this.#failures.set(script, text.slice(1).replace('\x1f', ', in '))
+    else if (text !== undefined && script === loadScript) this.#failures.set(script, BOOTSTRAP_FAILED)
+    else this.#failures.set(script, undefined)
   }
 
   /** The name of a script's function, once the script is loaded. */
@@ -83,32 +94,42 @@ export class Loader {
     return `call(printf("<SNR>%d_${name}", ${numberOf(script)}), ${list})`
   }
 
-  /** Makes `call` do nothing, and show the user no error, if the script turns out not to have loaded. */
+  /** Makes `call` give "", and show the user no error, if the script turns out not to have loaded. */
   ifLoaded(script: VimScript, call: string): string {
-    return this.isLoaded(script) ? call : `(${numberOf(script)} > 0 ? ${call} : 0)`
+    return this.isLoaded(script) ? call : `(!${RECOVER} && ${numberOf(script)} > 0 ? ${call} : "")`
   }
 
-  /** The error for a Vim that does not load that script. */
-  unsupported(script: VimScript, version: number): VimError {
+  /** Sends the literal of a List that fits no message. `keeper` has the `Put()` and `TakeArguments()` for it. */
+  upload(keeper: VimScript, list: string): Upload {
+    const { server } = this.#sender
+    const token = newToken()
+    const key = `"${server.address}", ${token}`
+    // Quoting adds nothing, for a literal of values/encode.ts holds no single quote.
+    const messages = splitText(list, server.maxMessageBytes - WRAPPING_BYTES).map((piece, index) =>
+      this.#sender.send(this.ifLoaded(keeper, this.call(keeper, 'Put', `${key}, ${index}, ${quote(piece)}`)), () => {}),
+    )
+    return { token, messages, list: this.call(keeper, 'TakeArguments', `${key}, ${messages.length}`) }
+  }
+
+  /** Finds out why a script did not load, and gives `done` that error. */
+  explain(script: VimScript, done: (error: Error) => void): Outgoing {
     const { name } = this.#sender.server
-    if (version < LOWEST_VERSION) return tooOldError(name, version)
     // A script also fails when one that it imports has, so the first failure is the cause.
-    const failures = [...Object.values(script.imports), script].map((each) => this.#failures.get(each))
-    const reason = failures.find(Boolean) ?? 'It may be at the debug prompt, or unable to write a temporary file'
-    return new VimError(`The server ${name} did not load vimbridge's Vim script. ${reason}`, 'ERR_VIM_UNSUPPORTED')
+    const culprit = [loadScript, ...script.ancestors, script].find((each) => this.#failures.has(each)) ?? script
+    const reason = this.#failures.get(culprit)
+    return this.#sender.send(VERSION, (error, reply) => {
+      const version = reply && !reply.failed ? Number(textOf(reply)) : LOWEST_VERSION
+      const message = `The server ${name} did not load vimbridge's script ${culprit.name}.vim. ${reason}`
+      if (error) done(error)
+      else if (version < LOWEST_VERSION) done(tooOldError(name, version))
+      else done(reason === undefined ? interruptedError() : new VimError(message, 'ERR_VIM_UNSUPPORTED'))
+    })
   }
 
   #loadExpr(script: VimScript): string {
-    const { server } = this.#sender
     const imports = Object.fromEntries(Object.entries(script.imports).map(([name, { id }]) => [name, id]))
     const list = literal([script.id, script.text, script.functionNames, imports])
-    if (fitsMessage(list.length, server)) return this.callWithList(loadScript, 'Load', list)
-    const key = `"${server.address}${script.id}"`
-    const pieces = splitLiteral(list, server)
-    for (const [index, piece] of pieces.entries()) {
-      const put = this.call(loadScript, 'Put', `${key}, ${index}, ${piece}`)
-      this.#sender.send(this.ifLoaded(loadScript, put), () => {})
-    }
-    return this.callWithList(loadScript, 'Load', this.call(loadScript, 'TakeArguments', `${key}, ${pieces.length}`))
+    const fits = fitsMessage(list.length, this.#sender.server)
+    return this.callWithList(loadScript, 'Load', fits ? list : this.upload(loadScript, list).list)
   }
 }

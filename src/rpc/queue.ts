@@ -1,18 +1,16 @@
 import type { VimError } from '../errors.js'
 import type { Outgoing } from '../transport/server.js'
 import { now } from '../util/timers.js'
-import { type CallResult, sendBatch } from './batch.js'
 import { type Call, runsAtTopLevel, type Step, sendCall } from './calls.js'
 import { sendCommand } from './command.js'
+import { type CallResult, sendCrowd } from './crowd.js'
 import { fitsMessage } from './loader.js'
 import type { Cancellable, PendingCall } from './pending.js'
 import type { Session } from './session.js'
 
-const MAX_BATCH_SIZE = 2000
-/** The most commands in a batch. They are joined into one line, which Vim reads in quadratic time. */
-const MAX_COMMANDS = 100
-/** The text around a call, and its share of its group's. */
-const CALL_OVERHEAD = 17
+const MAX_CROWD_SIZE = 2000
+/** The text around a call in a crowd. */
+const CALL_OVERHEAD = 18
 /** With fewer calls waiting, those that may take long go one by one: gathering them would save little. */
 const LONG_QUEUE = 32
 
@@ -38,7 +36,7 @@ export class CallQueue {
   #queue: Queued[] = []
   #next = 0
   #request: RequestInFlight | undefined
-  #batchSize = MAX_BATCH_SIZE
+  #crowdSize = MAX_CROWD_SIZE
   #advancing = false
   /** The functions that have started a request since the queue grew long. */
   readonly #leadingFunctions = new Set<string>()
@@ -46,6 +44,7 @@ export class CallQueue {
   add<T>(pending: PendingCall<T>, session: Session, work: Call | Step<T>): void {
     const queued: Queued = { pending, session, work: work as Queued['work'], cancel: () => this.#giveUp(queued) }
     pending.attach(queued)
+    if (typeof work === 'object' && work.code) session.server.noteCode?.(work.code)
     this.#queue.push(queued)
     this.#advance()
   }
@@ -81,9 +80,9 @@ export class CallQueue {
     const time = now()
     const calls: Queued[] = []
     const isLong = this.#queue.length - this.#next >= LONG_QUEUE
-    let [size, commands] = [0, 0]
+    let size = 0
     if (!isLong && this.#leadingFunctions.size > 0) this.#leadingFunctions.clear()
-    for (let at = this.#next; at < this.#queue.length && calls.length < this.#batchSize; at++) {
+    for (let at = this.#next; at < this.#queue.length && calls.length < this.#crowdSize; at++) {
       const queued = this.#queue[at] as Queued
       // Its timer may not have had its turn yet.
       if (queued.pending.due < time) queued.pending.fire()
@@ -93,14 +92,12 @@ export class CallQueue {
       }
       const { work, session } = queued
       const previous = calls.at(-1)
-      if (typeof work !== 'object') {
+      if (typeof work !== 'object' || runsAtTopLevel(work)) {
         if (!previous) calls.push(queued)
         break
       }
       size += work.name.length + work.args.length + CALL_OVERHEAD
-      if (runsAtTopLevel(work)) [size, commands] = [size + 3 * CALL_OVERHEAD, commands + 1]
-      const fits = commands <= MAX_COMMANDS && fitsMessage(size, session.server)
-      if (previous && !(fits && this.#mayFollow(previous, queued))) break
+      if (previous && !(fitsMessage(size, session.server) && this.#mayFollow(previous, queued))) break
       if (!previous && isLong) this.#leadingFunctions.add(work.name)
       calls.push(queued)
     }
@@ -127,39 +124,41 @@ export class CallQueue {
     const { calls } = request
     const { pending, session, work } = calls[0] as Queued
     this.#request = request
-    if (typeof work === 'object' && (calls.length > 1 || work.kind === 'execute')) {
-      request.underWay = this.#sendBatch(request, session)
-      return
-    }
     const done = (error: Error | undefined, value?: unknown): void => {
       pending.settle(error, value as never)
       this.#finish(request)
     }
-    if (typeof work === 'function') request.underWay = work(session, done)
-    else request.underWay = (work?.kind === 'command' ? sendCommand : sendCall)(session, work as Call, done)
+    try {
+      if (calls.length > 1) request.underWay = this.#sendCrowd(request, session)
+      else if (typeof work === 'function') request.underWay = work(session, done)
+      else request.underWay = (runsAtTopLevel(work as Call) ? sendCommand : sendCall)(session, work as Call, done)
+    } catch (error) {
+      // Whatever one call throws, those behind it must still get their turn.
+      done(error as Error)
+    }
   }
 
-  #sendBatch(request: RequestInFlight, session: Session): Outgoing {
+  #sendCrowd(request: RequestInFlight, session: Session): Outgoing {
     const { calls } = request
-    let ran = 0
     const onResults = (results: CallResult[], finished: boolean): void => {
-      for (const result of results) {
-        const pending = calls[ran++]?.pending
-        if (result instanceof Error) pending?.settle(result)
-        else pending?.settle(undefined, result as never)
+      const ran = results.length
+      for (let at = 0; at < ran; at++) {
+        const result = results[at]
+        if (result instanceof Error) calls[at]?.pending.settle(result)
+        else calls[at]?.pending.settle(undefined, result as never)
       }
       if (!finished) return
       // What did not run is sent again, so send about as much as does run.
-      this.#batchSize = Math.min(2 * (ran < calls.length ? Math.max(ran, 1) : this.#batchSize), MAX_BATCH_SIZE)
+      this.#crowdSize = Math.min(2 * (ran < calls.length ? ran : this.#crowdSize), MAX_CROWD_SIZE)
       this.#finish(request)
     }
     const onError = (error: Error): void => {
-      // Nothing has run. Smaller batches will single out the call whose text the server cannot hold.
-      if ((error as VimError).code === 'ERR_VIM_ENCODING' && calls.length > 1) this.#batchSize = calls.length >> 1
+      // Nothing has run. Smaller crowds will single out the call whose text the server cannot hold.
+      if ((error as VimError).code === 'ERR_VIM_ENCODING' && calls.length > 1) this.#crowdSize = calls.length >> 1
       else for (const { pending } of calls) pending.settle(error)
       this.#finish(request)
     }
     const work = calls.map((queued) => queued.work as Call)
-    return sendBatch(session, work, false, { onResults, onError })
+    return sendCrowd(session, work, { onResults, onError })
   }
 }

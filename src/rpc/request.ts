@@ -1,23 +1,18 @@
 import type { VimError } from '../errors.js'
-import { type Done, type Outgoing, type Payload, RECOVER } from '../transport/server.js'
+import { type Done, type Outgoing, type Payload, RECOVER, type Reply } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { escapeForCharset, isJson, stringLiteral } from '../values/encode.js'
+import { escapeForCharset, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
-import { Tag, tagOf, textOf } from './envelope.js'
-import { fitsMessage, splitLiteral } from './loader.js'
-import { coreScript, numberOf, type VimScript } from './script.js'
-import { newToken, type Session } from './session.js'
+import { interruptedError, Tag, tagOf, textOf } from './envelope.js'
+import { fitsMessage, type Upload } from './loader.js'
+import { coreScript, type VimScript } from './script.js'
+import type { Session } from './session.js'
 
-/** How often a request is turned back before we give up: for the scripts, for the encoding, and once more. */
+/** How often a request is turned back before we give up. */
 const MAX_REFUSALS = 3
-// These two must also be read by a Vim that is too old for all else.
-const REFUSAL = `printf("%c%s", ${Tag.refused}, &encoding)`
-const VERSION = 'exists("v:versionlong") ? v:versionlong : v:version / 100 * 1000000 + v:version % 100 * 10000'
-
-/** `guard` is empty, or tests that each start with `&&`. */
-const guarded = (guard: string, yes: string, no: string): string =>
-  guard ? `!${RECOVER}${guard} ? ${yes} : ${no}` : yes
+/** From this size on, json_decode() inside an expression is quicker than a literal. */
+const LONG_JSON = 500
 
 /** What a request has Vim do: call a function of a script, whose value core.vim has packed. */
 export interface ScriptCall {
@@ -25,26 +20,30 @@ export interface ScriptCall {
   name: string
   /** The literals of the arguments. Each comma needs a space after it, as Vim may read them as Vim9 script. */
   args: string
+  /** Whether they are JSON too, which Vim reads twice as fast. */
+  isJson?: boolean | undefined
   /** Another script that must be loaded first. */
   needs?: VimScript | undefined
   /**
-   * With this, the function gives an Ex command to run at the top level, and this second call gives the value.
-   * It must turn the request back if the first was not called.
+   * With these arguments for the script's `Collect()`, the function gives an Ex command to run at the top level, and
+   * `Collect()` gives the value. It must turn the request back if the function was not called.
    */
-  collect?: { name: string; args: string }
+  collect?: string | undefined
+  onCancel?: (() => void) | undefined
 }
 
 /** Has Vim take down what it keeps under a token, such as the pieces of an upload that was given up. */
 export function sendDetach(session: Session, token: number): void {
-  const expr = session.scripts.call(coreScript, 'Detach', `"${session.server.address}", ${token}`)
-  if (session.scripts.wasSent(coreScript)) session.send(expr, reportFailure('detach'))
+  const { scripts, server } = session
+  const expr = scripts.ifLoaded(coreScript, scripts.call(coreScript, 'Detach', `"${server.address}", ${token}`))
+  if (scripts.wasSent(coreScript)) session.send(expr, reportFailure('detach'))
 }
 
 /**
  * One call in Vim, of any size, and its result.
  *
- * If it relies on a script that Vim has not yet confirmed, or on the server's encoding, a guard in front of it checks
- * that. A request that the guard turns back has not run, and is the only kind that is ever sent again.
+ * Text that is not ASCII is written for the 'encoding' that we last heard of. If Vim has another by now, it turns the
+ * request back. Such a request has not run, and is the only kind that is ever sent again.
  */
 export class Request implements Outgoing {
   readonly #session: Session
@@ -52,7 +51,7 @@ export class Request implements Outgoing {
   readonly #done: Done<Payload>
   #refusals = 0
   #message: Outgoing | undefined
-  #upload: { token: number; messages: Outgoing[] } | undefined
+  #upload: Upload | undefined
 
   constructor(session: Session, code: ScriptCall, done: Done<Payload>) {
     this.#session = session
@@ -67,6 +66,11 @@ export class Request implements Outgoing {
 
   cancel(): void {
     this.#message?.cancel()
+    this.#dropUpload()
+    this.#code.onCancel?.()
+  }
+
+  #dropUpload(): void {
     if (!this.#upload) return
     for (const message of this.#upload.messages) message.cancel()
     sendDetach(this.#session, this.#upload.token)
@@ -75,22 +79,18 @@ export class Request implements Outgoing {
 
   #send(): void {
     const session = this.#session
-    const { scripts, server } = session
-    const { script, name, needs, collect } = this.#code
-    let { args } = this.#code
-    let guard = this.#load(script) + (needs ? this.#load(needs) : '')
+    const { scripts, server, encoding } = session
+    const { script, name, needs = script, collect } = this.#code
+    let { args, isJson = false } = this.#code
     let size = Buffer.byteLength(args)
+    const isAscii = size === args.length
     this.#message = undefined
-    if (collect && guard) {
-      this.#sendOnceLoaded(guard)
-      return
-    }
     try {
-      if (size !== args.length) {
-        guard += ` && &encoding ==# ${stringLiteral(session.encoding)}`
-        const charset = declaredCharset(session.encoding)
+      if (!isAscii && encoding !== 'utf-8') {
+        const charset = declaredCharset(encoding)
         if (charset !== utf8) args = escapeForCharset(args, charset)
         size = Buffer.byteLength(args)
+        isJson = false
       }
       if (size > MAX_BYTES) throw tooLarge('The request')
     } catch (error) {
@@ -98,82 +98,67 @@ export class Request implements Outgoing {
       else this.#done(error as Error)
       return
     }
-    const fits = fitsMessage(size, server)
-    const call = fits
-      ? scripts.call(script, name, args)
-      : scripts.callWithList(script, name, this.#sendPieces(`[${args}]`))
-    if (collect) this.#message = this.#sendCall(collect.name, collect.args, guarded(guard, call, '""'))
-    else if (fits && !guard) this.#message = this.#sendCall(name, args)
-    else this.#message = session.send(guarded(guard, call, REFUSAL), this.#onReply)
+    const isReady = scripts.isLoaded(script) && scripts.isLoaded(needs)
+    if (!isReady) {
+      scripts.load(script)
+      scripts.load(needs)
+    }
+
+    if (!fitsMessage(size, server)) this.#upload = scripts.upload(coreScript, `[${args}]`)
+    const list = this.#upload?.list ?? (isJson && size > LONG_JSON ? `json_decode('[${args}]')` : undefined)
+    let expr = list ? scripts.callWithList(script, name, list) : scripts.call(script, name, args)
+    if (!isAscii) {
+      const refusal = collect ? '""' : `printf("%c%s", ${Tag.refused}, &encoding)`
+      expr = `(!${RECOVER} && &encoding ==# ${stringLiteral(encoding)} ? ${expr} : ${refusal})`
+    }
+    if (!isReady) expr = scripts.ifLoaded(script, needs === script ? expr : scripts.ifLoaded(needs, expr))
+
+    if (collect) {
+      const second = scripts.ifLoaded(script, scripts.call(script, 'Collect', collect))
+      this.#message = session.send(
+        second,
+        this.#onReply,
+        isReady ? this.#asJson('Collect', collect, true) : undefined,
+        expr,
+      )
+    } else {
+      const call = isReady && isJson && !this.#upload ? this.#asJson(name, args, isAscii) : undefined
+      this.#message = session.send(expr, this.#onReply, call)
+    }
   }
 
-  /** Calls a function of the script, which is loaded. */
-  #sendCall(name: string, args: string, command?: string): Outgoing {
-    const session = this.#session
-    const fullName = session.scripts.nameOf(this.#code.script, name)
-    const asJson = session.server.transport === 'channel' && isJson(args) ? `"${fullName}",[${args}]` : undefined
-    return session.send(`${fullName}(${args})`, this.#onReply, asJson, command)
-  }
-
-  /** No guard may stand before `collect`, for the command could change what that tests, and would then run twice. */
-  #sendOnceLoaded(guard: string): void {
-    const check = this.#session.send(guarded(guard, '"loaded"', REFUSAL), (error, reply) => {
-      if (reply?.body === 'loaded' && this.#session.scripts.isLoaded(this.#code.script)) this.#send()
-      else if (reply?.body === 'loaded') this.#onRefused(this.#session.encoding)
-      else this.#onReply(error, reply)
-    })
-    this.#message ??= { sent: false, cancel: () => check.cancel() }
-  }
-
-  /** Sends the script if need be, and gives the test that the guard needs for it. */
-  #load(script: VimScript): string {
+  /** See `Expr.call`. */
+  #asJson(name: string, args: string, isAscii: boolean): string {
     const { scripts } = this.#session
-    if (scripts.isLoaded(script)) return ''
-    scripts.load(script)
-    return ` && ${numberOf(script)} > 0`
+    const call = `"${scripts.nameOf(this.#code.script, name)}",[${args}]`
+    return isAscii ? call : `"${scripts.nameOf(coreScript, 'InUtf8')}",[${call}]`
   }
 
-  /** Gives an expression for the List. */
-  #sendPieces(list: string): string {
-    const session = this.#session
-    const token = newToken()
-    const key = `"${session.server.address}", ${token}`
-    const pieces = splitLiteral(list, session.server)
-    const messages = pieces.map((piece, index) =>
-      session.send(session.scripts.call(coreScript, 'Put', `${key}, ${index}, ${piece}`), () => {}),
-    )
-    this.#upload = { token, messages }
-    return session.scripts.call(coreScript, 'TakeArguments', `${key}, ${pieces.length}`)
-  }
-
-  readonly #onReply: Done<Payload> = (error, reply) => {
+  readonly #onReply: Done<Reply> = (error, reply) => {
     const session = this.#session
     if (reply && tagOf(reply.body) === Tag.refused) return this.#onRefused(textOf(reply).slice(1))
     const result = reply ? session.unpacker.unpack(reply) : (error as Error)
-    if (result instanceof Error) {
-      if (this.#upload) this.cancel()
-      return this.#done(result)
-    }
+    if (result instanceof Error) return this.#fail(result, reply !== undefined)
     this.#upload = undefined
     session.encoding = result.encoding || session.encoding
     this.#done(undefined, result)
   }
 
+  #fail(error: Error, hasReplied: boolean): void {
+    const { scripts } = this.#session
+    const { script, needs = script } = this.#code
+    const missing = [script, needs].find((each) => !scripts.isLoaded(each))
+    this.#dropUpload()
+    if (hasReplied && missing) this.#message = scripts.explain(missing, this.#done)
+    else this.#done(error)
+  }
+
   #onRefused(encoding: string): void {
-    const session = this.#session
-    debug('%s turned a request back', session.server.name)
-    this.cancel()
-    session.encoding = encoding
-    session.scripts.forgetUnconfirmed()
-    if (++this.#refusals < MAX_REFUSALS) {
-      this.#send()
-      return
-    }
-    this.#message = session.send(VERSION, (error, reply) =>
-      this.#done(
-        error ?? session.scripts.unsupported(this.#code.needs ?? this.#code.script, Number(textOf(reply as Payload))),
-      ),
-    )
+    debug('%s turned a request back', this.#session.server.name)
+    this.#dropUpload()
+    this.#session.encoding = encoding
+    if (++this.#refusals < MAX_REFUSALS) this.#send()
+    else this.#done(interruptedError())
   }
 
   /** The encoding that lacks a character is the one that we last heard of. Vim may have another by now. */

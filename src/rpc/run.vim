@@ -10,16 +10,7 @@ let s:load = g:vimbridge_imports.load
 let s:scope = g:vimbridge_imports.scope
 let s:values = g:vimbridge_imports.values
 
-" For a built-in function that is known to run no code and to read no variable.
-function s:CallQuick(client, name, args)
-  try
-    return s:Reply(a:client, [call(a:name, a:args)])
-  catch
-    return s:ReplyWithError(a:client)
-  endtry
-endfunction
-
-" For any other function. A request is [client, name, args, is_built_in, wants_text].
+" A request is [client, name, args, is_quick, wants_text]. A quick function is one of quick-functions.ts.
 " The :try needs no :catch. While it is open, an error is thrown, and CallAndReply() catches that.
 function s:Call(request)
   try
@@ -28,14 +19,14 @@ function s:Call(request)
 endfunction
 
 def s:CallAndReply(request: any): any
-  var client: string = request[0]
   var reply: any
   try
-    s:Before()
-    var box = s:scope.call_function(request[1], request[2], request[3])
-    reply = request[4] == 0 ? s:Reply(client, box) : s:ReplyWithText(client, box)
+    if !request[3]
+      s:Before()
+    endif
+    reply = s:Reply(request[0], s:scope.call_function(request[1], request[2]), request[4])
   catch
-    reply = s:ReplyWithError(client)
+    reply = s:ReplyWithError(request[0])
   endtry
   return reply
 enddef
@@ -44,7 +35,7 @@ enddef
 function s:CallScript(client, script_id, name, args)
   try
     call s:NoteInsertion()
-    silent return s:Reply(a:client, [call(s:load.scripts[a:script_id][a:name], a:args)])
+    silent return s:Reply(a:client, [call(s:load.scripts[a:script_id][a:name], a:args)], 0)
   catch
     return s:ReplyWithError(a:client)
   endtry
@@ -54,12 +45,13 @@ endfunction
 
 " The reply that sendExpr() would get.
 function s:EvaluateToText(client, expr) abort
-  return s:Call([a:client, 'eval', [a:expr], 1, 1])
+  let reply = s:Call([a:client, 'eval', [a:expr], 0, 1])
+  return type(reply) == v:t_number && reply > 0 ? "\x02" . reply : reply
 endfunction
 
 " Calls a built-in function as if no function were running.
 def s:InGlobalScope(name: string, args: any): any
-  return s:Unbox(s:scope.call_function(name, args, 1))
+  return s:Unbox(s:scope.call_function(name, args))
 enddef
 
 " The value of a caller's expression. It throws what the expression throws.
@@ -73,7 +65,7 @@ endfunction
 function s:OuterStack() abort
   let stack = expand('<stack>')
   let outer = strpart(stack, 0, strridx(stack, expand('<SID>') . 'CallScript['))
-  let outer = substitute(outer, '\%(\.\.\)\=\%(function \)\=$', '', '')
+  let outer = substitute(outer, '\%(\.\.\)\=\%(function \)\=\%(<SNR>\d\+_InUtf8\[\d\+\]\.\.\)\=$', '', '')
   return outer ==# '' && s:command_running ? "a client's command" : outer
 endfunction
 
@@ -88,24 +80,18 @@ def s:Unbox(box: any): any
   return v:null
 enddef
 
-def s:Reply(client: string, box: any): string
+" A Number above 0 is its own reply. A function that a CTRL-C has stopped gives 0 or -1, so those need a tag.
+def s:Reply(client: string, box: any, wants_text: number): any
   s:After()
-  var value = s:Unbox(box)
-  if type(value) == v:t_number
-    return "\x02n" .. value .. ':'
+  var value: any = s:Unbox(box)
+  if type(value) == v:t_number && value > 0
+    return value
+  elseif wants_text
+    return s:core.Pack(client, type(value) == v:t_string ? value : s:ToText(value))
   endif
-  var text: string = type(value) == v:t_string ? 's' .. strlen(value) .. ':' .. value : s:values.EncodeResult(value)
+  var text: string = s:values.EncodeResult(value)
   # JSON holds nothing that a transport could damage.
   return strlen(text) < 2000 && stridx('jJ', strpart(text, 0, 1)) >= 0 ? "\x02" .. text : s:core.Pack(client, text)
-enddef
-
-def s:ReplyWithText(client: string, box: any): string
-  s:After()
-  var value = s:Unbox(box)
-  if type(value) == v:t_number
-    return "\x02" .. value
-  endif
-  return s:core.Pack(client, type(value) == v:t_string ? value : s:ToText(value))
 enddef
 
 " Not compiled: under Vim9's rules these two give other text, such as `null` for `v:null`.
@@ -119,7 +105,7 @@ function s:ReplyWithError(client) abort
 endfunction
 
 " The frames up to the last of ours: a function here, in scope.vim or in batch.vim, or the file of a command's lines.
-let s:own_frames = '^.*\%(<SNR>\d\+_\%(Call\%(Quick\|Script\|QuickGroup\|AndReply\|Each\)\|call_function\)\|-vimbridge-command\)'
+let s:own_frames = '^.*\%(<SNR>\d\+_\%(Call\%(Script\|AndReply\|Each\)\|call_function\)\|-vimbridge-command\)'
       \ . '\%(\[\d\+\]\.\.\|,.*\)'
 
 " The exception that was just caught, and where the caller's code threw it. values/decode.ts reads this.
@@ -134,6 +120,7 @@ endfunction
 " What surrounds a call
 
 let s:insertion = []
+let s:keeps_screen = 0
 " The newest redraw timer, and a time just before it fires.
 let [s:redraw_timer, s:redraw_due] = [-1, 0.0]
 
@@ -156,7 +143,9 @@ def s:After()
   if !empty(s:insertion)
     s:RestoreInsertion()
   endif
-  if reltimefloat(reltime()) > s:redraw_due
+  if s:keeps_screen
+    s:keeps_screen = 0
+  elseif reltimefloat(reltime()) > s:redraw_due
     s:RequestRedraw()
   endif
 enddef
@@ -166,8 +155,43 @@ enddef
 " A request that outlasts the timer needs a new one. gvim's wait for keys has then lost its time limit, so it would run no
 " timer and no further message until the next event. Only a new timer makes it start that wait afresh.
 function s:RequestRedraw() abort
-  let s:redraw_due = reltimefloat(reltime()) + 0.028
-  call s:StartRedrawTimer()
+  if has('gui_running') || !s:IsPluginWaiting()
+    let s:redraw_due = reltimefloat(reltime()) + 0.028
+    call s:StartRedrawTimer()
+  endif
+endfunction
+
+" Whether a function or script that is not ours waits, as in getchar(). A timer would show what that has not drawn.
+function s:IsPluginWaiting() abort
+  let number = matchstr(expand('<stack>'), '^function <SNR>\zs\d\+')
+  return !has_key(s:load.owned, number)
+endfunction
+
+" For a script's function that only reads: its request starts no redraw. gvim needs the timer all the same.
+function s:KeepScreen() abort
+  let s:keeps_screen = !has('gui_running')
+endfunction
+
+" Has a redraw that is still to come happen at once. Returns whether there is one.
+function s:HurryRedraw() abort
+  call s:KeepScreen()
+  if empty(timer_info(s:redraw_timer))
+    return 0
+  endif
+  call timer_stop(s:redraw_timer)
+  let [s:redraw_timer, s:redraw_due] = [timer_start(0, function('s:OnRedrawTimer')), 0.0]
+  return 1
+endfunction
+
+" For just before keys are fed: a redraw that is still to come must not show what those keys leave undrawn.
+function s:DrawBeforeKeys() abort
+  if !has('gui_running') && !empty(timer_info(s:redraw_timer))
+    call timer_stop(s:redraw_timer)
+    let s:redraw_due = 0.0
+    if mode() !~# '[r!]' && state('s') ==# ''
+      silent! redraw
+    endif
+  endif
 endfunction
 
 function s:StartRedrawTimer() abort
@@ -216,8 +240,9 @@ def s:IsCommandRunning(): number
   return s:command_running
 enddef
 
-" With no function to keep gvim from drawing, only test_override() can. It also blocks a :redraw of the caller's, so the
-" screen is drawn before the next call that could read it.
+" With no function to keep gvim from drawing, only test_override() can. It is meant for Vim's own tests, and cannot be read,
+" so a user's own test_override('redraw', 1) ends with the command. It also blocks a :redraw of the caller's, so the screen
+" is drawn before the next call that could read it.
 def s:BeforeCommand()
   s:command_running = 1
   s:NoteInsertion()
@@ -254,3 +279,5 @@ function s:Redraw() abort
     call test_override('redraw', s:drawing_blocked)
   endtry
 endfunction
+
+defcompile

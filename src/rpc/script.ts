@@ -26,17 +26,18 @@ const shared: Record<string, VimScript> = {}
  * that. So it also reaches a Vim that cannot read our files.
  *
  * A script gets at another with `let s:other = g:vimbridge_imports.other`, which is a Dict of that script's functions.
+ * One that has a `:def` ends with `:defcompile`, for Vim can skip a call of one that does not compile without a word.
  */
 export class VimScript {
   readonly text: string
   /** The scripts that must be loaded before it, by the names that it gives them. */
   readonly imports: Imports
-  readonly #name: string
+  readonly name: string
   #id: string | undefined
 
   /** `name` is the file's name without `.vim`. `transport`, `values`, `core`, `scope` and `run` need not be in `imports`. */
   constructor(name: string, text: string, imports: Imports = {}) {
-    this.#name = name
+    this.name = name
     this.text = text
     this.imports = { ...shared, ...imports }
   }
@@ -44,8 +45,13 @@ export class VimScript {
   /** Its name and a hash, so that two versions of this package can share a Vim. The file is `N-vimbridge-<id>.vim`. */
   get id(): string {
     const imported = (): string[] => Object.values(this.imports).map(({ id }) => id)
-    this.#id ??= `${this.#name}-${hash(`${this.text}${imported()}${this === loadScript ? '' : loadScript.id}`)}`
+    this.#id ??= `${this.name}-${hash(`${this.text}${imported()}${this === loadScript ? '' : loadScript.id}`)}`
     return this.#id
+  }
+
+  /** All that it imports, directly or not, in the order in which they load. */
+  get ancestors(): VimScript[] {
+    return [...new Set(Object.values(this.imports).flatMap((script) => [...script.ancestors, script]))]
   }
 
   get functionNames(): string[] {

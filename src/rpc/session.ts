@@ -2,7 +2,7 @@ import type { VimError } from '../errors.js'
 import type { CreateListener, Done, Outgoing, Payload, Reply, Server, ServerListener } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { readHeader, Tag, tagOf, textOf, Unpacker } from './envelope.js'
+import { newToken, readHeader, Tag, tagOf, textOf, Unpacker } from './envelope.js'
 import { warn } from './handlers.js'
 import { Inbox } from './inbox.js'
 import { Loader } from './loader.js'
@@ -20,11 +20,7 @@ export interface Listener {
 
 const LONGEST_LOGGED = 600
 
-// A new client may draw the address of a killed one, and must not get what Vim still sends to that.
-let lastToken = Math.floor(Math.random() * 2 ** 30)
-
-/** A number that no other listener or upload of this thread has. With the address it is unique in a Vim. */
-export const newToken = (): number => ++lastToken
+export { newToken }
 
 /** Each server that this thread finds gets a session. */
 export const createSession: CreateListener = (server) => new Session(server)

@@ -16,7 +16,9 @@ enddef
 " request as under :silent!, and the :try of a compiled function then catches nothing.
 def s:EncodeResult(value: any): string
   var kind = type(value)
-  if kind == v:t_list && len(value) > 8 && type(value[0]) <= v:t_string
+  if kind == v:t_string
+    return 's' .. strlen(value) .. ':' .. value
+  elseif kind == v:t_list && len(value) > 8 && type(value[0]) <= v:t_string
     return s:EncodeList(value, [value])
   elseif (kind == v:t_dict || kind == v:t_list) && &encoding == 'utf-8'
     try
@@ -91,13 +93,19 @@ def s:EncodeList(list: any, path: list<any>): string
   return kind == v:t_string ? s:EncodeStrings(list) : s:EncodeEach(list, path)
 enddef
 
-" As JSON, unless that is not exact: json_encode() converts to UTF-8, and makes U+FFFD of an invalid byte, or
-" in an older Vim a Latin-1 character.
-function s:EncodeStrings(strings) abort
-  let json = &encoding ==# 'utf-8' ? json_encode(a:strings) : ''
-  let exact = json !=# '' && (has('patch-8.2.4695') ? stridx(json, "\ufffd") < 0 : json_decode(json) ==# a:strings)
-  return exact ? 'j' . strlen(json) . ':' . json : s:EncodeEach(a:strings, [])
-endfunction
+" json_encode() makes U+FFFD of an invalid byte, or in an older Vim a Latin-1 character.
+let s:marks_invalid_bytes = has('patch-8.2.4695')
+
+" As JSON, unless that is not exact.
+def s:EncodeStrings(strings: any): string
+  if &encoding == 'utf-8'
+    var json = json_encode(strings)
+    if s:marks_invalid_bytes ? stridx(json, "\xef\xbf\xbd") < 0 : json_decode(json) == strings
+      return 'j' .. strlen(json) .. ':' .. json
+    endif
+  endif
+  return s:EncodeEach(strings, [])
+enddef
 
 function s:RefuseDepth(path) abort
   for holder in a:path
@@ -135,3 +143,5 @@ endfunction
 function s:EncodeError(exception) abort
   return 'e' . strlen(a:exception) . ':' . a:exception
 endfunction
+
+defcompile

@@ -92,6 +92,8 @@ export interface Server extends Lane {
    * nothing sent, if the transport cannot do that just now.
    */
   sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined
+  /** Tells of Vim script or keys that are about to be sent, for some need a certain transport. Never of data. */
+  noteCode?(code: string): void
   /** Says that much will pass between us, so that a quicker transport is worth setting up now. */
   expectTraffic(): void
   /** Ends `Pause()` of transport.vim, once the messages sent so far have run. */

@@ -75,13 +75,14 @@ export class SwitchingServer implements Server, PeerListener {
   }
 
   sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
-    this.#check(expr.command ?? (expr.body as string))
+    this.#leaveIfNeeded()
     if (!this.#channel && --this.#untilMove <= 0) this.#move()
     return (this.#channel ?? this.#peer).sendExpr(expr, done)
   }
 
   sendKeys(keys: Keys, done: Done<void>): Outgoing {
-    this.#check(keys.expr)
+    this.noteCode(keys.expr)
+    this.#leaveIfNeeded()
     const channel = this.#channel
     if (channel?.started === false) {
       after(KEYS_PATIENCE_MS, () => channel.started || this.#leave(channel, 'Vim is too busy for a move'))
@@ -124,13 +125,14 @@ export class SwitchingServer implements Server, PeerListener {
     channel?.failPending(error)
   }
 
-  /** Goes back to X11 if a message needs that. */
-  #check(text: string): void {
-    // Only X11 sets what `expand('<client>')` gives. In keys it is written `<lt>client>`. A false alarm costs only time.
-    if (this.#untilMove !== Infinity && text.includes('client>') && text.includes('expand')) {
-      this.#untilMove = Infinity
-      this.#mustLeave = this.#channel !== undefined
-    }
+  /** Only X11 sets what `expand('<client>')` gives. In keys it is written `<lt>client>`. A false alarm costs only time. */
+  noteCode(code: string): void {
+    if (this.#untilMove === Infinity || !code.includes('client>') || !/expand\s*\(/.test(code)) return
+    this.#untilMove = Infinity
+    this.#mustLeave = this.#channel !== undefined
+  }
+
+  #leaveIfNeeded(): void {
     const channel = this.#channel
     if (this.#mustLeave && channel && (channel.idle || !channel.started))
       this.#leave(channel, "a request has expand('<client>'), or Vim's encoding needs it")

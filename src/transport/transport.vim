@@ -112,3 +112,5 @@ function s:Pause(client) abort
     call ch_read(channel, {'id': 1, 'timeout': 0})
   endif
 endfunction
+
+defcompile

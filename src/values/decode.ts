@@ -5,6 +5,7 @@ import { asBuffer, declaredCharset, decodeText } from './charset.js'
 /** What a Vim value is in JavaScript. */
 export type VimValue = null | boolean | number | bigint | string | Uint8Array | VimValue[] | { [key: string]: VimValue }
 
+const DIGITS = /^\d+$/
 const FLOAT_NAMES: Record<string, number> = { inf: Infinity, '-inf': -Infinity }
 
 /** The error for a `v:exception`, which a `\x1f` and its throwpoint may follow. Ours are `vimbridge(CODE): message`. */
@@ -38,9 +39,10 @@ function toInteger(digits: string): number | bigint {
 
 /**
  * Reads what `Encode()` in rpc/values.vim writes: values one after another, each `<tag><head>:` and, for some, a tail.
- * After a `*`, a List stands for its items. An exception that took a value's place comes as an error.
+ * An exception that took a value's place comes as an error. A Number that is alone may be just its digits.
  */
 export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)[] {
+  if (typeof body === 'string' && DIGITS.test(body)) return [toInteger(body)]
   const bytes = typeof body === 'string' ? undefined : asBuffer(body)
   // Lengths count bytes, so this has one character for each.
   const text = bytes ? bytes.toString('latin1') : (body as string)
@@ -109,10 +111,8 @@ export function decodeValues({ body, encoding }: Payload): (VimValue | VimError)
   const values: (VimValue | VimError)[] = []
   while (at < text.length) {
     const tag = text[at]
-    if (tag === '*') at++
     const next = value()
-    if (tag === '*') values.push(...(next as VimValue[]))
-    else values.push(tag === 'e' ? errorFrom(next as string) : next)
+    values.push(tag === 'e' ? errorFrom(next as string) : next)
   }
   return values
 }

@@ -11,34 +11,26 @@ const NEEDS_ESCAPE = /["'\\]|[^ -~\u0080-\ud7ff\ue000-\u{10ffff}]/gu
 const MAY_NEED_ESCAPE = /[^ !#-&(-[\]-~\u0080-\ud7ff\ue000-\uffff]/
 const MAX_NUMBER = 2n ** 63n - 1n
 
-/** The common escapes are those that JSON has too: see `isJson`. */
-const JSON_ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', "'": '\\u0027', '\n': '\\n', '\t': '\\t' }
-const JSON_LITERALS = /^(?:[-+,[\]{}: ]|\d[.e]?|"(?:[ !#-[\]-~]|\\["\\ntu])*")*$/
-/** The pattern needs memory for each character. */
-const LONGEST_JSON = 64 * 1024
+/** JSON has these escapes too. */
+const ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', '\n': '\\n', '\t': '\\t' }
+const LONE_SURROGATE = /\p{Surrogate}/u
 /** From patch 9.2.0236, Vim drops a JSON message that nests deeper than 'maxfuncdepth', and does not reply. */
 const DEEPEST_JSON = 32
-const STRING_OR_BRACKET = /"(?:[^"\\]|\\.)*"|[[\]{}]/g
 
-function nestsTooDeep(json: string): boolean {
-  let depth = 0
-  for (const token of json.match(STRING_OR_BRACKET) ?? []) {
-    if (token === ']' || token === '}') depth--
-    else if ((token === '[' || token === '{') && ++depth > DEEPEST_JSON) return true
-  }
-  return false
+export interface Literal {
+  text: string
+  /** Whether it means the same as JSON, to a Vim that has UTF-8. Vim reads that twice as fast. */
+  isJson: boolean
 }
 
-/** Whether literals of this file may go as JSON, which Vim reads twice as fast. They must be ASCII, to suit any encoding. */
-export const isJson = (literals: string): boolean =>
-  literals.length <= LONGEST_JSON && JSON_LITERALS.test(literals) && !nestsTooDeep(literals)
-
-const hexEscape = (byte: number): string => `\\x${byte.toString(16).padStart(2, '0')}`
+const hex = (byte: number): string => byte.toString(16).padStart(2, '0')
+const hexEscape = (byte: number): string => `\\x${hex(byte)}`
 
 function escapeCharacter(character: string): string {
-  const short = JSON_ESCAPES[character]
+  const short = ESCAPES[character]
   if (short) return short
-  const byte = character < '\x80' ? character.charCodeAt(0) : escapedByte(character)
+  if (character > '\0' && character < '\x80') return `\\u00${hex(character.charCodeAt(0))}`
+  const byte = character === '\0' ? 0 : escapedByte(character)
   if (byte) return hexEscape(byte)
   const name = byte === 0 ? 'a NUL character' : `the lone surrogate ${codePointName(character)}`
   throw new VimError(`A Vim string cannot hold ${name}`, 'ERR_VIM_VALUE')
@@ -84,6 +76,7 @@ function isPlainObject(value: object): boolean {
 }
 
 class Encoder {
+  isJson = true
   readonly #name: string
   readonly #maxDepth: number
   readonly #ancestors: object[] = []
@@ -103,9 +96,14 @@ class Encoder {
   }
 
   #scalar(value: unknown): string {
+    if (typeof value === 'string') {
+      const literal = stringLiteral(value)
+      if (literal.length > value.length + 2 && LONE_SURROGATE.test(value)) this.isJson = false
+      return literal
+    }
+    if (Number.isFinite(value)) return numberLiteral(value as number)
+    this.isJson = false
     switch (typeof value) {
-      case 'string':
-        return stringLiteral(value)
       case 'number':
         return numberLiteral(value)
       case 'bigint':
@@ -126,6 +124,7 @@ class Encoder {
     if (this.#ancestors.includes(value)) throw this.#refuse('a value that holds itself')
     if (depth >= this.#maxDepth)
       throw new TooLargeError(`${this.#name} nests deeper than the limit of ${MAX_DEPTH} levels`)
+    if (depth >= DEEPEST_JSON) this.isJson = false
     const isList = Array.isArray(value)
     if (!isList && !isPlainObject(value)) throw this.#refuse(`an instance of ${value.constructor?.name}`)
 
@@ -152,14 +151,22 @@ class Encoder {
   }
 }
 
-/** The Vim literal for a value. `name` stands for it in errors. */
-export const literal = (value: unknown, name = 'value'): string => new Encoder(name, MAX_DEPTH).encode(value)
+function encode(value: unknown, name: string, maxDepth: number): Literal {
+  const encoder = new Encoder(name, maxDepth)
+  return { text: encoder.encode(value), isJson: encoder.isJson }
+}
 
-/** The literal for a list of arguments, which is not itself a level of their nesting. */
-export function argumentsLiteral(args: readonly unknown[]): string {
+/** `name` stands for the value in errors. */
+export const encodeValue = (value: unknown, name = 'value'): Literal => encode(value, name, MAX_DEPTH)
+
+/** The Vim literal for a value. */
+export const literal = (value: unknown, name?: string): string => encodeValue(value, name).text
+
+/** A list of arguments is not itself a level of their nesting. */
+export function encodeArguments(args: readonly unknown[]): Literal {
   // The calls that come by the thousand mostly have one plain argument, and need no encoder.
   const only = args.length === 1 ? args[0] : undefined
-  if (typeof only === 'number') return `[${numberLiteral(only)}]`
-  if (typeof only === 'string') return `[${stringLiteral(only)}]`
-  return new Encoder('args', MAX_DEPTH + 1).encode(args)
+  if (Number.isSafeInteger(only)) return { text: `[${only}]`, isJson: true }
+  if (typeof only === 'string' && !MAY_NEED_ESCAPE.test(only)) return { text: `["${only}"]`, isJson: true }
+  return encode(args, 'args', MAX_DEPTH + 1)
 }

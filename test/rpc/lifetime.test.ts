@@ -114,7 +114,7 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
 
   test('two versions of vimbridge share a Vim', async () => {
     const { name, vim } = await over(transport)
-    // The other version's scripts put 100 in front of each Number.
+    // The other version's scripts add 1000 to a Number.
     const other = scratch()
     for (const part of ['dist', 'build/Release', 'package.json']) {
       cpSync(join(root, part), join(other, part), { recursive: true })
@@ -123,8 +123,9 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
     for (const file of readdirSync(`${other}/dist`, { recursive: true, encoding: 'utf8' })) {
       if (!/\.c?js$/.test(file)) continue
       const text = readFileSync(`${other}/dist/${file}`, 'utf8')
-      changed += Number(text.includes('x02n'))
-      writeFileSync(`${other}/dist/${file}`, text.replaceAll('x02n', 'x02n100'))
+      const theirs = text.replace(/(value > 0(?:\\n|\s)+return )value/, '$1value + 1000')
+      changed += Number(theirs !== text)
+      writeFileSync(`${other}/dist/${file}`, theirs)
     }
     expect(changed).toBeGreaterThan(0)
     const daemon = spawnScript(`

@@ -31,10 +31,13 @@ function joinContinuations(lines: readonly string[]): string[] {
 }
 
 const MAY_OPEN_BLOCK = /(?:^|\|)[\s:]*(?:if|for|wh(?:ile)?|try|fu\w*|def)\b/
+/** A line break, a here-document, or a comment among continuation lines. */
+const NEEDS_CARE = /\n|<<|"\\ /
 
 /** The lines that run a user's commands. */
 export function commandLines(commands: string | readonly string[]): string[] {
-  const list: readonly unknown[] = Array.isArray(commands) ? commands : [commands]
+  if (typeof commands === 'string' && !NEEDS_CARE.test(commands) && !MAY_OPEN_BLOCK.test(commands)) return [commands]
+  const list: readonly unknown[] = Array.isArray(commands) ? Array.from(commands) : [commands]
   const lines = joinContinuations(
     list.flatMap((command) => {
       checkString(command, 'A command')

@@ -315,6 +315,8 @@ export class Channel implements Lane, WireListener {
   /** Vim has now run all that it had when it was interrupted. Whatever of that has no reply has lost it. */
   #failInterrupted(): void {
     const lost = [...this.#awaited.values()].filter((message) => message.end <= this.#interruptedAt)
+    // A reply that was cut short has no serial, and so never told us what Vim had read.
+    this.#readByVim = Math.max(this.#readByVim, this.#interruptedAt)
     this.#interruptedAt = this.#repliesCutShort = 0
     for (const message of lost) {
       this.forget(message)

@@ -94,10 +94,28 @@ describe.runIf(hasUnixSockets)('the move to a channel (patch 8.2.4684)', () => {
     const { vim } = await onDisplay()
     await move(vim)
     await vim.call('setline', [1, '<client>XML</client>'])
+    for (const text of ['expand the <client> element', `expand('<client>')`]) {
+      await Promise.all([vim.call('setline', [1, text]), vim.batch([['strlen', [text]]]), vim.call('strlen', [text])])
+      await (await vim.buffer()).setLines([text, text])
+    }
+    await vim.type('oexpand the <lt>client> element<Esc>')
+    await vim.ping()
     expect(vim.transport).toBe('channel')
     expect(await vim.eval('expand("<client>")')).toBe(vim.clientId)
     await vim.sendKeys(`:call server2client(expand('<lt>client>'), 'back')<CR>`)
     expect(await vim.read()).toBe('back')
+  })
+
+  test.for<[string, (vim: VimClient) => Promise<unknown>]>([
+    ['call', (vim) => vim.call('expand', ['<client>'])],
+    ['command', (vim) => vim.command(`echo expand('<client>')`)],
+    ['sendExpr', (vim) => vim.sendExpr(`'<client>'->expand()`)],
+    ['batch', (vim) => vim.batch([['eval', ['expand("<client>")']]]).then(([id]) => id)],
+    ['type', (vim) => vim.type(`:let id = expand('<lt>client>')<CR>`).then(() => vim.eval('id'))],
+  ])("%s can read expand('<client>') after the move", async ([, read]) => {
+    const { vim } = await onDisplay()
+    await move(vim)
+    expect([await read(vim), vim.transport]).toEqual([vim.clientId, 'x11'])
   })
 
   test('a Vim that is killed on the channel is gone', async () => {
