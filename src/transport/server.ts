@@ -91,7 +91,7 @@ export interface Server extends Lane {
    * Calls a function with a List of arguments in JSON, which Vim reads in half the time of an expression. Undefined, with
    * nothing sent, if the transport cannot do that just now.
    */
-  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined
+  sendCall?(name: string, json: string, done: Done<Reply>): Outgoing | undefined
   /** Tells of Vim script or keys that are about to be sent, for some need a certain transport. Never of data. */
   noteCode?(code: string): void
   /** Says that much will pass between us, so that a quicker transport is worth setting up now. */
