@@ -194,6 +194,11 @@ function s:Leave() abort
 endfunction
 
 function s:Listen() abort
+  if empty(s:commands)
+    call s:idle.Off('commands')
+  else
+    call s:idle.On('commands', function('s:Recover'), 0)
+  endif
   if len(s:named) > has_key(s:named, 0) || !empty(s:covered)
     if !exists('#' . s:group . '#BufLeave')
       execute 'augroup' s:group
@@ -201,11 +206,11 @@ function s:Listen() abort
         autocmd BufLeave * call s:Leave()
         autocmd CmdlineEnter * call s:CheckEntered(0)
       augroup END
-      call s:idle.On('commands', function('s:CheckEntered'), 0)
+      call s:idle.On('entered', function('s:CheckEntered'), 0)
     endif
   elseif !empty(s:placed) || exists('#' . s:group)
     call s:core.RemoveGroup(s:group)
-    call s:idle.Off('commands')
+    call s:idle.Off('entered')
     call s:Leave()
     for buffer in filter(map(keys(s:placed), 'str2nr(v:val)'), 'bufexists(v:val)')
       execute printf('autocmd BufEnter <buffer=%d> ++once call s:Enter()', buffer)
@@ -218,6 +223,18 @@ function s:CheckEntered(after_keys) abort
   if s:entered != bufnr()
     call s:Enter()
   endif
+endfunction
+
+" Defines the commands again if they have all gone, as after :comclear.
+function s:Recover(after_keys) abort
+  let names = keys(get(s:named, 0, {})) + keys(get(s:named, bufnr(), {}))
+  for name in names
+    if exists(':' . name) == 2
+      return
+    endif
+  endfor
+  call map(keys(get(s:named, 0, {})), 's:DefineGlobal(v:val)')
+  call map(names, 's:PlaceName(v:val)')
 endfunction
 
 " Running

@@ -137,6 +137,62 @@ test.each([
   await until(vim, '!exists(":Go")')
 })
 
+test.each([':Go\r', 'Q', 'vQ', 'i\x06'])('the position is where the cursor was at %j', async (keys) => {
+  const { vim, buffer, calls } = await defined({ range: 'line', keys: { n: 'Q', x: 'Q', i: '<C-F>' } })
+  await buffer.setLines(['first', 'é😀e\u0301 word'])
+  desk.press(`G0fw${keys}${ESC}gg`)
+  expect((await calls.until(1))[0].position).toEqual({ line: 2, index: 6 })
+  await until(vim, 'line(".") == 1')
+})
+
+test("a buffer's command and keys exist only there, and the user's mapping comes back", async () => {
+  const { vim, buffer } = await desk.start(LINES)
+  await vim.command(['nnoremap <buffer> K :let g:ran = "theirs"<CR>', 'new'])
+  const other = await vim.buffer()
+  const calls = collector<string>()
+  const define = (label: string, options: CommandOptions) => defineCommand(vim, 'Go', () => calls.add(label), options)
+  const own = await define('own', { buffer, keys: { n: 'K' } })
+  expect(await vim.eval('[exists(":Go"), maparg("K")]')).toEqual([0, ''])
+  const global = await define('global', {})
+  const second = await define('second', { buffer: other, keys: { n: 'K' } })
+  await desk.finish(':Go\rK:wincmd w\r:Go\rK:enew\r:Go\r')
+  expect(await calls.until(5)).toEqual(['second', 'second', 'own', 'own', 'global'])
+
+  await desk.finish(`:noautocmd buffer ${buffer.number}\r`)
+  await until(vim, 'maparg("K") =~# "Keys("')
+  await desk.finish(`:noautocmd buffer ${other.number}\r`)
+  for (const command of [own, global, second]) await command.close()
+  expect(await vim.eval('[exists(":Go"), maparg("K")]')).toEqual([0, ''])
+  await desk.finish(`:buffer ${buffer.number}\rK`)
+  expect(await vim.eval('[exists(":Go"), g:ran, trim(execute("nmap <buffer>")) =~# "SNR"]')).toEqual([0, 'theirs', 0])
+})
+
+test.each([
+  ['mapclear', false],
+  ['mapclear <buffer>', true],
+  ['comclear', false],
+  ['comclear', true],
+  ['autocmd!', true],
+  ['call timer_stopall()', false],
+])('a command and its keys work after :%s, in one buffer: %s', async (cleanUp, isLocal) => {
+  const { vim, buffer } = await desk.start()
+  const calls = collector()
+  const command = await defineCommand(vim, 'Go', calls.add, { buffer: isLocal ? buffer : undefined, keys: { n: 'Q' } })
+  await desk.finish(`:${cleanUp}\r`)
+  await until(vim, 'exists(":Go") && maparg("Q") !=# ""')
+  desk.press('Q:Go\r')
+  await calls.until(2)
+  await command.close()
+  expect(await vim.eval('[exists(":Go"), execute("nmap") =~# "SNR"]')).toEqual([0, 0])
+})
+
+test('a key that the user unmaps stays so', async () => {
+  const { vim } = await defined({ keys: { n: 'Q' } })
+  await desk.finish(':nunmap Q\r')
+  await until(vim, 'state("S") ==# ""')
+  expect(await vim.fn.maparg('Q')).toBe('')
+})
+
 test('wrong arguments are named, and leave nothing behind', async () => {
   const { vim } = await desk.start()
   const define = (name: string, options?: object) => defineCommand(vim, name, () => {}, options)
@@ -146,6 +202,12 @@ test('wrong arguments are named, and leave nothing behind', async () => {
   await expect(define('Go', { keys: { v: 'Q' } })).rejects.toThrow('keys takes the modes n, x and i, not v')
   await expect(define('Go', { keys: { n: '' } })).rejects.toThrow('keys.n must be keys')
   await expect(define('Go', { keys: { n: 'Q', x: 'x'.repeat(99) } })).rejects.toMatchObject({ vimCode: 'E474' })
+  await expect(define('Go', { buffer: 1 })).rejects.toThrow('buffer must be a buffer of this Vim')
+  const buffer = await vim.buffer()
+  await vim.command('new')
+  await expect(define('Next', { buffer })).rejects.toMatchObject({ vimCode: 'E841' })
+  await vim.command(`bwipeout! ${buffer.number}`)
+  await expect(define('Go', { buffer })).rejects.toMatchObject({ code: 'ERR_VIM_NO_BUFFER' })
   await expect(define('Next')).rejects.toMatchObject({ vimCode: 'E841' })
   await until(vim, '!exists(":Go") && maparg("Q") ==# ""')
 })

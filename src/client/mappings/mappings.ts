@@ -1,9 +1,10 @@
 import { inspect } from 'node:util'
 import { VimScript } from '../../rpc/script.js'
+import { idleScript } from '../focus/turn.js'
 import mappingsVim from './mappings.vim?raw'
 
 /** Maps keys for a while: see `Claim()` and `Release()` in mappings.vim. */
-export const mappingsScript: VimScript = new VimScript('mappings', mappingsVim)
+export const mappingsScript: VimScript = new VimScript('mappings', mappingsVim, { idle: idleScript })
 
 const KEY_NAMES: Record<string, string> = { ' ': '<Space>', '|': '<Bar>', '\\': '<Bslash>' }
 

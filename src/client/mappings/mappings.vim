@@ -1,9 +1,13 @@
 " Maps keys for a while, and brings back what they were mapped to. Owners may come and go in any order.
 
+let s:idle = g:vimbridge_imports.idle
+
 " By owner: a claim for each mapping that we made. Its `previous` is what maparg() gave before.
 let s:claims = {}
 " By buffer, mode and keys: the claims on them, the newest last.
 let s:rivals = {}
+" By buffer and mode: how many claims there are.
+let s:counts = {}
 
 " Keys are read as 'cpoptions' and the leaders say. Those may have changed by the time that we unmap the keys.
 function s:Reading(leaders, function, args) abort
@@ -58,13 +62,19 @@ function s:Map(owner, wanted, buffer) abort
   " All are read first: mapping one mode takes it out of a mapping for several.
   let previous = map(copy(a:wanted), 's:Read(v:val[0], v:val[1], a:buffer)')
   for [mode, keys, rhs] in a:wanted
-    " With <script>, :mksession leaves it out.
-    execute mode . 'noremap <script> <silent> <expr>' (a:buffer ? '<buffer>' : '') keys rhs
     let claim = {'mode': mode, 'keys': keys, 'rhs': rhs, 'buffer': a:buffer, 'previous': remove(previous, 0),
-          \ 'place': a:buffer . mode . s:Read(mode, keys, a:buffer).lhs, 'leaders': s:Leaders()}
+          \ 'leaders': s:Leaders()}
+    call s:Define(claim)
+    let claim.place = a:buffer . mode . s:Read(mode, keys, a:buffer).lhs
+    call s:Count(claim, 1)
     call add(s:claims[a:owner], claim)
     let s:rivals[claim.place] = add(get(s:rivals, claim.place, []), claim)
   endfor
+endfunction
+
+" With <script>, :mksession leaves it out.
+function s:Define(claim) abort
+  execute a:claim.mode . 'noremap <script> <silent> <expr>' (a:claim.buffer ? '<buffer>' : '') a:claim.keys a:claim.rhs
 endfunction
 
 function s:Release(owner) abort
@@ -77,6 +87,7 @@ function s:Release(owner) abort
     if empty(s:rivals[claim.place])
       unlet s:rivals[claim.place]
     endif
+    call s:Count(claim, -1)
     if !claim.buffer || claim.buffer == bufnr()
       call s:Reading(claim.leaders, 's:Unmap', [claim])
     endif
@@ -106,4 +117,50 @@ endfunction
 
 function s:Same(one, other) abort
   return empty(filter(['rhs', 'buffer', 'noremap', 'expr', 'sid'], 'get(a:one, v:val) isnot# get(a:other, v:val)'))
+endfunction
+
+" Coming back after :mapclear. A mapping that nobody can type, the witness, tells that from the user's :unmap of a key.
+
+function s:Witness(mode, buffer) abort
+  return {'mode': a:mode, 'buffer': a:buffer, 'keys': expand('<SID>') . (a:buffer ? '(buffer)' : '(global)'), 'rhs': "''",
+        \ 'previous': {}}
+endfunction
+
+function s:Count(claim, change) abort
+  let [scope, witness] = [a:claim.buffer . a:claim.mode, s:Witness(a:claim.mode, a:claim.buffer)]
+  if !has_key(s:counts, scope)
+    let s:counts[scope] = 0
+    call s:Reading({}, 's:Define', [witness])
+    call s:idle.On('mappings', function('s:Recover'), 0)
+  endif
+  let s:counts[scope] += a:change
+  if s:counts[scope] == 0
+    unlet s:counts[scope]
+    if !witness.buffer || witness.buffer == bufnr()
+      call s:Reading({}, 's:Unmap', [witness])
+    endif
+  endif
+  if empty(s:counts)
+    call s:idle.Off('mappings')
+  endif
+endfunction
+
+function s:Recover(after_keys) abort
+  for scope in keys(s:counts)
+    let witness = s:Witness(scope[-1 :], str2nr(scope))
+    if (!witness.buffer || witness.buffer == bufnr()) && maparg(witness.keys, witness.mode) ==# ''
+      call s:Reading({}, 's:Define', [witness])
+      for claims in filter(values(s:rivals), 'v:val[0].buffer . v:val[0].mode ==# scope')
+        call s:Reading(claims[-1].leaders, 's:Remap', [claims])
+      endfor
+    endif
+  endfor
+endfunction
+
+" What the user has mapped since then stays, and what they had before is gone for good.
+function s:Remap(claims) abort
+  let [a:claims[0].previous, newest] = [{}, a:claims[-1]]
+  if empty(s:Read(newest.mode, newest.keys, newest.buffer))
+    call s:Define(newest)
+  endif
 endfunction
