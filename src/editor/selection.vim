@@ -57,16 +57,22 @@ function s:CharacterAt(corner) abort
   return strpart(rest, 0, byteidx(rest, 1))
 endfunction
 
-" The screen cells that the first bytes of a line take.
-function s:Cells(text, bytes) abort
-  return strdisplaywidth(strpart(a:text, 0, a:bytes))
+" The screen cells that the first bytes of a line take. Vim counts virtual text as a part of the character behind it.
+function s:Cells(line, bytes) abort
+  let head = strpart(getline(a:line), 0, a:bytes)
+  if a:bytes == 0 || empty(prop_list(a:line))
+    return strdisplaywidth(head)
+  endif
+  " virtcol() gives a character's last cell. While 'virtualedit' applies, it adds the offset to the first cell instead.
+  let next = virtcol([a:line, a:bytes + 1, 2])
+  return next != virtcol([a:line, a:bytes + 1, 3]) ? next - 3 : virtcol([a:line, byteidx(head, strchars(head, 1) - 1) + 1])
 endfunction
 
 " The first and last screen cell of a corner's character, from 0.
 function s:CellsAt(corner) abort
-  let text = getline(a:corner.line)
-  let first = s:Cells(text, a:corner.byte)
-  return [first, max([first, s:Cells(text, a:corner.byte + strlen(s:CharacterAt(a:corner))) - 1])]
+  let [line, size] = [a:corner.line, strlen(s:CharacterAt(a:corner))]
+  let first = s:Cells(line, a:corner.byte)
+  return [first, max([first, size ? s:Cells(line, a:corner.byte + size) - 1 : virtcol([line, '$']) - 1])]
 endfunction
 
 function s:Part(line, from, to, left, right) abort
@@ -207,7 +213,7 @@ function s:Block(start, end, to_ends) abort
   let [first, last] = s:CornerCells(a:end, virtual)
   let left = min([left, first])
   if a:to_ends
-    let right = max(map(getline(a:start.line, a:end.line), 'strdisplaywidth(v:val)')) + (virtual ? a:start.offset : 0)
+    let right = max(map(range(a:start.line, a:end.line), 'virtcol([v:val, "$"]) - 1')) + (virtual ? a:start.offset : 0)
   elseif last > right
     let right = &selection ==# 'exclusive' && first > right ? first - 1 : last
   endif
@@ -226,31 +232,32 @@ function s:CornerCells(corner, virtual) abort
 endfunction
 
 " The bytes of the fewest characters that fill so many cells, or of the whole line.
-function s:BytesToFill(text, cells) abort
-  let [low, high] = [0, min([strchars(a:text, 1), a:cells])]
+function s:BytesToFill(line, cells) abort
+  let text = getline(a:line)
+  let [low, high] = [0, min([strchars(text, 1), a:cells])]
   while low < high
     let middle = (low + high) / 2
-    if s:Cells(a:text, byteidx(a:text, middle)) < a:cells
+    if s:Cells(a:line, byteidx(text, middle)) < a:cells
       let low = middle + 1
     else
       let high = middle
     endif
   endwhile
-  return byteidx(a:text, low)
+  return byteidx(text, low)
 endfunction
 
 function s:BlockPart(line, left, right, virtual) abort
   let text = getline(a:line)
-  let from = s:BytesToFill(text, a:left)
-  let first = s:Cells(text, from)
+  let from = s:BytesToFill(a:line, a:left)
+  let first = s:Cells(a:line, from)
   if first < a:left || first > a:right
     " The line ends before the block, or one character covers all of it.
     return s:Part(a:line, from, from, a:right - a:left + 1, 0)
   endif
-  let to = s:BytesToFill(text, a:right + 1)
-  let is_cut = s:Cells(text, to) > a:right + 1
+  let to = s:BytesToFill(a:line, a:right + 1)
+  let is_cut = s:Cells(a:line, to) > a:right + 1
   if is_cut
     let to = byteidx(text, strchars(strpart(text, 0, to), 1) - 1)
   endif
-  return s:Part(a:line, from, to, first - a:left, is_cut || a:virtual ? a:right + 1 - s:Cells(text, to) : 0)
+  return s:Part(a:line, from, to, first - a:left, is_cut || a:virtual ? a:right + 1 - s:Cells(a:line, to) : 0)
 endfunction

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { selection } from '../../src/editor/index.js'
+import { vimHas } from '../support/patches.js'
 import { launched } from '../support/vim.js'
 import { ctrl, ESC, range, sharedDesk, until } from './support.js'
 
@@ -49,7 +50,9 @@ test('a user in Insert mode goes on where they were, after a block that ends wit
   const { vim, buffer } = await desk.start(['long line', 'ab'])
   desk.press(`${BLOCK}j$${ESC}Ax`)
   await until(vim, 'getline(2) ==# "abx"')
-  expect(await selection(vim)).toMatchObject({ kind: 'block', text: 'long line\nabx' })
+  // An older Vim could tell of the `$` only through :normal, which drops typed keys.
+  const text = vimHas('patch-8.2.2961') ? 'long line\nabx' : 'lon\nabx'
+  expect(await selection(vim)).toMatchObject({ kind: 'block', text })
   await desk.finish(`y${ESC}`)
   expect(await buffer.getLines()).toEqual(['long line', 'abxy'])
 })
@@ -64,11 +67,47 @@ test("gvim's clipboard stays as it is, although 'guioptions' copies each selecti
   expect(await vim.eval('[@*, [&guioptions, &clipboard]]')).toEqual(['mine', options])
 })
 
+const hasHints = vimHas('patch-9.0.0121')
+const HINTS = [
+  "call prop_type_add('hint', {'bufnr': bufnr()})",
+  'function! AddHint(line, character, text)',
+  '  let byte = strlen(strcharpart(getline(a:line), 0, a:character, 1))',
+  "  call prop_add(a:line, a:text ==# 'after' ? 0 : byte + 1, {'type': 'hint', 'text': a:text})",
+  'endfunction',
+]
+
+test.runIf(hasHints)('a block beside inline virtual text is measured on the screen', async () => {
+  const { vim } = await desk.start(['f(a, b)', '0123456789'])
+  await vim.command([...HINTS, "call AddHint(1, 2, 'x: ')"])
+  await desk.finish(`5l${BLOCK}j${ESC}`)
+  expect(await selection(vim)).toMatchObject({ text: 'b\n8', ranges: [range(1, 5, 1, 6), range(2, 8, 2, 9)] })
+})
+
+test('a user who appends to a block loses no key while it is read', async () => {
+  const { vim, buffer } = await desk.start(['long line', 'ab'])
+  const typed = 'abcdefghij'.repeat(30)
+  for (const [start, key] of [
+    [`${BLOCK}j$A`, (letter) => letter],
+    [`${ESC}${BLOCK}k$${ESC}`, (letter) => `A${letter}${ESC}`],
+  ]) {
+    desk.press(start)
+    for (const letter of typed) {
+      const read = selection(vim)
+      await new Promise(setImmediate)
+      desk.press(key(letter))
+      await read
+    }
+  }
+  await desk.finish('')
+  expect(await buffer.getLines()).toEqual([`long line${typed}${typed}`, `ab${typed}`])
+})
+
 const STATE = `[mode(1), getcurpos(), getpos('v'), winsaveview(), visualmode(), &linebreak, execute('registers "0-a'),
   map(split('<>[]''', '\\zs'), 'getpos("''" . v:val)')]`.replace('\n', '')
 
 test('the text is what a real yank takes, and nothing in Vim changes', async () => {
   const { vim } = await desk.start()
+  await vim.command(HINTS)
   const characters = fc.constantFrom('a', 'b', 'c', ' ', '\t', '日', '😀', 'é', 'e\u0301', '\x01')
   const motions = fc.array(fc.constantFrom(...'hjkllj$0ow', '3l', '9l', '2j'), { maxLength: 5 })
   const cases = fc.record({
@@ -80,10 +119,13 @@ test('the text is what a real yank takes, and nothing in Vim changes', async () 
     mode: fc.constantFrom('v', 'v', 'V', BLOCK, BLOCK),
     during: motions,
     active: fc.boolean(),
+    hints: fc.array(fc.tuple(fc.nat(3), fc.nat(7), fc.constantFrom('x', ': int', '日', 'after')), {
+      maxLength: hasHints ? 3 : 0,
+    }),
   })
   const property = fc.asyncProperty(
     cases,
-    async ({ lines, selects, virtual, breaks, before, mode, during, active }) => {
+    async ({ lines, selects, virtual, breaks, before, mode, during, active, hints }) => {
       // One at a time, because a motion that fails drops the rest.
       const keys = ['gg0', ...before, mode, ...during, ...(active ? [] : [ESC, 'gg'])].map(
         (key) => `silent! normal! ${key}`,
@@ -91,6 +133,7 @@ test('the text is what a real yank takes, and nothing in Vim changes', async () 
       await vim.batch([
         ['execute', [[`set selection=${selects} virtualedit=${virtual} ${breaks}`, '%delete _']]],
         ['setline', [1, lines]],
+        ...hints.map(([line, character, text]) => ['AddHint', [(line % lines.length) + 1, character, text]]),
         ['execute', [keys]],
       ])
       const [state, found, after] = await Promise.all([vim.eval(STATE), selection(vim), vim.eval(STATE)])
