@@ -14,6 +14,7 @@ import {
   windows,
 } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
+import { hasGui } from '../support/patches.js'
 import { mortalVim } from './desk.js'
 import { bin, QUIET, remote, run } from './support.js'
 
@@ -164,7 +165,7 @@ describe.for(KITS)('from inside %s', ([, test]) => {
   })
 })
 
-gvimTest("gvim's :! does not wait for itself", async ({ vim }) => {
+gvimTest.runIf(hasGui)("gvim's :! does not wait for itself", async ({ vim }) => {
   await vim.call('setenv', ['BIN', bin])
   await vim.sendKeys(`:!"${process.execPath}" "$BIN" a && touch done<CR>`)
   await expect.poll(() => existsSync(join(vim.dir, 'done'))).toBe(true)

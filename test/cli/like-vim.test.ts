@@ -1,9 +1,10 @@
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { test } from '../../src/vitest/index.js'
+import { createTest } from '../../src/vitest/index.js'
 import { ownVim, untilShown } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
-import { ownDisplay } from '../support/vim.js'
+import { hasX11 } from '../support/patches.js'
+import { ownDisplay, suited } from '../support/vim.js'
 import { cli, remote, run } from './support.js'
 
 // The same command line goes to the real `vim` and to the bin, each with a server of its own.
@@ -82,7 +83,9 @@ it.for(['--remote-wait', '--remote-wait-silent', '--remote-tab-wait', '--remote-
   },
 )
 
-test.for(['1 + 1', '""', '"a\\n"', '"é 日本"', '["a", "b"]', '[]', '1.5', 'v:true', '-1'])(
+createTest(suited())
+  .runIf(hasX11)
+  .for(['1 + 1', '""', '"a\\n"', '"é 日本"', '["a", "b"]', '[]', '1.5', 'v:true', '-1'])(
   '--remote-expr %s prints the same',
   async (expr, { vim }) => {
     const expected = await run('vim', ['--servername', vim.serverName, '--remote-expr', expr])

@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 import { connect, serve, serverList } from '../../src/index.js'
 import { currentFile, listed, ownVim, test, untilShown, windows } from '../client/files/support.js'
 import { scratch, write } from '../support/files.js'
+import { hasGui, vimProgram } from '../support/patches.js'
 import { ownDisplay } from '../support/vim.js'
 import { bin, cli, QUIET, remote, run } from './support.js'
 
@@ -94,7 +95,7 @@ describe('with no server', () => {
     return { display, home, options: { cwd: home, env } }
   }
 
-  it("starts a gvim with the user's vimrc, which outlives the command", async () => {
+  it.runIf(hasGui)("starts a gvim with the user's vimrc, which outlives the command", async () => {
     const { display, home, options } = await emptyDesktop('let g:mine = 1')
     const notice = expect.stringMatching(/^vimbridge: .*starting one\n$/)
     expect(await cli(['--remote', '-O', 'a', 'b'], options)).toEqual({ ...QUIET, stderr: notice })
@@ -103,19 +104,22 @@ describe('with no server', () => {
     expect(await windows(vim)).toEqual([['a', 'b']])
   })
 
-  it('starts $VIMBRIDGE_CMD under the name that was asked for, past a prompt at start-up, and waits', async () => {
-    const { display, home, options } = await emptyDesktop('autocmd VimEnter * echo "a\\nb\\nc"')
-    const env = { ...options.env, VIMBRIDGE_CMD: `gvim -f --cmd 'let g:mine = "a b"'` }
-    const ended = cli(['--servername', 'my $name', '--remote-wait-silent', 'a'], { ...options, env })
-    using vim = await connect({ display, serverName: 'MY $NAME', wait: true })
-    await untilShown(vim, join(home, 'a'))
-    expect(await vim.eval('g:mine')).toBe('a b')
-    await vim.sendKeys(':cquit 5<CR>')
-    expect(await ended).toEqual({ ...QUIET, code: 5 })
-    await vim.closed
-  })
+  it.runIf(hasGui)(
+    'starts $VIMBRIDGE_CMD under the name that was asked for, past a prompt at start-up, and waits',
+    async () => {
+      const { display, home, options } = await emptyDesktop('autocmd VimEnter * echo "a\\nb\\nc"')
+      const env = { ...options.env, VIMBRIDGE_CMD: `gvim -f --cmd 'let g:mine = "a b"'` }
+      const ended = cli(['--servername', 'my $name', '--remote-wait-silent', 'a'], { ...options, env })
+      using vim = await connect({ display, serverName: 'MY $NAME', wait: true })
+      await untilShown(vim, join(home, 'a'))
+      expect(await vim.eval('g:mine')).toBe('a b')
+      await vim.sendKeys(':cquit 5<CR>')
+      expect(await ended).toEqual({ ...QUIET, code: 5 })
+      await vim.closed
+    },
+  )
 
-  it('starts one Vim for many commands at once', async () => {
+  it.runIf(hasGui)('starts one Vim for many commands at once', async () => {
     const { display, home, options } = await emptyDesktop()
     const names = ['a', 'b', 'c', 'd', 'e', 'f']
     expect(await Promise.all(names.map((name) => cli([write(home, name)], options)))).toEqual(names.map(() => QUIET))
@@ -128,7 +132,7 @@ describe('with no server', () => {
   it.for([
     ['no-such-vim', /no such command/, 1],
     ['false', /status 1/, 1],
-    ['gvim -v -u NONE -i NONE', /Cannot start.*no terminal/, 1],
+    [`${vimProgram} -v -u NONE -i NONE`, /Cannot start.*no terminal/, 1],
     ['true', /Timed out/, 124],
   ] as const)('reports that %s gives no server', async ([command, text, code]) => {
     const env = { DISPLAY: (await ownDisplay()).display, VIMBRIDGE_CMD: command }
