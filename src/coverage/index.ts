@@ -1,5 +1,7 @@
 import type { Vitest } from 'vitest/node'
 import { checkArray, checkFields, checkString } from '../values/check.js'
+import { withProjects } from './projects.js'
+import { rerunOnScriptEdits } from './watch.js'
 
 /** Which Vim scripts the coverage report lists. */
 export interface VimCoverageOptions {
@@ -30,37 +32,26 @@ function patternsOf(value: unknown, name: string): string[] | undefined {
   })
 }
 
-/** The runs that have their reporter. Each project of a run may hold the plugin. */
-const runsWithReporter = new WeakSet<object>()
+/** The runs that have been set up. Each project of a run may hold the plugin. */
+const configuredRuns = new WeakSet<object>()
 
-/** Makes `vitest run --coverage` report the lines and functions of Vim scripts beside those of JavaScript. */
+/**
+ * Makes `vitest run --coverage` report the lines and functions of Vim scripts beside those of JavaScript. In watch
+ * mode, it reruns the tests when a script is edited.
+ */
 export function vimCoverage(options: VimCoverageOptions = {}): VimCoveragePlugin {
   checkFields(options, 'options', { include: 'checked', exclude: 'checked', copies: 'checked' })
   const include = patternsOf(options.include, 'include')
   const exclude = patternsOf(options.exclude, 'exclude') ?? []
-  const forProjects = {
+  return withProjects({
     name: 'vimbridge:coverage',
     async configureVitest({ vitest }: { vitest: Vitest }): Promise<void> {
-      if (!vitest.config.coverage.enabled || runsWithReporter.has(vitest.config)) return
-      runsWithReporter.add(vitest.config)
+      if (configuredRuns.has(vitest.config)) return
+      configuredRuns.add(vitest.config)
+      rerunOnScriptEdits(vitest)
+      if (!vitest.config.coverage.enabled) return
       const { addReporter } = await import('./reporter.js')
       addReporter(vitest, { include, exclude, copies: options.copies })
     },
-  }
-  const plugin = {
-    ...forProjects,
-    // Coverage is set up in the root config. But where that has projects, vitest configures only their plugins.
-    config({ test }: { test?: { projects?: unknown[] } }): void {
-      if (!test?.projects) return
-      const isInline = (project: unknown): project is { plugins?: unknown[] } =>
-        typeof project === 'object' && project !== null && !('then' in project)
-      const projects = test.projects.some(isInline)
-        ? test.projects
-        : [...test.projects, { test: { name: 'vim-coverage', include: [] } }]
-      test.projects = projects.map((project) =>
-        isInline(project) ? { ...project, plugins: [...(project.plugins ?? []), forProjects] } : project,
-      )
-    },
-  }
-  return plugin
+  })
 }
