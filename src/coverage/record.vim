@@ -13,7 +13,7 @@ let s:id = getpid() . '-' . localtime()
 let s:dumps = 0
 let s:counted = 1
 " An older Vim writes its profile only when it quits.
-let s:can_dump = has('patch-8.2.4712')
+let s:can_dump = has('patch-8.2.4712') || has('nvim')
 
 " The name of a dump says whether what ran since the one before it counts.
 function s:NameNextDump() abort

@@ -37,13 +37,26 @@ function vimrcPath({ vimrc }: Settings, directory: string): string {
 const chosenHomes = ({ env }: Settings): Environment =>
   Object.fromEntries(Object.entries(env).filter(([name]) => /^XDG_\w+_HOME$/.test(name)))
 
+/** The environment that Vim and Neovim have in common. */
+export function editorEnv(settings: Settings, env: Environment, directory: string): Environment {
+  const temporary = join(directory, 'tmp')
+  mkdirSync(temporary)
+  return {
+    ...env,
+    ...(settings.privateHome && { ...privateHomeEnv(directory), ...chosenHomes(settings) }),
+    ...(NO_SHELL.test(env.SHELL ?? '') && { SHELL: '/bin/sh' }),
+    // What a killed Vim leaves of its temporary files goes with the directory.
+    TMPDIR: settings.env.TMPDIR ?? temporary,
+    VIMBRIDGE_VIMRC: vimrcPath(settings, directory),
+    VIMBRIDGE_PLUGINS: settings.plugins.map((plugin) => plainPath(plugin, directory)).join('\n'),
+  }
+}
+
 /** The command line and environment of a Vim whose private directory is `directory`. startup.vim reads them. */
 export function vimCommand({ settings, executable, serverName, env }: StartAttempt, directory: string): Command {
   const { gui, x11, size } = settings
   const onPipes = !gui && !terminalLibraries()
   if (!x11) writeInto(directory, 'door.vim', pluginSource)
-  const temporary = join(directory, 'tmp')
-  mkdirSync(temporary)
   const flags = flagsOf(settings.args)
   const choseLocale = ['LC_ALL', 'LC_CTYPE', 'LANG'].some((name) => settings.env[name])
   return {
@@ -66,11 +79,7 @@ export function vimCommand({ settings, executable, serverName, env }: StartAttem
     cwd: settings.cwd,
     terminal: gui ? undefined : size,
     env: {
-      ...env,
-      ...(settings.privateHome && { ...privateHomeEnv(directory), ...chosenHomes(settings) }),
-      ...(NO_SHELL.test(env.SHELL ?? '') && { SHELL: '/bin/sh' }),
-      // What a killed Vim leaves of its temporary files goes with the directory.
-      TMPDIR: settings.env.TMPDIR ?? temporary,
+      ...editorEnv(settings, env, directory),
       // GTK would start a session bus for accessibility, which outlives Vim.
       NO_AT_BRIDGE: env.NO_AT_BRIDGE ?? '1',
       // A Wayland window has no X properties to talk through.
@@ -87,8 +96,6 @@ export function vimCommand({ settings, executable, serverName, env }: StartAttem
       VIMBRIDGE_STARTUP: writeInto(directory, 'startup.vim', startupVim),
       VIMBRIDGE_DOOR_NAME: x11 ? '' : serverName,
       VIMBRIDGE_DIRECTORY: directory,
-      VIMBRIDGE_VIMRC: vimrcPath(settings, directory),
-      VIMBRIDGE_PLUGINS: settings.plugins.map((plugin) => plainPath(plugin, directory)).join('\n'),
       VIMBRIDGE_SIZE: gui ? `columns=${size.columns} lines=${size.rows}` : '',
       VIMBRIDGE_ENCODING: choseLocale ? '' : 'utf-8',
     },

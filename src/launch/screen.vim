@@ -1,4 +1,4 @@
-" Reads the screen as Vim believes that it drew it.
+" Gets the screen ready to be read.
 
 let s:timer = 0
 
@@ -20,18 +20,4 @@ endfunction
 
 function s:DrawAfresh() abort
   unsilent redraw!
-endfunction
-
-" The text of each cell of these rows. That of a wide character's second cell is empty.
-function s:Cells(rows) abort
-  return map(a:rows, {_, row -> map(range(1, &columns), 'screenstring(row + 1, v:val)')})
-endfunction
-
-function s:Lines() abort
-  return map(s:Cells(range(&lines)), 'substitute(join(v:val, ""), " \\+$", "", "")')
-endfunction
-
-" A number for each cell, which is the same for cells that look alike.
-function s:Attributes() abort
-  return map(range(1, &lines), {_, row -> map(range(1, &columns), 'screenattr(row, v:val)')})
 endfunction

@@ -6,6 +6,7 @@ import { checkString } from '../values/check.js'
 import { callSite } from './call-site.js'
 import { untraced } from './errors.js'
 import { quoteScreen } from './report.js'
+import { type ScreenMatchers, screenMatchers } from './screen-matchers.js'
 import { expectedText } from './text.js'
 import { markerOf, readText, type TextOptions } from './vim.js'
 import { type Condition, checkVim, type MatcherState, waitFor } from './wait-for.js'
@@ -14,7 +15,7 @@ import { type Condition, checkVim, type MatcherState, waitFor } from './wait-for
  * The assertions that `expect(vim)` has. Each tries until it holds, for `timeoutMs`: by default vitest's
  * `expect.poll.timeout` if the config sets that, and otherwise 3,000.
  */
-export interface VimMatchers {
+export interface VimMatchers extends ScreenMatchers {
   /** Waits until the current buffer has this text, or matches this pattern. */
   toHaveText(text: string | readonly string[] | RegExp, options?: TextOptions): Promise<void>
   /** Waits until this text, or a match for this pattern, is anywhere on the screen. */
@@ -80,5 +81,5 @@ function toBeInMode(this: MatcherState, received: unknown, mode: unknown, option
 }
 
 export function addMatchers(): void {
-  expect.extend({ toHaveText, toShow, toBeInMode } as Parameters<typeof expect.extend>[0])
+  expect.extend({ ...screenMatchers, toHaveText, toShow, toBeInMode } as Parameters<typeof expect.extend>[0])
 }

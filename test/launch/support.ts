@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs'
+import { hasGui, hasX11 } from '../support/patches.js'
 
 /** True of a zombie too. */
 export const exists = (pid: number): boolean => existsSync(`/proc/${pid}`)
@@ -15,10 +16,10 @@ export const commandLine = (pid: number): string[] => readFileSync(`/proc/${pid}
 export const kinds = [
   { kind: 'gvim', gui: true },
   { kind: 'terminal Vim', gui: false },
-]
+].filter(({ gui }) => (gui ? hasGui : hasX11))
 
 /** Each kind of Vim that can be launched. `x11` is undefined where it is the default. */
 export const launches = [
-  ...kinds.map((kind) => ({ ...kind, x11: undefined })),
+  ...kinds.map((kind) => ({ ...kind, x11: hasGui ? undefined : true })),
   { kind: 'Vim without X11', gui: false, x11: false },
 ]
