@@ -1,11 +1,13 @@
 #include "waiting.h"
 
 #include <poll.h>
+#include <sched.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <chrono>
 #include <optional>
 #include <system_error>
 #include <utility>
@@ -31,11 +33,16 @@ void Trap(const Napi::CallbackInfo& info) {
   }
 }
 
-int FirstReadable(const Napi::Int32Array& fds, int timeout_ms) {
+// The descriptors, and last that of the trap.
+std::vector<pollfd> Watched(const Napi::Int32Array& fds) {
   std::vector<pollfd> watched;
   watched.reserve(fds.ElementLength() + 1);
   for (size_t i = 0; i < fds.ElementLength(); i++) watched.push_back({fds[i], POLLIN, 0});
   watched.push_back({trap ? trap->fd() : -1, POLLIN, 0});
+  return watched;
+}
+
+int FirstReadable(std::vector<pollfd>& watched, int timeout_ms) {
   if (poll(watched.data(), watched.size(), timeout_ms) <= 0) return kNothing;
   if (watched.back().revents != 0) return kInterrupted;
   int index = 0;
@@ -44,7 +51,22 @@ int FirstReadable(const Napi::Int32Array& fds, int timeout_ms) {
 }
 
 Napi::Value Poll(const Napi::CallbackInfo& info) {
-  return Napi::Number::New(info.Env(), FirstReadable(info[0].As<Napi::Int32Array>(), info[1].As<Napi::Number>()));
+  std::vector<pollfd> watched = Watched(info[0].As<Napi::Int32Array>());
+  return Napi::Number::New(info.Env(), FirstReadable(watched, info[1].As<Napi::Number>()));
+}
+
+Napi::Value Spin(const Napi::CallbackInfo& info) {
+  using Clock = std::chrono::steady_clock;
+  std::vector<pollfd> watched = Watched(info[0].As<Napi::Int32Array>());
+  const auto end = Clock::now() + std::chrono::duration<double, std::milli>(info[1].As<Napi::Number>().DoubleValue());
+  int index = FirstReadable(watched, 0);
+  while (index == kNothing) {
+    // Vim, or anybody else, may be waiting for this very core.
+    sched_yield();
+    if (Clock::now() > end) break;
+    index = FirstReadable(watched, 0);
+  }
+  return Napi::Number::New(info.Env(), index);
 }
 
 Napi::Value Accept(const Napi::CallbackInfo& info) {
@@ -83,6 +105,7 @@ Napi::Value Write(const Napi::CallbackInfo& info) {
 void ExportWaiting(Napi::Object exports) {
   exports.Set("trap", Napi::Function::New<Trap>(exports.Env()));
   exports.Set("poll", Napi::Function::New<Poll>(exports.Env()));
+  exports.Set("spin", Napi::Function::New<Spin>(exports.Env()));
   exports.Set("accept", Napi::Function::New<Accept>(exports.Env()));
   exports.Set("connect", Napi::Function::New<Connect>(exports.Env()));
   exports.Set("read", Napi::Function::New<Read>(exports.Env()));

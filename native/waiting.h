@@ -1,4 +1,4 @@
-// What a blocking call needs while the event loop stands still. src/transport/addon.ts describes the functions.
+// Waiting for descriptors while the event loop stands still. src/transport/addon.ts describes the functions.
 #pragma once
 
 #include <napi.h>

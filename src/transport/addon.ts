@@ -73,6 +73,8 @@ interface Addon {
   trap(on: boolean): void
   /** Blocks until a descriptor is readable, and gives its index, or else a value of `Poll`. */
   poll(fds: Int32Array, timeoutMs: number): number
+  /** Like `poll`, but it does not sleep, and takes a fraction of a millisecond. An addon of an earlier release lacks it. */
+  spin?(fds: Int32Array, ms: number): number
   /** The descriptor of a connection that waits at a listening socket, or -1. */
   accept(fd: number): number
   /** The descriptor of a new connection to a Unix socket, or -1. */

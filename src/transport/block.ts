@@ -1,32 +1,16 @@
 // A blocking call stands in for Node's event loop: it waits on all the descriptors of this thread, and runs its timers.
 import { awaitNextPoll, runTimers, untilNextTimer } from '../util/timers.js'
 import { addon, Poll } from './addon.js'
+import { readOne } from './sources.js'
+import { spin } from './spin.js'
+
+export { addSource, removeSource, type Source } from './sources.js'
 
 /** A worker cannot be terminated while it is in native code, so a wait returns to JavaScript this often. */
 const LONGEST_POLL_MS = 200
 
-/** A descriptor that the event loop normally reads for us. */
-export interface Source {
-  readonly fd: number
-  /** Whether it has read something that it has not yet handled. */
-  hasInput?(): boolean
-  /** Handles what has come, without waiting. */
-  read(): void
-}
-
-let sources: Source[] = []
-let fds = new Int32Array()
 /** How many blocking calls are under way. A handler that one of them runs may make another. */
 let depth = 0
-
-function setSources(list: Source[]): void {
-  sources = list
-  fds = Int32Array.from(list, (source) => source.fd)
-}
-
-export const addSource = (source: Source): void => setSources([...sources, source])
-
-export const removeSource = (source: Source): void => setSources(sources.filter((each) => each !== source))
 
 /** Runs `start`, and then serves all the thread's calls until `finished` holds. False if SIGINT came first. */
 export function block(start: () => void, finished: () => boolean): boolean {
@@ -37,14 +21,11 @@ export function block(start: () => void, finished: () => boolean): boolean {
   try {
     start()
     while (!finished()) {
-      let index = sources.findIndex((source) => source.hasInput?.())
-      if (index < 0) index = poll(fds, Math.min(untilNextTimer(), LONGEST_POLL_MS))
-      if (index === Poll.interrupted) {
+      if (!spin() && readOne(poll, Math.min(untilNextTimer(), LONGEST_POLL_MS)) === Poll.interrupted) {
         // A signal handler does not keep Node alive, so Node might end before it has run the user's.
         awaitNextPoll()
         return false
       }
-      sources[index]?.read()
       runTimers()
     }
     return true

@@ -87,11 +87,6 @@ export interface Server extends Lane {
   /** Why the server is gone, once it is. */
   readonly gone: VimError | undefined
   listener: SessionListener | undefined
-  /**
-   * Calls a function with a List of arguments in JSON, which Vim reads in half the time of an expression. Undefined, with
-   * nothing sent, if the transport cannot do that just now.
-   */
-  sendCall?(name: string, json: string, done: Done<Reply>): Outgoing | undefined
   /** Tells of Vim script or keys that are about to be sent, for some need a certain transport. Never of data. */
   noteCode?(code: string): void
   /** Says that much will pass between us, so that a quicker transport is worth setting up now. */

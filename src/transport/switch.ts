@@ -92,10 +92,6 @@ export class SwitchingServer implements Server, PeerListener {
     return outgoing
   }
 
-  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
-    return this.#channel?.sendCall(name, json, done)
-  }
-
   expectTraffic(): void {
     if (this.#untilMove !== Infinity) this.#untilMove = 0
   }

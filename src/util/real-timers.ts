@@ -1,7 +1,7 @@
 // A user's fake timers must not reach us, even those that were installed before we were loaded. Jest replaces the
 // globals; node:test, vitest and sinon also replace what `node:timers` exports.
 import { createRequire } from 'node:module'
-import { setTimeout as setTimeoutAtLoad } from 'node:timers'
+import { setImmediate, setTimeout as setTimeoutAtLoad } from 'node:timers'
 import { packageRoot } from './root.js'
 
 /** The longest delay that Node's timers and poll(2) take. */
@@ -56,6 +56,13 @@ function messageChannel(): import('node:worker_threads').MessageChannel {
 const isReal = String(setTimeout).includes('new Timeout(callback')
 
 export const realTimers: RealTimers = isReal ? nodeTimers : standIns
+
+/** Node's own `setImmediate`, unless that was replaced before we were loaded. */
+export const realImmediate: ((run: () => void) => unknown) | undefined = String(setImmediate).includes(
+  'new Immediate(callback',
+)
+  ? setImmediate
+  : undefined
 
 /** Keeps Node alive until its event loop has looked for signals and input once more. */
 export function awaitNextPoll(): void {

@@ -2,6 +2,7 @@ import { VimError } from '../../errors.js'
 import { reportFailure } from '../../util/debug.js'
 import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { SOCKET_BUFFER_BYTES } from '../sockets.js'
+import { Spinner } from '../spin.js'
 import { Invitation } from './invitation.js'
 import { knockExpr } from './knock.js'
 import { asExCommand, skipsErrors } from './old-vim.js'
@@ -21,6 +22,9 @@ const MESSAGE_OVERHEAD = 1024
 // a receipt, and its reply pushes the rest along.
 const RECEIPT_AFTER_BYTES = Math.min(32 * 1024, SOCKET_BUFFER_BYTES / 4)
 const RECEIPT_AFTER_MESSAGES = 64
+
+/** A small call takes a fraction of this. */
+const QUICK_REPLY_MS = 0.2
 
 /** Vim reads a serial as a C int. The first is for `wake`. */
 const FIRST_SERIAL = 2
@@ -43,7 +47,7 @@ export interface ChannelListener {
 }
 
 /** What a message has Vim do. A `callback` is evaluated with the variable `channel`, and means nothing on another lane. */
-type Content = { keys: Keys } | { expr: Expr } | { call: string; json: string } | { callback: string }
+type Content = { keys: Keys } | { expr: Expr } | { callback: string }
 
 const WRITTEN: Content = { callback: '' }
 
@@ -57,7 +61,6 @@ function linesOf(content: Content, serial: number, relayPath?: string): string {
     return command === undefined ? line : `["ex",${JSON.stringify(`execute ${command}`)}]\n${line}`
   }
   if ('keys' in content) return `["expr",${JSON.stringify(content.keys.expr)}]\n`
-  if ('call' in content) return `["call","${content.call}",${content.json},${serial}]\n`
   return `[0,${JSON.stringify(content.callback)}]\n`
 }
 
@@ -93,6 +96,7 @@ export class Channel implements Lane, WireListener {
   readonly #listener: ChannelListener
   readonly #invitation: Invitation
   readonly #parser = new Parser()
+  readonly #spinner = new Spinner(QUICK_REPLY_MS)
   readonly #unsent = new Set<ChannelMessage>()
   readonly #awaited = new Map<number, ChannelMessage>()
   #wire: Wire | undefined
@@ -157,13 +161,6 @@ export class Channel implements Lane, WireListener {
 
   sendExpr(expr: Expr, done: Done<Reply>): Outgoing {
     return this.#enqueue(new ChannelMessage(this, { expr }, done))
-  }
-
-  /** See `Server.sendCall`. It never waits, for X11 could not take it over. */
-  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
-    const message = new ChannelMessage(this, { call: name, json }, done)
-    const fits = this.#unsent.size === 0 && Buffer.byteLength(json) <= MAX_REQUEST_BYTES
-    return fits && !this.#skipsErrors && this.#send(message) ? message : undefined
   }
 
   /** See `Server.wake`. */
@@ -275,7 +272,8 @@ export class Channel implements Lane, WireListener {
     message.content = WRITTEN
     message.serial = serial
     message.end = this.#written
-    if ('expr' in content || 'call' in content) {
+    if ('expr' in content) {
+      this.#spinner.onRequest()
       this.#awaited.set(serial, message)
       this.#lastRequestEnd = message.end
     } else message.done?.(undefined)
@@ -326,6 +324,7 @@ export class Channel implements Lane, WireListener {
 
   #handle(received: Received): void {
     const { serial, body, encoding } = received
+    this.#spinner.onMessage()
     if (serial === NOTIFICATION) {
       this.#notified += body.length
       this.#listener.onNotification(received)

@@ -3,9 +3,9 @@ import { createServer, type Server } from 'node:net'
 import { VimError } from '../../errors.js'
 import { debug, reportFailure } from '../../util/debug.js'
 import { addon } from '../addon.js'
-import { addSource, removeSource, type Source } from '../block.js'
 import { HOST } from '../host.js'
 import { type Endpoint, fdOf } from '../sockets.js'
+import { addSource, removeSource, type Source } from '../sources.js'
 import { Wire } from './wire.js'
 
 /**

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net'
 import { reportFailure } from '../../util/debug.js'
-import { addSource, removeSource, type Source } from '../block.js'
 import { type Endpoint, fdOf, hasDirectAccess, readNow, startReading, writeNow } from '../sockets.js'
+import { addSource, removeSource, type Source } from '../sources.js'
 
 const NOTHING = Buffer.alloc(0)
 

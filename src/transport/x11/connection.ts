@@ -1,10 +1,10 @@
 import { NoMemoryError, ServerGoneError, VimError, XIOError } from '../../errors.js'
 import { now } from '../../util/timers.js'
 import { addon, EventType, Kind, type NativeConnection } from '../addon.js'
-import { addSource, removeSource, type Source } from '../block.js'
 import { HOST } from '../host.js'
 import { matchName, upperCase } from '../names.js'
 import type { Body, Payload, Reply, ServerEntry } from '../server.js'
+import { addSource, removeSource, type Source } from '../sources.js'
 import { type DisplayAccess, Peer, type PeerListener, type X11Message } from './peer.js'
 
 /** Vim reads a serial as a C int. */

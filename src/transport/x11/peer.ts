@@ -2,6 +2,7 @@ import type { VimError } from '../../errors.js'
 import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Kind, type NativeConnection } from '../addon.js'
 import type { Done, Expr, Lane, Outgoing, Payload, Reply, ServerListener } from '../server.js'
+import { Spinner } from '../spin.js'
 import { withCommand } from './command.js'
 
 /** Two fit under the bound on a server's unread bytes. */
@@ -21,6 +22,9 @@ const SLOWEST_NUDGE_MS = 1000
 const MAX_NUDGES = 300
 /** Nothing tells us when keys were read, so they get a fixed number. */
 const NUDGES_AFTER_KEYS = 5
+
+/** A small call passes through the X server six times, and takes about half of this. */
+const QUICK_REPLY_MS = 0.5
 
 export interface X11Message extends Outgoing {
   peer: Peer
@@ -59,6 +63,7 @@ export class Peer implements Lane {
   listener: PeerListener | undefined
   readonly #link: DisplayAccess
   readonly #window: number
+  readonly #spinner = new Spinner(QUICK_REPLY_MS)
   readonly #unsent = new Set<X11Message>()
   /** How many replies it owes. */
   #owed = 0
@@ -93,6 +98,7 @@ export class Peer implements Lane {
   }
 
   onReply(message: X11Message, reply: Reply): void {
+    this.#spinner.onMessage()
     this.#forget(message)
     this.#cleared = Math.max(this.#cleared, message.end)
     if (this.#owed > 0) this.#restartNudges()
@@ -100,6 +106,7 @@ export class Peer implements Lane {
   }
 
   onNotification(payload: Payload): void {
+    this.#spinner.onMessage()
     if (this.#owed > 0) this.#restartNudges()
     this.listener?.onNotification(payload)
   }
@@ -200,6 +207,7 @@ export class Peer implements Lane {
       message.sent = true
       if (message.kind === Kind.keys) continue
       this.#owed++
+      this.#spinner.onRequest()
       this.#link.awaited.set(message.serial, message)
     }
     // Only now, for a callback may send more.
