@@ -80,10 +80,6 @@ export class DoorServer implements Server {
     return this.gone ? NOTHING_SENT : this.#channel.sendExpr(expr, done)
   }
 
-  sendCall(name: string, json: string, done: Done<Reply>): Outgoing | undefined {
-    return this.#channel.sendCall(name, json, done)
-  }
-
   expectTraffic(): void {}
 
   wake(): void {
