@@ -83,7 +83,7 @@ test('the package exports what it means to keep, and no more', async () => {
   )
   expect(await names('../src/whitespaste/index.js')).toBe('attach defaultRules paste')
   expect(await names('../src/editor/index.js')).toBe(
-    'applyEdits defineCommand defineCompletion input jump pick popup positionAt say selection setDiagnostics',
+    'applyEdits defineCommand defineCompletion getDiagnostics input jump pick popup positionAt say selection setDecorations setDiagnostics showLocations',
   )
   expect(await names('../src/vitest/index.js')).toBe('createTest test')
 })

@@ -1,6 +1,6 @@
 " Keeps the diagnostics of a buffer in one location list of each window that shows it.
 "
-" A window has a stack of up to ten lists. Ours is known by its context, which is copied with the stack when a window is
+" A window has a stack of lists. Ours is known by its context, which is copied with the stack when a window is
 " split. It is changed in place, because a new list would push the user's own off the stack.
 
 let s:core = g:vimbridge_imports.core
@@ -10,21 +10,20 @@ let s:lists = {}
 let s:last_version = 0
 
 let s:name = 'vimbridge_lists_' . matchstr(expand('<SID>'), '\d\+')
-let s:most_lists = 10
 let s:timer = 0
 
-" `groups` has a List of items, as in diagnostics.vim, for each owner that has any.
-function s:Set(buffer, groups) abort
-  if !empty(a:groups)
-    if empty(s:lists)
+" `layers` are those of diagnostics.vim that have any items.
+function s:Set(buffer, layers) abort
+  if !empty(a:layers)
+    if !exists('#' . s:name . '#BufEnter')
       execute 'augroup' s:name
         autocmd!
         autocmd BufWinEnter,BufEnter,WinEnter * call s:UpdateSoon()
       augroup END
     endif
     let s:last_version += 1
-    let items = len(a:groups) == 1 ? a:groups[0] : s:Merge(a:groups)
-    let s:lists[a:buffer] = {'entries': s:Entries(a:buffer, items), 'version': s:last_version}
+    let groups = mapnew(a:layers, 's:Entries(a:buffer, v:val.items, v:val.ranks)')
+    let s:lists[a:buffer] = {'entries': len(groups) == 1 ? groups[0] : s:Merge(groups), 'version': s:last_version}
   elseif has_key(s:lists, a:buffer)
     unlet s:lists[a:buffer]
   endif
@@ -37,9 +36,9 @@ endfunction
 " In the order of the text. Sorting strings is many times quicker than sorting with a function.
 def s:Merge(groups: any): any
   var by_key = {}
-  for items in groups
-    for item in items
-      by_key[printf('%010d%010d%010d', item[0], item[1], len(by_key))] = item
+  for entries in groups
+    for entry in entries
+      by_key[printf('%010d%010d%010d', entry['lnum'], entry['col'], len(by_key))] = entry
     endfor
   endfor
   var merged = []
@@ -49,11 +48,11 @@ def s:Merge(groups: any): any
   return merged
 enddef
 
-def s:Entries(buffer: number, items: any): any
+def s:Entries(buffer: number, items: any, ranks: any): any
   var entries = []
   for item in items
     add(entries, {bufnr: buffer, lnum: item[0], col: item[1], end_lnum: item[2], end_col: item[3],
-          \ type: strpart('EWI', item[4], 1), text: item[5]})
+          \ type: strpart('EWIN', ranks[item[4]], 1), text: item[5]})
   endfor
   return entries
 enddef
@@ -101,9 +100,10 @@ function s:Find(window) abort
   return {}
 endfunction
 
-" It goes on top of the stack. A list of the user's that has entries stays the current one.
+" It goes on top of the stack. A list of the user's that has entries stays the current one. A stack that is full
+" gets none, for the user's oldest list would go.
 function s:Add(window, list) abort
-  if s:Count(a:window) < s:most_lists
+  if s:Count(a:window) < (exists('+lhistory') ? gettabwinvar(win_id2tabwin(a:window)[0], a:window, '&lhistory') : 10)
     let current = getloclist(a:window, {'nr': 0, 'size': 1})
     call setloclist(a:window, [], ' ', extend({'nr': '$'}, a:list))
     if current.size > 0
@@ -122,3 +122,5 @@ function s:Replace(window, ours, list) abort
     call setloclist(a:window, [], 'a', {'nr': a:ours.nr, 'idx': max([len(passed), 1])})
   endif
 endfunction
+
+defcompile

@@ -1,8 +1,10 @@
-import { expect, test } from 'vitest'
-import { applyEdits, setDiagnostics } from '../../src/editor/index.js'
+import { describe, expect, test } from 'vitest'
+import { applyEdits, getDiagnostics, setDiagnostics } from '../../src/editor/index.js'
 import type { VimClient } from '../../src/index.js'
 import { scratch, write } from '../support/files.js'
-import { ctrl, ESC, popups, range, sharedDesk, shows, underlined, until } from './support.js'
+import { needs } from '../support/patches.js'
+import { client } from '../support/vim.js'
+import { ctrl, desks, ESC, popups, range, sharedDesk, shows, underlined, until } from './support.js'
 
 const desk = sharedDesk()
 
@@ -209,10 +211,141 @@ test('wrong diagnostics are named, and leave the earlier ones in place', async (
   const { vim, buffer, snapshot } = await desk.start(SOURCE)
   await setDiagnostics(buffer, 'lint', [TWO], snapshot)
   const set = (wrong: object) => setDiagnostics(buffer, 'lint', [FOUR, { ...TWO, ...wrong }], snapshot)
-  await expect(set(range(1, 0, 1, 8))).rejects.toMatchObject({ code: 'ERR_VIM_RANGE' })
+  await expect(set(range(1, 3, 1, 2))).rejects.toMatchObject({ code: 'ERR_VIM_RANGE' })
   await expect(set({ severity: 2 })).rejects.toThrow('diagnostics[1].severity must be')
   await expect(set({ message: undefined })).rejects.toThrow('diagnostics[1].message must be')
   await expect(set({ message: '\0' })).rejects.toMatchObject({ code: 'ERR_VIM_VALUE' })
   await expect(setDiagnostics(buffer, 'lint', [TWO])).rejects.toThrow(/^snapshot must be/)
   expect(await underlined(vim)).toEqual(['two'])
+})
+
+describe.each(desks)('what language servers send, in %s', (_, open) => {
+  const desk = sharedDesk(open)
+
+  test.each([
+    ['past its line', range(1, 5, 1, 6), ['(']],
+    ['over the end of its line', range(1, 2, 1, 2 ** 31), ['ly(']],
+    ['past the last line', range(2, 2, 7, 3), ['e\u0301\u0323']],
+    ['behind the text', range(9, 9, 9, 9), ['e\u0301\u0323']],
+    ['that is empty, behind a composing character', range(2, 5, 2, 5), ['e\u0301\u0323']],
+    ['that is empty, before a composing character', range(2, 1, 2, 1), ['a\u0301']],
+    ['that ends before a composing character', range(2, 0, 2, 1), ['a\u0301']],
+  ])('a range %s has an underline and a message', async (_, where, expected) => {
+    const { vim, buffer, snapshot } = await desk.start(['ugly(', 'a\u0301e\u0301\u0323'])
+    await setDiagnostics(buffer, 'lint', [{ ...where, message: 'look here' }], snapshot)
+    expect(await underlined(vim)).toEqual(expected)
+    await desk.finish(':lfirst\r')
+    await shows(vim, 'look here [lint]')
+  })
+
+  test('a hint is shown, and any other severity has the sign', async () => {
+    const { vim, buffer, snapshot } = await desk.start(SOURCE)
+    const hints = [TWO, { ...FOUR, ...range(2, 0, 2, 5) }].map((each) => ({ ...each, severity: 'hint' }))
+    await setDiagnostics(buffer, 'lint', [...hints, { ...FOUR, severity: 'info' }], snapshot)
+    expect([await underlined(vim), await signs(vim)]).toEqual([
+      ['two', 'three', 'four'],
+      ['1H>', '2I>'],
+    ])
+    expect((await entries(vim))[0]).toBe('1:5 N about two')
+    await shows(vim, 'H>one two')
+    expect(await vim.eval('screenattr(1, 7) != screenattr(1, 3)')).toBe(1)
+  })
+})
+
+test.each([
+  'call sign_undefine()',
+  'call sign_unplace("*")',
+  'call map(prop_type_list(), "prop_type_delete(v:val)")',
+  `call map(prop_type_list({'bufnr': bufnr()}), "prop_type_delete(v:val, {'bufnr': bufnr()})")`,
+  'call prop_clear(1, 3)',
+  'highlight clear',
+  'call timer_stopall()',
+  'call popup_clear()',
+  "call setloclist(0, [], 'f')",
+  `call map(getcompletion('vimbridge_l', 'augroup'), 'execute("autocmd! " . v:val)')`,
+])("they recover from a plugin's :%s", async (cleanUp) => {
+  const { vim, buffer, snapshot } = await desk.start(SOURCE)
+  await setDiagnostics(buffer, 'lint', [TWO], snapshot)
+  await desk.finish(`jjA!${ESC}gg$`)
+  await vim.command([cleanUp, 'let v:errmsg = ""'])
+  await setDiagnostics(buffer, 'lint', [FOUR], snapshot)
+  await desk.finish(`Onew${ESC}3G$`)
+  await soon(() => entries(vim)).toEqual(['3:7 W about four'])
+  expect([await underlined(vim), await signs(vim)]).toEqual([['four'], ['3W>']])
+  await shows(vim, 'about four [lint]')
+  expect(await vim.eval('[screenattr(3, 9) != screenattr(3, 3), v:errmsg]')).toEqual([1, ''])
+})
+
+test('a change is followed although a plugin stops all timers', async () => {
+  const { vim, buffer, snapshot } = await desk.start(SOURCE)
+  await setDiagnostics(buffer, 'lint', [FOUR], snapshot)
+  await desk.finish('dd')
+  await vim.call('timer_stopall')
+  await soon(() => entries(vim)).toEqual(['1:7 W about four'])
+})
+
+test.each([
+  [1, 1, 1],
+  [2, 1, 2],
+  [50, 12, 13],
+])(
+  "with 'lhistory' at %d, the user's %d lists stay, and ours is added if there is room",
+  async (size, count, total) => {
+    needs('patch-9.1.1283')
+    const { vim, buffer, snapshot } = await desk.start(SOURCE)
+    await vim.command([`setlocal lhistory=${size}`, ...Array(count).fill("lgetexpr 'mine'"), 'tabnew'])
+    await setDiagnostics(buffer, 'lint', [TWO], snapshot)
+    await vim.command('tabclose')
+    expect(await vim.eval("[getloclist(0, {'nr': '$'}).nr, getloclist(0)[0].text]")).toEqual([total, 'mine'])
+  },
+)
+
+test('owners that were cleared leave no signs, and few types', async () => {
+  const { vim, buffer, snapshot } = await desk.start(SOURCE)
+  const owners = Array.from({ length: 100 }, (_, at) => `owner ${at}`)
+  for (const owner of owners) await setDiagnostics(buffer, owner, [TWO], snapshot)
+  for (const owner of owners) await setDiagnostics(buffer, owner, [])
+  expect(await vim.eval('[prop_list(1), sign_getdefined()]')).toEqual([[], []])
+  expect(await vim.eval(`max([len(prop_type_list()), len(prop_type_list({'bufnr': bufnr()}))])`)).toBeLessThan(9)
+})
+
+test('a line has at most 1,000 underlines of an owner, and the list has all', async () => {
+  const { vim, buffer, snapshot } = await desk.start(['x'.repeat(1200), 'next'])
+  const many = Array.from({ length: 1200 }, (_, at) => ({ ...range(1, at, 1, at + 1), message: 'x' }))
+  await setDiagnostics(buffer, 'lint', [...many, { ...range(2, 0, 2, 4), message: 'next' }], snapshot)
+  expect(await vim.eval('[len(prop_list(1)), len(prop_list(2)), len(getloclist(0))]')).toEqual([1000, 1, 1201])
+})
+
+describe('getDiagnostics', () => {
+  const read = async () =>
+    (await getDiagnostics(desk.observer)).map(({ buffer, ...rest }) => ({ buffer: buffer.number, ...rest }))
+
+  test("gives every client's, in the order of the text, with the ranges that were given", async () => {
+    const { buffer, snapshot } = await desk.start(['😀é one', '', 'two'])
+    expect(await read()).toEqual([])
+    const empty = { ...range(1, 3, 1, 3), message: 'a\nb', severity: 'hint' } as const
+    const lines = { ...range(1, 4, 3, 0), message: 'lines' }
+    await setDiagnostics(buffer, 'é', [lines], snapshot)
+    const other = client(desk.address)
+    await setDiagnostics(await other.buffer(), 'other', [empty], snapshot)
+    const first = { buffer: buffer.number, owner: 'é', severity: 'error', ...lines }
+    expect(await read()).toEqual([{ buffer: buffer.number, owner: 'other', ...empty }, first])
+    other.close()
+    await soon(read).toEqual([first])
+  })
+
+  test('says where they are now, while the user types and in a hidden buffer', async () => {
+    const { vim, buffer, snapshot } = await desk.start(SOURCE)
+    await setDiagnostics(buffer, 'lint', [TWO, FOUR], snapshot)
+    desk.press('Onew\r')
+    await until(vim, 'line("$") == 5')
+    expect(await read()).toMatchObject([range(3, 4, 3, 7), range(4, 6, 4, 10)])
+    await desk.finish(`${ESC}:enew\r`)
+    await buffer.setLines(['one', '日 three four'])
+    expect(await read()).toMatchObject([{ buffer: buffer.number, ...range(2, 8, 2, 12), message: 'about four' }])
+    const [found] = await getDiagnostics(vim)
+    expect(await found.buffer.getLines()).toEqual(['one', '日 three four'])
+    await desk.finish(`:buffer ${buffer.number}\r`)
+    await soon(() => underlined(vim)).toEqual(['four'])
+  })
 })
