@@ -83,7 +83,8 @@ test('the package exports what it means to keep, and no more', async () => {
   )
   expect(await names('../src/whitespaste/index.js')).toBe('attach defaultRules paste')
   expect(await names('../src/editor/index.js')).toBe(
-    'applyEdits defineCommand defineCompletion getDiagnostics input jump pick popup positionAt say selection setDecorations setDiagnostics showLocations',
+    'applyEdits context defineCommand defineCompletion eachBuffer getDiagnostics input jump ' +
+      'pick popup positionAt review say selection setDecorations setDiagnostics showLocations',
   )
   expect(await names('../src/vitest/index.js')).toBe('createTest test')
 })

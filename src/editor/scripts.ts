@@ -9,8 +9,6 @@ import {
 } from '../client/internal.js'
 import columnsVim from './columns.vim?raw'
 import commandsVim from './commands.vim?raw'
-import diagnosticsVim from './diagnostics.vim?raw'
-import listsVim from './lists.vim?raw'
 import noticeVim from './notice.vim?raw'
 import popupsVim from './popups.vim?raw'
 import questionVim from './question.vim?raw'
@@ -32,6 +30,3 @@ export const commandsScript: VimScript = new VimScript('commands', commandsVim, 
 })
 export const selectionScript: VimScript = new VimScript('selection', selectionVim)
 export const columnsScript: VimScript = new VimScript('columns', columnsVim)
-export const diagnosticsScript: VimScript = new VimScript('diagnostics', diagnosticsVim, {
-  lists: new VimScript('lists', listsVim),
-})
