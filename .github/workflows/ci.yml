@@ -23,6 +23,6 @@ jobs:
         with:
           node-version: 20
           cache: npm
-      # The install check gets Bun, Deno and old Vims with it.
+      # test:vims and the install check get other Vims, Neovim, Bun and Deno with it.
       - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

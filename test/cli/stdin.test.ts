@@ -75,7 +75,7 @@ test.for([
 })
 
 test.for([
-  ['an <expr> mapping', 'nnoremap <expr> Q execute("let g:waiting = 1") . getcharstr()', /locked the text/],
+  ['an <expr> mapping', 'nnoremap <expr> Q execute("let g:waiting = 1") . nr2char(getchar())', /locked the text/],
   ["a plugin's function", 'nnoremap Q <Cmd>call Ask()<CR>', /runs the function/],
 ] as const)('it waits for %s, and says so', async ([, mapping, reason], { vim }) => {
   await vim.command(['function! Ask()', 'let g:waiting = 1 | call getchar()', 'endfunction', mapping])
