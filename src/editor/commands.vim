@@ -189,8 +189,12 @@ function s:Leave() abort
   let s:entered = 0
   if has_key(s:placed, bufnr())
     call map(keys(s:placed[bufnr()].names), 's:RemoveName(v:val)')
-    call map(reverse(remove(s:placed, bufnr()).ids), 's:mappings.Release(s:sid . v:val)')
+    call s:Forget(bufnr())
   endif
+endfunction
+
+function s:Forget(buffer) abort
+  call map(reverse(remove(s:placed, a:buffer).ids), 's:mappings.Release(s:sid . v:val)')
 endfunction
 
 function s:Listen() abort
@@ -212,8 +216,12 @@ function s:Listen() abort
     call s:core.RemoveGroup(s:group)
     call s:idle.Off('entered')
     call s:Leave()
-    for buffer in filter(map(keys(s:placed), 'str2nr(v:val)'), 'bufexists(v:val)')
-      execute printf('autocmd BufEnter <buffer=%d> ++once call s:Enter()', buffer)
+    for buffer in map(keys(s:placed), 'str2nr(v:val)')
+      if bufexists(buffer)
+        execute printf('autocmd BufEnter <buffer=%d> ++once call s:Enter()', buffer)
+      else
+        call s:Forget(buffer)
+      endif
     endfor
   endif
 endfunction

@@ -12,7 +12,6 @@ import commandsVim from './commands.vim?raw'
 import noticeVim from './notice.vim?raw'
 import popupsVim from './popups.vim?raw'
 import questionVim from './question.vim?raw'
-import selectionVim from './selection.vim?raw'
 
 const popups = new VimScript('popups', popupsVim, { idle })
 
@@ -28,5 +27,4 @@ export const commandsScript: VimScript = new VimScript('commands', commandsVim, 
   turn,
   unsent,
 })
-export const selectionScript: VimScript = new VimScript('selection', selectionVim)
 export const columnsScript: VimScript = new VimScript('columns', columnsVim)

@@ -10,7 +10,7 @@ import type { Payload } from '../../transport/server.js'
 import { reportFailure } from '../../util/debug.js'
 import { after } from '../../util/timers.js'
 import { decodeValues, type VimValue } from '../../values/decode.js'
-import { literal } from '../../values/encode.js'
+import { encodeValue } from '../../values/encode.js'
 import { unsentScript, updateMirrors } from '../buffer/unsent.js'
 import askVim from './ask.vim?raw'
 
@@ -62,8 +62,12 @@ function startClock(session: Session, waitMs: number, onLate: (() => void) | und
   }
 }
 
-function sendAnswer(session: Session, question: number, answer: string, onRefused: (error: Error) => void): void {
-  new Request(session, { script: askScript, name: 'OnAnswer', args: `${question}, ${answer}` }, (error) => {
+type Answer = [succeeded: 0 | 1, value: unknown]
+
+function sendAnswer(session: Session, question: number, answer: Answer, onRefused: (error: Error) => void): void {
+  const { text, isJson } = encodeValue(answer[1], 'result')
+  const args = `${question},[${answer[0]},${text}]`
+  new Request(session, { script: askScript, name: 'OnAnswer', args, isJson }, (error) => {
     if (error && !session.server.gone) onRefused(error)
   })
   session.server.wake()
@@ -73,8 +77,8 @@ function sendFailure(session: Session, question: number, error: unknown): void {
   const message = describe(error).replace(/[\0\ud800-\udfff]/gu, '?')
   // The server's encoding may lack some of it.
   const inAscii = message.slice(0, 1000).replace(/[^ -~]/gu, '?')
-  sendAnswer(session, question, literal([0, message]), () =>
-    sendAnswer(session, question, literal([0, inAscii]), reportFailure('answer Vim')),
+  sendAnswer(session, question, [0, message], () =>
+    sendAnswer(session, question, [0, inAscii], reportFailure('answer Vim')),
   )
 }
 
@@ -100,7 +104,7 @@ export function answerQuestion(
       callHandler(
         () => handler(values),
         (value) => {
-          sendAnswer(session, question, `[1, ${literal(value ?? null, 'result')}]`, fail)
+          sendAnswer(session, question, [1, value ?? null], fail)
           stopTimer()
           leave()
         },

@@ -107,3 +107,5 @@ function s:IsWaitingFor(number) abort
   return a:number == innermost && empty(s:answers[a:number])
         \ && s:run.OuterStack() =~# expand('<SID>') . '\%(Ask\|Wait\)\[\d\+\]\%(\.\.<SNR>\d\+_Pause\[\d\+\]\)\=$'
 endfunction
+
+defcompile

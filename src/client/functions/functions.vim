@@ -59,3 +59,5 @@ def s:Call(name: string, args: any): any
   endfor
   return s:ask.Ask(s:definitions[name], text)
 enddef
+
+defcompile
