@@ -218,7 +218,10 @@ export class VimClient implements Disposable, AsyncDisposable {
     return listBuffers(this.#caller, options)
   }
 
-  /** Opens files in Vim, from any mode, and raises its window. Relative names start from Node's working directory. */
+  /**
+   * Opens files in Vim, from any mode, and raises its window. Relative names start from Node's working directory. If the
+   * user is typing, it waits for a pause.
+   */
   async open(files: string | readonly string[], options?: OpenOptions): Promise<Opened> {
     return open(this.#caller, files, options)
   }

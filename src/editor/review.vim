@@ -180,12 +180,13 @@ endfunction
 
 " A proposal that the user has edited stays, as an ordinary buffer with no name.
 function s:Withdraw(review, how) abort
-  let window = get(win_findbuf(a:review.right), 0)
+  let [window, name] = [get(win_findbuf(a:review.right), 0), bufname(a:review.right)]
   if getbufvar(a:review.right, '&modified') && window
     call s:core.RemoveGroup(s:group)
     call win_execute(window, ['diffoff', 'nunmap <buffer> ZZ', 'keepalt 0file',
           \ 'setlocal buftype= bufhidden= buflisted statusline<'], 'silent!')
-    let [a:review.right, a:review.was_here] = [0, 0]
+    " Vim has made a new buffer for the old name, and that goes in its place.
+    let [a:review.right, a:review.was_here] = [bufadd(name), 0]
   endif
   call s:Close(a:review)
   call s:turn.Done()
