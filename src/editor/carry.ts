@@ -2,7 +2,7 @@
 //
 // Vim does not tell what was typed since a snapshot, so the two texts are compared: by lines, then what differs by
 // words, and what still differs by characters. Where that leaves doubt whether some text was deleted, it counts as changed.
-import { type Diff, type Hunk, trim } from '../client/internal.js'
+import { type Diff, type Hunk, textHunks, trim, WORD } from '../client/internal.js'
 import type { Offsets } from './positions.js'
 
 /** A longer stretch that differs at both ends counts as changed throughout. Comparing its words would take seconds. */
@@ -11,7 +11,6 @@ const LONGEST_COMPARED = 200_000
 const SHORTEST_KEPT = 3
 
 const deletes = ({ start, end }: Hunk): boolean => start < end
-const inserts = ({ newStart, newEnd }: Hunk): boolean => newStart < newEnd
 
 interface DiffGranularity {
   /** Matches each of the units that are compared. */
@@ -23,7 +22,7 @@ interface DiffGranularity {
 const LEVELS: readonly DiffGranularity[] = [
   { unit: /[^\n]*\n/g, isChance: () => false },
   {
-    unit: /[\p{L}\p{M}\p{N}_]+|[ \t]+|./gsu,
+    unit: WORD,
     isChance: (match, one, next) => (deletes(one) || deletes(next)) && !/[\p{L}\p{N}]/u.test(match),
   },
   {
@@ -31,22 +30,6 @@ const LEVELS: readonly DiffGranularity[] = [
     isChance: (_, one, next, part) => deletes(one) || deletes(next) || part.end - part.start < SHORTEST_KEPT,
   },
 ]
-
-/** The units of a part of a text, and the offset of each and of their end. */
-function unitsOf(text: string, start: number, end: number, unit: RegExp): [units: string[], offsets: number[]] {
-  const units = text.slice(start, end).match(unit) ?? []
-  let offset = start
-  return [units, [start, ...units.map(({ length }) => (offset += length))]]
-}
-
-/** When one of two equal neighbours is deleted, nothing tells which. This widens the deletion over both. */
-function widened(units: readonly string[], deletion: Hunk, low: number, high: number): Hunk {
-  const { start, end, newStart } = deletion
-  let [left, right] = [0, 0]
-  while (start - left > low && units[start - left - 1] === units[end - left - 1]) left++
-  while (end + right < high && units[end + right] === units[start + right]) right++
-  return { start: start - left, end: end + right, newStart: newStart - left, newEnd: newStart + right }
-}
 
 /** The changes from one text to another. */
 export class Changes {
@@ -124,27 +107,15 @@ export class Changes {
 
   /** Where a part differs in whole units. What was only inserted or only deleted needs no closer look. */
   #differences(part: Hunk, level: DiffGranularity): { hunk: Hunk; isFinal: boolean }[] {
-    const [units, offsets] = unitsOf(this.#before, part.start, part.end, level.unit)
-    const [newUnits, newOffsets] = unitsOf(this.#after, part.newStart, part.newEnd, level.unit)
-    const found = this.#diff(units, newUnits)
     const differences: { hunk: Hunk; isFinal: boolean }[] = []
-    let low = 0
-    for (const [at, each] of found.entries()) {
-      const wide = inserts(each) ? each : widened(units, each, low, found[at + 1]?.start ?? units.length)
-      low = wide.end
-      const hunk = {
-        start: offsets[wide.start] as number,
-        end: offsets[wide.end] as number,
-        newStart: newOffsets[wide.newStart] as number,
-        newEnd: newOffsets[wide.newEnd] as number,
-      }
+    for (const hunk of textHunks(this.#diff, this.#before, this.#after, part, level.unit)) {
       const last = differences.at(-1)
       const match = this.#before.slice(last?.hunk.end, hunk.start)
       if (last && match.length < SHORTEST_KEPT && level.isChance(match, last.hunk, hunk, part)) {
         last.hunk = { ...last.hunk, end: hunk.end, newEnd: hunk.newEnd }
         last.isFinal = level === LEVELS.at(-1)
       } else {
-        differences.push({ hunk, isFinal: !(deletes(each) && inserts(each)) })
+        differences.push({ hunk, isFinal: !hunk.replaces })
       }
     }
     return differences

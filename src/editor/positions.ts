@@ -84,13 +84,13 @@ export class BufferText {
 
   /** What is past the end of a line or of the text is clamped, as in the Language Server Protocol. `name` stands for the range in the error. */
   spanOf(range: Range, name: string): Offsets {
-    const start = this.#offsetOf(range?.start, `${name}.start`)
-    const end = this.#offsetOf(range.end, `${name}.end`)
+    const start = this.offsetOf(range?.start, `${name}.start`)
+    const end = this.offsetOf(range.end, `${name}.end`)
     if (start <= end) return { start, end }
     throw new VimError(`${name} ends at ${show(range.end)}, before its start at ${show(range.start)}`, 'ERR_VIM_RANGE')
   }
 
-  #offsetOf(position: Position, name: string): number {
+  offsetOf(position: Position, name: string): number {
     if (!isWhole(position?.line) || !isWhole(position.index)) {
       throw new TypeError(`${name} must be { line, index } with whole numbers, not ${inspect(position)}`)
     }
@@ -104,17 +104,17 @@ export class BufferText {
   }
 }
 
-function linesOf(snapshot: Snapshot): readonly string[] {
+function linesOf(snapshot: Snapshot, name = 'snapshot'): readonly string[] {
   if (!Number.isSafeInteger(snapshot?.tick)) {
-    throw new TypeError('snapshot must be the text that the ranges are in: a buffer.snapshot(), or a mirror')
+    throw new TypeError(`${name} must be the text that the ranges are in: a buffer.snapshot(), or a mirror`)
   }
-  checkArray(snapshot.lines, 'snapshot.lines')
+  checkArray(snapshot.lines, `${name}.lines`)
   return snapshot.lines
 }
 
 /** A copy of a snapshot's text, because a mirror's lines change in place. */
-export const textOf = (snapshot: Snapshot): BufferText =>
-  new BufferText(linesOf(snapshot).slice(), snapshot.finalNewline)
+export const textOf = (snapshot: Snapshot, name?: string): BufferText =>
+  new BufferText(linesOf(snapshot, name).slice(), snapshot.finalNewline)
 
 /**
  * Gives the position of an offset in a snapshot's text, for tools that count characters from the start.

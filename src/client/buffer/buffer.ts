@@ -1,19 +1,18 @@
 import { inspect } from 'node:util'
 import { VimError } from '../../errors.js'
 import type { Caller } from '../../rpc/caller.js'
-import type { Step } from '../../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
 import { checkArray } from '../../values/check.js'
 import type { BufferChange } from './copy.js'
-import { type BufferVersion, type LineRange, type LinesRead, readStep } from './read.js'
+import { type LineRange, linesStep } from './read.js'
 import { type ReloadResult, reload } from './reload.js'
 import { bufferScript } from './scripts.js'
-import { inOrder, sequence } from './steps.js'
+import { type Owner, type Update, updateAll } from './update.js'
 import { copyOfLines } from './upload.js'
 import { WriteWait } from './wait.js'
 import { type BufferMirror, type WatchOptions, watch } from './watch.js'
-import { setLinesStep, tryWrite } from './write.js'
+import { setLinesStep } from './write.js'
 
 /** A buffer's text at one moment. */
 export interface BufferSnapshot {
@@ -22,7 +21,7 @@ export interface BufferSnapshot {
   /** The buffer's `b:changedtick` at that moment, which you can pass as `ifTick`. */
   tick: number
   /** Whether the file would end in a line break if it were saved. An empty file does not. */
-  finalNewline?: boolean
+  finalNewline: boolean
 }
 
 /** The options of `setLines`. */
@@ -87,14 +86,11 @@ function readTick(options: SetLinesOptions | undefined): number | undefined {
   throw new TypeError(`ifTick must be the tick of a snapshot or a mirror, not ${inspect(tick)}`)
 }
 
-/** The lines of a range, and the buffer's tick. */
-const linesStep = ({ buffer, first, last }: LineRange): Step<LinesRead<BufferVersion>> =>
-  readStep(bufferScript, [buffer, first, last])
+const owners = new WeakMap<VimBuffer, Owner>()
 
-/** The client and the run of Vim that each buffer belongs to. */
-const owners = new WeakMap<VimBuffer, { caller: Caller; session: Session }>()
+export const isBuffer = (value: unknown): value is VimBuffer => owners.has(value as VimBuffer)
 
-export function ownerOf(buffer: VimBuffer): { caller: Caller; session: Session } {
+export function ownerOf(buffer: VimBuffer): Owner {
   const owner = owners.get(buffer)
   if (!owner) throw new TypeError('The first argument must be a buffer, from vim.buffer()')
   return owner
@@ -102,7 +98,6 @@ export function ownerOf(buffer: VimBuffer): { caller: Caller; session: Session }
 
 export function bufferOf(caller: Caller, session: Session, number: number, name: string): VimBuffer {
   const all: LineRange = { buffer: number, first: 1, last: null }
-  const unchanged = `buffer ${number} is unchanged`
   const buffer: VimBuffer = {
     number,
     name,
@@ -120,33 +115,21 @@ export function bufferOf(caller: Caller, session: Session, number: number, name:
     async setLines(given: readonly string[], ...args: RangeArguments<SetLinesOptions>) {
       checkArray(given, 'lines')
       const [range, options] = readRange(number, args)
-      const write = { range, ifTick: readTick(options), lines: copyOfLines(given, 'lines') }
+      const [ifTick, lines] = [readTick(options), copyOfLines(given, 'lines')]
       const wait = new WriteWait(caller, session, options)
-      const written = caller.ordered(setLinesStep(write, wait), options, session)
-      if ((await wait.explainTimeout(written, unchanged)) !== 'outdated') return
-      throw new VimError(
-        `Buffer ${number} has changed since tick ${write.ifTick}, so nothing was written`,
-        'ERR_VIM_CHANGED',
-      )
+      const written = caller.ordered(setLinesStep(range, lines, ifTick, wait), options, session)
+      if ((await wait.explainTimeout(written, `buffer ${number} is unchanged`)).status !== 'outdated') return
+      throw new VimError(`Buffer ${number} has changed since tick ${ifTick}, so nothing was written`, 'ERR_VIM_CHANGED')
     },
 
     async update(transform, options) {
       if (typeof transform !== 'function') throw new TypeError('update takes a function from lines to lines')
-      const wait = new WriteWait(caller, session, options)
-      // It holds no place in the client's order between its requests, for the function may make calls of its own, and the
-      // user may keep it waiting for long.
-      const step = sequence(async (run) => {
-        for (;;) {
-          const { lines: before, about } = await run(inOrder(caller, linesStep(all)))
-          const transformed = await transform(before.slice())
-          checkArray(transformed, "The function's result")
-          const lines = copyOfLines(transformed, "The function's result")
-          const result = await tryWrite(run, session, { range: all, lines, before, ifTick: about.tick }, wait)
-          if (result !== 'outdated') return { changed: result === 'changed' }
-          wait.reason = 'changed it each time before the function had returned'
-        }
-      })
-      return wait.explainTimeout(caller.start(step, options, session), unchanged)
+      const revise: Update['revise'] = async ({ lines }) => {
+        const transformed = await transform(lines.slice())
+        checkArray(transformed, "The function's result")
+        return { lines: copyOfLines(transformed, "The function's result") }
+      }
+      return updateAll({ caller, session }, [{ buffer: number, revise }], options)
     },
 
     reload: (options) => reload(caller, session, number, options),

@@ -11,6 +11,17 @@ import type { BufferVersion } from './read.js'
 /** `splice` takes its new items as arguments, of which there can be only so many. */
 const SPLICE_ITEMS = 10_000
 
+/** Puts `lines` in place of the items from `start` to before `end`. */
+export function spliceLines(all: string[], start: number, end: number, lines: readonly string[]): void {
+  if (lines.length <= SPLICE_ITEMS) {
+    all.splice(start, end - start, ...lines)
+    return
+  }
+  const below = all.slice(end)
+  all.length = start
+  for (const part of [lines, below]) for (const line of part) all.push(line)
+}
+
 /** One change to a buffer, in which the old lines from `first` to `last` became `lines`. */
 export interface BufferChange {
   /** The first old line that was replaced, from 1. */
@@ -85,13 +96,7 @@ export class BufferCopy {
     }
     const [start, end] = [from + hunk.start, from + hunk.end]
     const lines = next.slice(hunk.newStart, hunk.newEnd)
-    if (lines.length <= SPLICE_ITEMS) {
-      this.lines.splice(start, end - start, ...lines)
-    } else {
-      const below = this.lines.slice(end)
-      this.lines.length = start
-      for (const part of [lines, below]) for (const line of part) this.lines.push(line)
-    }
+    spliceLines(this.lines, start, end, lines)
     this.#onChange({ first: start + 1, last: end, lines, tick })
   }
 }

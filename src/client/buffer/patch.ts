@@ -1,6 +1,7 @@
 // From two versions of a range and the state of Vim: the edits, where each cursor goes, and whether that must wait.
 import type { Diff, Hunk } from './diff.js'
-import { type LineStatus, Revision } from './revision.js'
+import type { BufferVersion } from './read.js'
+import { type LineStatus, type Point, Revision } from './revision.js'
 
 /** Past the end of any line. */
 const END_OF_LINE = 2 ** 31 - 1
@@ -29,8 +30,11 @@ export interface PinnedLines {
 }
 
 /** All that a write goes by, apart from the text. Vim makes the edits only while it is still the same. */
-export interface BufferState {
-  tick: number
+export interface BufferState extends BufferVersion {
+  /** Whether a save ends the file with a line break whatever 'endofline' says. */
+  addsNewline: boolean
+  /** By name. */
+  marks: Record<string, CharPosition>
   /** The number of lines. */
   size: number
   /** Those that show the buffer. */
@@ -46,8 +50,18 @@ export interface BufferState {
   selection?: { window: number; start: CharPosition }
 }
 
-/** Where the windows and the other end of the selection are after a write. */
+/** What a range is to become. */
+export interface NewText {
+  lines: readonly string[]
+  /** For a range at the end: whether a line break is to follow it. By default that stays as it is. */
+  finalNewline?: boolean | undefined
+  /** Where an insertion point in the range goes, for a writer that knows better than a comparison can. */
+  followTyping?: ((point: Point) => Point | undefined) | undefined
+}
+
+/** Where the windows, the other end of the selection and the marks of changed lines are after a write. */
 export interface Views {
+  marks: Record<string, CharPosition>
   windows: WindowView[]
   selection?: CharPosition
 }
@@ -65,8 +79,13 @@ const growthOf = ({ start, end, newStart, newEnd }: Hunk): number => newEnd - ne
 /** How many of a hunk's lines are overwritten. */
 const overlapOf = ({ start, end, newStart, newEnd }: Hunk): number => Math.min(end - start, newEnd - newStart)
 
-/** How the lines from `first` on, in a buffer of `size` lines, become others. */
+/** How the lines from `first` on, in a buffer of that state, become others. */
 export class Patch {
+  /** The value that the option 'endofline' must get, if any. */
+  readonly endOfLine: boolean | undefined
+  readonly #text: NewText
+  /** Whether the file gains or loses its last line break. */
+  readonly #changesEnd: boolean
   readonly #revision: Revision
   readonly #first: number
   readonly #size: number
@@ -74,31 +93,44 @@ export class Patch {
   /** Whether the buffer has no text. Vim counts one empty line all the same. */
   readonly #wasEmpty: boolean
 
-  constructor(diff: Diff, before: readonly string[], after: readonly string[], first: number, size: number) {
+  constructor(diff: Diff, before: readonly string[], text: NewText, first: number, state: BufferState) {
+    const [{ lines: after, finalNewline = state.finalNewline }, { size }] = [text, state]
+    this.#text = text
     this.#first = first
     this.#size = size
     this.#newSize = size + after.length - before.length
     this.#wasEmpty = size === 1 && before[0] === ''
     this.#revision = new Revision(diff, before, this.#wasEmpty && after.length === 0 ? before : after)
+    this.#changesEnd = finalNewline !== state.finalNewline && (this.#wasEmpty || !state.addsNewline)
+    this.endOfLine = state.addsNewline || this.#newSize === 0 ? undefined : text.finalNewline
   }
 
-  get changesNothing(): boolean {
-    return this.#revision.hunks.length === 0
+  get firstChangedLine(): number {
+    return this.#first + (this.#revision.hunks[0]?.start ?? 0)
   }
 
-  /** From the bottom up, so that each has the line numbers of the old text. */
+  /** From the bottom up, so that each has the line numbers of the old text. Only the last sets or deletes line 1. */
   edits(): LineEdit[] {
     const { after, hunks } = this.#revision
-    const edits: LineEdit[] = []
     let size = this.#size
+    // With an edit that changes no line, the buffer's tick moves.
+    if (hunks.length === 0 && this.#changesEnd)
+      return [this.#newSize === 0 ? ['delete', 1, 1, 1] : ['set', size, after.slice(-1), size]]
+
+    const edits: LineEdit[] = []
+    let top: number | undefined
     for (const hunk of hunks.toReversed()) {
       const [line, overlap, growth] = [this.#first + hunk.start, overlapOf(hunk), growthOf(hunk)]
-      if (overlap > 0) edits.push(['set', line, after.slice(hunk.newStart, hunk.newStart + overlap), size])
+      const later = line === 1 && overlap > 0 ? 1 : 0
+      if (later) top = hunk.newStart
+      if (overlap > later)
+        edits.push(['set', line + later, after.slice(hunk.newStart + later, hunk.newStart + overlap), size])
       if (growth > 0)
         edits.push(['append', line + overlap - 1, after.slice(hunk.newStart + overlap, hunk.newEnd), size])
       if (growth < 0) edits.push(['delete', line + overlap, this.#first + hunk.end - 1, size])
       size += growth
     }
+    if (top !== undefined) edits.push(['set', top + 1, after.slice(top, top + 1), size])
     return edits
   }
 
@@ -120,8 +152,9 @@ export class Patch {
     return deleted || torn ? 'has a selection of lines that would be deleted or moved apart' : undefined
   }
 
-  views({ typing, selection, windows }: BufferState): Views {
+  views({ typing, selection, windows, marks }: BufferState): Views {
     const views: Views = {
+      marks: Object.fromEntries(Object.entries(marks).flatMap(([name, at]) => this.#mark(name, at))),
       windows: windows.map(({ id, top, cursor }) => ({
         id,
         // A window at the start of the buffer shows what is added there.
@@ -134,6 +167,17 @@ export class Patch {
     return selection && cursor ? { ...views, selection: this.#selectionEnd(selection.start, cursor) } : views
   }
 
+  /** Vim itself moves a mark with an unchanged line, and deletes it with a line that is gone. */
+  #mark(name: string, position: CharPosition): [string, CharPosition][] {
+    const line = position.line - this.#first
+    // `SpareFirstLine()` in keep.vim may put a copy in place of the line that becomes the first.
+    const isTouched = ({ start, end, newEnd }: Hunk): boolean =>
+      (start <= line && line < end) || (line === end && this.#first + newEnd === 1)
+    if (this.#wasEmpty || !this.#revision.hunks.some(isTouched)) return []
+    const { status, ...place } = this.#follow(position, name === '^')
+    return status === 'gone' ? [] : [[name, place]]
+  }
+
   #disturbs(hunk: Hunk, { first, last, numbered }: PinnedLines): boolean {
     const [line, end] = [this.#first + hunk.start, this.#first + hunk.end]
     const touches = Math.max(line, first) < Math.min(end, last + 1)
@@ -141,7 +185,9 @@ export class Patch {
   }
 
   #follow({ line, column }: CharPosition, typing: boolean): CharPosition & { status: LineStatus } {
-    const point = this.#revision.follow({ line: line - this.#first, column }, typing)
+    const old = { line: line - this.#first, column }
+    const known = typing && old.line in this.#revision.before ? this.#text.followTyping?.(old) : undefined
+    const point = { ...this.#revision.follow(old, typing), ...known }
     return { ...point, line: point.line + this.#first }
   }
 

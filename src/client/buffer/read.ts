@@ -5,6 +5,7 @@ import type { Step } from '../../rpc/calls.js'
 import { scriptStep } from '../../rpc/calls.js'
 import type { VimScript } from '../../rpc/script.js'
 import { decodeValues } from '../../values/decode.js'
+import { bufferScript } from './scripts.js'
 
 export interface LineRange {
   buffer: number
@@ -55,3 +56,6 @@ export function readStep<About>(script: VimScript, args: readonly unknown[]): St
     }
   }
 }
+
+export const linesStep = ({ buffer, first, last }: LineRange): Step<LinesRead<BufferVersion>> =>
+  readStep(bufferScript, [buffer, first, last])

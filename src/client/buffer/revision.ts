@@ -1,5 +1,6 @@
 // Which old line becomes which new one, and so where a place in the old text is in the new.
-import { type Diff, type Hunk, isEmpty, trim } from './diff.js'
+import { type Diff, type Hunk, isEmpty, trim, whole } from './diff.js'
+import { textHunks, WORD } from './words.js'
 
 /** So many lines around a place are searched for its text. */
 const NEAR = 200
@@ -18,8 +19,6 @@ export type LineStatus = 'kept' | 'moved' | 'gone'
 /** What a formatter leaves of a line: not its blanks, quotes, punctuation or letter case. */
 const lettersOf = (line: string): string => line.replace(/[^\p{L}\p{N}]+/gu, '').toLowerCase() || line.trim()
 
-const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]+|[ \t]+|./gsu) ?? []
-
 /** Of the same length, which the lower case of `İ` is not. */
 const lowerCase = (text: string): string => text.replace(/[^İ]+/g, (part) => part.toLowerCase())
 
@@ -28,12 +27,6 @@ const BREAK = '\0'
 
 /** How many characters are not blank. */
 const nonBlankLength = (text: string): number => text.replaceAll(BREAK, '').replace(/\s+/g, '').length
-
-/** Where each word starts, and the last one ends. */
-function offsetsOf(words: readonly string[]): number[] {
-  let offset = 0
-  return [0, ...words.map((word) => (offset += word.length))]
-}
 
 /** Where an offset goes. One between two characters `clings` to the one before, or else goes with the one after. */
 function followOffset(hunks: readonly Hunk[], offset: number, clings: boolean): number {
@@ -74,14 +67,33 @@ export class Revision {
 
     const paired = hunk.newStart < hunk.newEnd ? Math.min(this.followLine(line), hunk.newEnd - 1) : undefined
     const counterpart = this.#counterpartOf(line, paired)
-    if (counterpart !== undefined)
-      return { ...this.#onto(point, typing, counterpart), status: counterpart === paired ? 'kept' : 'moved' }
-    if (paired === undefined) return { line: hunk.newStart, column: 0, status: 'gone' }
+    if (counterpart !== undefined && counterpart !== paired)
+      return { ...this.#onto(point, typing, counterpart), status: 'moved' }
 
-    const { start, end, newStart, newEnd } = hunk
-    const rewrapped = end - start !== newEnd - newStart && Math.max(end - start, newEnd - newStart) <= NEAR
-    const found = rewrapped ? this.#followWords(point, typing, hunk) : undefined
-    return { ...(found ?? this.#onto(point, typing, paired)), status: 'kept' }
+    // A line with the same letters may still have lost a bracket to the next.
+    const size = nonBlankLength(this.before[line] as string)
+    const isWhole = counterpart !== undefined && size <= nonBlankLength(this.after[counterpart] as string)
+    const found = isWhole ? undefined : this.#followWords(point, typing, this.#around(line, hunk))
+    if (found?.survives && size > 0) return { ...found.point, status: 'kept' }
+    if (paired === undefined) return { line: hunk.newStart, column: 0, status: 'gone' }
+    const isUneven = counterpart === undefined && hunk.end - hunk.start !== hunk.newEnd - hunk.newStart
+    return { ...(found && isUneven ? found.point : this.#onto(point, typing, paired)), status: 'kept' }
+  }
+
+  /** The lines among which a line's text may have been joined or split: its hunk, and the changed lines next to that. */
+  #around(line: number, hunk: Hunk): Hunk {
+    const at = this.hunks.indexOf(hunk)
+    const [above, below] = [this.hunks[at - 1], this.hunks[at + 1]]
+    const first = above?.end === hunk.start ? above : hunk
+    const last = below?.start === hunk.end ? below : hunk
+    // A long hunk is only looked at near the line, which it overwrites one by one.
+    const cut = (part: Hunk, index: number): [number, number] => {
+      const old = Math.max(part.start, Math.min(index, part.end))
+      return [old, old === part.end ? part.newEnd : Math.min(part.newStart + old - part.start, part.newEnd)]
+    }
+    const [start, newStart] = first.start >= line - NEAR ? [first.start, first.newStart] : cut(first, line - NEAR)
+    const [end, newEnd] = cut(last, line + NEAR)
+    return { start, end, newStart, newEnd: Math.min(newEnd, newStart + 4 * NEAR) }
   }
 
   /** Splits a hunk so that a reformatted line is overwritten by its new form, and so keeps its marks and signs. */
@@ -132,8 +144,9 @@ export class Revision {
     return candidates.length === 1 ? candidates[0] : undefined
   }
 
-  /** Follows a point through the words of the lines of a hunk. Undefined if they became other text. */
-  #followWords({ line, column }: Point, typing: boolean, lines: Hunk): Point | undefined {
+  /** Follows a point through the words of some lines, and says if its own `survives`. Undefined if they became other text. */
+  #followWords({ line, column }: Point, typing: boolean, lines: Hunk): { point: Point; survives: boolean } | undefined {
+    if (lines.newStart === lines.newEnd) return undefined
     const before = this.before.slice(lines.start, lines.end).join(BREAK)
     const after = this.after.slice(lines.newStart, lines.newEnd).join(BREAK)
     const hunks = this.#wordHunks(before, after)
@@ -144,29 +157,25 @@ export class Revision {
     const offset = [...this.before.slice(lines.start, line), head].join(BREAK).length
     // At the end of an indent, the text that is typed next belongs to what follows.
     const upToPoint = after.slice(0, followOffset(hunks, offset, typing && head.trim() !== '')).split(BREAK)
-    return { line: lines.newStart + upToPoint.length - 1, column: [...(upToPoint.at(-1) as string)].length }
+    const point = { line: lines.newStart + upToPoint.length - 1, column: [...(upToPoint.at(-1) as string)].length }
+    // That is the nearest character of its line that is not blank.
+    const rest = (this.before[line] as string).slice(head.length).search(/\S/)
+    const own =
+      rest < 0 || (typing && head.trim() !== '') ? offset - head.length + head.trimEnd().length - 1 : offset + rest
+    return { point, survives: !hunks.some(({ start, end }) => start <= own && own < end) }
   }
 
-  /** Where two texts differ, apart from letter case. By words, for single letters match by chance. */
+  /** Where two texts differ, apart from letter case. */
   #wordHunks(before: string, after: string): Hunk[] {
     const [old, fresh] = [before, after].map(lowerCase) as [string, string]
-    const [words, newWords] = [wordsOf(old), wordsOf(fresh)]
-    const [offsets, newOffsets] = [offsetsOf(words), offsetsOf(newWords)]
-    return this.#diff(words, newWords).map(({ start, end, newStart, newEnd }) =>
-      trim(old, fresh, {
-        start: offsets[start] as number,
-        end: offsets[end] as number,
-        newStart: newOffsets[newStart] as number,
-        newEnd: newOffsets[newEnd] as number,
-      }),
-    )
+    return textHunks(this.#diff, old, fresh, whole(old, fresh), WORD).map((hunk) => trim(old, fresh, hunk))
   }
 
   /** Follows a point to a given line. In other text it keeps its column, or its place at the end. */
   #onto(point: Point, typing: boolean, line: number): Point {
     const text = this.before[point.line] as string
     const lines = { start: point.line, end: point.line + 1, newStart: line, newEnd: line + 1 }
-    const found = typing || text !== '' ? this.#followWords(point, typing, lines) : undefined
+    const found = typing || text !== '' ? this.#followWords(point, typing, lines)?.point : undefined
     const length = [...(this.after[line] as string)].length
     const atEnd = typing && point.column === [...text].length
     return found ?? { line, column: atEnd ? length : Math.min(point.column, length) }

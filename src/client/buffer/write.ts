@@ -4,33 +4,37 @@ import { VimError } from '../../errors.js'
 import { type Step, scriptStep } from '../../rpc/calls.js'
 import { sendDetach } from '../../rpc/request.js'
 import { newToken, type Session } from '../../rpc/session.js'
-import { loadDiff } from './diff.js'
-import { type BufferState, Patch } from './patch.js'
-import { type LineRange, type LinesRead, readStep } from './read.js'
+import { type Diff, loadDiff } from './diff.js'
+import { type BufferState, type NewText, Patch } from './patch.js'
+import { type LineRange, readStep } from './read.js'
 import { busyScript, writeScript } from './scripts.js'
 import { type RunStep, sequence } from './steps.js'
 import { intoChunks, uploadStep } from './upload.js'
-import type { WriteWait } from './wait.js'
+import type { Look, WriteWait } from './wait.js'
 
 /** After typed keys have spoilt so many tries, Vim holds the user's keys during the next. */
 const TRIES_BEFORE_HOLD = 2
 const LONGEST_HOLD_SECONDS = 10
 
-export interface WriteRequest {
+/** New text for a range, which holds the lines `before` while the buffer has that `tick`. */
+export interface WriteRequest extends NewText {
   range: LineRange
-  lines: readonly string[]
-  /** Write only if the buffer has this tick. */
-  ifTick?: number | undefined
-  /** The lines of the range at `ifTick`, if they are known. */
-  before?: string[]
+  before: readonly string[]
+  tick: number
+  /** For one of several writes that share an undo step. */
+  part?: 'first' | 'next'
 }
 
-/** `outdated` means that nothing was written, because the buffer's tick is not the one that the write went by. */
-export type WriteResult = 'changed' | 'same' | 'outdated'
+export interface WriteResult {
+  /** `outdated` means that nothing was written, because a buffer's tick is not the one that its write went by. */
+  status: 'changed' | 'same' | 'outdated'
+  /** The tick that each write's buffer has now. */
+  ticks: number[]
+}
 
-/** What `Observe()` in write.vim returns. */
+/** What `Observe()` and `Write()` in write.vim return. */
 interface Observation {
-  state: BufferState
+  states: BufferState[]
   clock: number
 }
 
@@ -52,77 +56,98 @@ function checkRange({ buffer, first, last }: LineRange, size: number): void {
   throw new VimError(`Buffer ${buffer} has ${size} lines, so not lines ${first} to ${last ?? size}`, 'ERR_VIM_RANGE')
 }
 
-/** One try, from one reading of the text. `onWait` is called each time before it waits for the user. */
-export async function tryWrite(
-  run: RunStep,
-  session: Session,
-  write: WriteRequest,
-  wait: WriteWait,
-  onWait?: () => void,
-): Promise<WriteResult> {
-  const { range, ifTick } = write
-  const observe = scriptStep<Observation>(writeScript, 'Observe', [range.buffer, wait.question])
-  const { lines, about }: LinesRead<Observation> = write.before
-    ? { lines: write.before, about: await run(observe) }
-    : await run(readStep(writeScript, [range.buffer, range.first, range.last, wait.question]))
-  const { tick, size } = about.state
-  if (ifTick !== undefined && tick !== ifTick) return 'outdated'
-  checkRange(range, size)
-  const patch = new Patch(await loadDiff(), lines, write.lines, range.first, size)
-  if (patch.changesNothing) return 'same'
-
-  // The last chunk goes with the request that makes the edits.
-  const chunks = intoChunks(patch.edits(), session.server.maxMessageBytes)
+/** One buffer's edits on their way to Vim. The last chunk goes with the request that makes them. */
+function prepare(session: Session, diff: Diff, write: WriteRequest, state: BufferState) {
+  checkRange(write.range, state.size)
+  const patch = new Patch(diff, write.before, write, write.range.first, state)
+  const edits = patch.edits()
+  const chunks = intoChunks(edits, session.server.maxMessageBytes)
   const rest = chunks.pop()
   let token: number | undefined
-  const forgetUpload = (): void => {
-    if (token && chunks.length > 0) sendDetach(session, token)
-    token = undefined
-  }
-  try {
-    for (let { state, clock } = about; state.tick === tick; ) {
-      const obstacle = patch.obstacle(state)
-      if (obstacle) {
-        // The wait may be long, and the upload takes up Vim's memory.
-        forgetUpload()
-        onWait?.()
-        await wait.pause(run, obstacle)
-        ;({ state, clock } = await run(observe))
-        continue
-      }
+  return {
+    changes: edits.length > 0,
+    obstacle: (now: BufferState) => (edits.length > 0 ? patch.obstacle(now) : undefined),
+    /** Gives what `Write()` takes for this buffer. */
+    async upload(run: RunStep, expected: BufferState) {
       if (!token) {
         token = newToken()
         await run(uploadStep(token, chunks))
       }
-      const deadline = wait.end(clock)
-      const upload = { client: session.server.address, token, count: chunks.length, rest }
-      const request = { expected: state, deadline, views: patch.views(state), ...upload }
-      const instead: Observation | null = await run(
-        scriptStep(writeScript, 'Write', [range.buffer, wait.question, request]),
-      )
-      if (!instead) {
-        token = undefined
-        return 'changed'
-      }
-      ;({ state, clock } = instead)
-    }
-    return 'outdated'
-  } finally {
-    forgetUpload()
+      const upload = { token, count: chunks.length, rest }
+      const effects = { views: patch.views(expected), endOfLine: patch.endOfLine ?? null, part: write.part ?? '' }
+      return { buffer: write.range.buffer, expected, top: patch.firstChangedLine, ...upload, ...effects }
+    },
+    forget(): void {
+      if (token && chunks.length > 0) sendDetach(session, token)
+      token = undefined
+    },
   }
 }
 
+/** One try to make all the writes, or none. `onWait` is called each time before it waits for the user. */
+export async function tryWrites(
+  run: RunStep,
+  session: Session,
+  writes: readonly WriteRequest[],
+  wait: WriteWait,
+  { seen, onWait }: { seen?: Observation; onWait?: (() => void) | undefined } = {},
+): Promise<WriteResult> {
+  const observe = scriptStep<Observation>(writeScript, 'Observe', [
+    writes.map(({ range }) => range.buffer),
+    wait.question,
+  ])
+  const first = seen ?? (await run(observe))
+  const ticksOf = ({ states }: Observation): number[] => states.map(({ tick }) => tick)
+  const isOutdated = (now: Observation): boolean => ticksOf(now).some((tick, at) => tick !== writes[at]?.tick)
+  if (isOutdated(first)) return { status: 'outdated', ticks: ticksOf(first) }
+  const diff = await loadDiff()
+  const jobs = writes.map((write, at) => prepare(session, diff, write, first.states[at] as BufferState))
+  if (!jobs.some(({ changes }) => changes)) return { status: 'same', ticks: ticksOf(first) }
+
+  const judge = (now: Observation): (Observation & Look) | { value: WriteResult } => {
+    if (isOutdated(now)) return { value: { status: 'outdated', ticks: ticksOf(now) } }
+    return { ...now, obstacle: now.states.map((state, at) => jobs[at]?.obstacle(state)).find(Boolean) ?? '' }
+  }
+  const make = async ({ states }: Observation, deadline: number): Promise<ReturnType<typeof judge>> => {
+    const request = { client: session.server.address, deadline, writes: [] as unknown[] }
+    for (const [at, job] of jobs.entries()) request.writes.push(await job.upload(run, states[at] as BufferState))
+    const reply = await run(scriptStep<Observation | number[]>(writeScript, 'Write', [wait.question, request]))
+    return Array.isArray(reply) ? { value: { status: 'changed', ticks: reply } } : judge(reply)
+  }
+  const forgetUploads = (): void => {
+    for (const job of jobs) job.forget()
+  }
+  const change = {
+    look: async () => judge(await run(observe)),
+    make,
+    onWait() {
+      // The wait may be long, and the uploads take up Vim's memory.
+      forgetUploads()
+      onWait?.()
+    },
+  }
+  return wait.untilDone<WriteResult, Observation & Look>(run, change, judge(first)).finally(forgetUploads)
+}
+
 /** Tries until the write is made. Only one with `ifTick` ends as `outdated`. */
-export function setLinesStep(write: WriteRequest, wait: WriteWait): Step<WriteResult> {
+export function setLinesStep(
+  range: LineRange,
+  lines: readonly string[],
+  ifTick: number | undefined,
+  wait: WriteWait,
+): Step<WriteResult> {
+  const read = readStep<Observation>(writeScript, [range.buffer, range.first, range.last, wait.question])
   return sequence(async (run, session) => {
     for (let spoilt = 0; ; spoilt++) {
       // A large buffer takes longer to compare than a typist leaves between two keys.
       const hold = spoilt >= TRIES_BEFORE_HOLD ? keyHold(session) : undefined
       try {
         if (hold) await run(hold.start)
+        const { lines: before, about: seen } = await run(read)
+        const write = { range, lines, before, tick: ifTick ?? (seen.states[0] as BufferState).tick }
         // Only the user's keys can end what the write waits for.
-        const result = await tryWrite(run, session, write, wait, hold?.release)
-        if (result !== 'outdated' || write.ifTick !== undefined) return result
+        const result = await tryWrites(run, session, [write], wait, { seen, onWait: hold?.release })
+        if (result.status !== 'outdated' || ifTick !== undefined) return result
       } finally {
         hold?.release()
       }
