@@ -24,7 +24,7 @@ const format = async (lines) => {
   running.child.stdin?.on('error', () => {}).end(`${lines.join('\n')}\n`)
   const { stdout } = await running
   if (stdout === '') throw new Error(`${formatter} printed nothing`)
-  return stdout.replace(/\n$/, '').split('\n')
+  return stdout.replace(/\r?\n$/, '').split(/\r?\n/)
 }
 
 const vim = await connect({ serverName, wait: true, timeoutMs: Infinity })

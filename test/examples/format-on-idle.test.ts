@@ -12,14 +12,14 @@ const FORMATTER = `
   case $text in *'?'*) echo 'syntax error' >&2; exit 1; esac
   echo '# header'; echo "$text" | sed '/^# header/d; s/, */, /g'`
 
-async function start(updatetime: number) {
+async function start(updatetime: number, formatter = FORMATTER) {
   const { vim, press, close } = await atTerminal()
   onTestFinished(close)
   const dir = scratch()
   const file = join(dir, 'a.txt')
   await vim.command([`set updatetime=${updatetime}`, `edit ${file}`])
   const buffer = await vim.buffer()
-  const daemon = spawnNode(['examples/format-on-idle.mjs', `${vim.serverName}`, '*.txt', 'sh', '-c', FORMATTER, dir])
+  const daemon = spawnNode(['examples/format-on-idle.mjs', `${vim.serverName}`, '*.txt', 'sh', '-c', formatter, dir])
   expect(await daemon.line()).toBe(`Formatting *.txt in ${vim.serverName}`)
   return { vim, press, dir, file, buffer, daemon }
 }
@@ -61,4 +61,10 @@ test('it formats a range and a save, and ends with its Vim', async () => {
 
   press(':qall!\r')
   expect(await daemon.ended).toMatchObject({ code: 0, stderr: '' })
+})
+
+test("a formatter's CRLF is a line break", async () => {
+  const { press, file } = await start(100_000, `sed 's/,/, /; s/$/\\r/'`)
+  press(`ia,b\rc${ESC}:set fileformat=dos\r:write\r`)
+  await expect.poll(() => existsSync(file) && readFileSync(file, 'utf8')).toBe('a, b\r\nc\r\n')
 })

@@ -358,3 +358,5 @@ function s:Send(watch, text) abort
     call s:Detach(a:watch.client, a:watch.token)
   endif
 endfunction
+
+defcompile

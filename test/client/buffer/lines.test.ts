@@ -202,10 +202,10 @@ test('ifTick is checked when the last of many chunks is there, and then nothing 
   const { tick } = await buffer.snapshot()
   // A change just after the first chunk.
   const { server } = callerOf(vim).session()
-  const sendCall = server.sendCall.bind(server)
-  const spy = vi.spyOn(server, 'sendCall').mockImplementation((name, json, done) => {
-    const outgoing = sendCall(name, json, done)
-    if (name.endsWith('PutJson')) {
+  const sendExpr = server.sendExpr.bind(server)
+  const spy = vi.spyOn(server, 'sendExpr').mockImplementation((expr, done) => {
+    const outgoing = sendExpr(expr, done)
+    if (/_Put[("]/.test(expr.body)) {
       spy.mockRestore()
       void vim.sendExpr('setline(1, "meddled")')
     }
