@@ -6,7 +6,9 @@ import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
 import { client, collector, failure, startVim } from '../support/vim.js'
 
-const leftovers = (vim) => vim.eval('filter(getcompletion("", "augroup"), \'v:val =~# "^vimbridge_0x"\')')
+const leftovers = (vim) => vim.eval(`getcompletion("vimbridge_", "augroup")`).then((all) => all.filter(isSubscription))
+/** Its group has the address of its client. */
+const isSubscription = (group) => /^vimbridge_(0x|c)[\da-f]+_/.test(group)
 
 test('an event has its name, file, buffer and value, and follows the pattern', async ({ vim }) => {
   const events = collector()

@@ -4,10 +4,12 @@ import x11 from 'x11'
 import { desk } from '../../cli/desk.js'
 import { QUIET } from '../../cli/support.js'
 import { scratch, write } from '../../support/files.js'
+import { needs } from '../../support/patches.js'
 import { ownDisplay } from '../../support/vim.js'
 import { ownVim, xClient } from './support.js'
 
 it('foreground and open raise the window', async () => {
+  needs('gui')
   const { display } = await ownDisplay()
   const vims = [await ownVim({ display }), await ownVim({ display })]
   const ids = await Promise.all(vims.map((vim) => vim.eval<number>('v:windowid')))

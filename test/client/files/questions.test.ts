@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { TimeoutError } from '../../../src/index.js'
 import { scratch, write } from '../../support/files.js'
+import { needs } from '../../support/patches.js'
 import { ownDisplay } from '../../support/vim.js'
 import { ownVim, settled, test, windows, xClient } from './support.js'
 
@@ -19,6 +20,7 @@ test("a question is drawn, outlasts the client's timeout, and lets later calls t
 })
 
 it("gvim may gain the focus at an encrypted file's prompt", async () => {
+  needs('gui')
   const { display } = await ownDisplay()
   const [vim, path, x] = [await ownVim({ display }), `${scratch()}/secret`, await xClient(display)]
   await vim.command(['call setline(1, "plain")', 'set key=k', `write ${path}`, 'set key=', 'enew!', `bwipeout ${path}`])
