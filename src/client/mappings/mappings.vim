@@ -106,7 +106,12 @@ function s:Restore(mode, keys, mapping) abort
   if empty(a:mapping)
     return
   endif
+  " Before 8.2.2804, setting a buffer's own mapping removes the global one.
+  let global = a:mapping.buffer && !has('patch-8.2.2804') ? s:Read(a:mode, a:keys, 0) : {}
   call mapset(a:mode, 0, a:mapping)
+  if !empty(global)
+    call mapset(a:mode, 0, global)
+  endif
   " A mapping for several modes, as :map makes, becomes one again when all its parts are back.
   let modes = split(substitute(substitute(a:mapping.mode, ' ', 'nvo', ''), 'v', 'xs', ''), '\zs')
   let parts = map(copy(modes), 'maparg(a:keys, v:val, 0, 1)')
