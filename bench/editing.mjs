@@ -1,7 +1,8 @@
-// Editing beside a user: writes that compare first, and a watch. Alone: node bench/editing.mjs
+// Editing beside a user: writes that compare first, watches, and streams. Alone: node bench/editing.mjs
 import { fileURLToPath } from 'node:url'
 import { launch } from 'vimbridge'
-import { interleave, linesOf, timed } from './measure.mjs'
+import { insertStream } from 'vimbridge/editor'
+import { cpuMs, interleave, linesOf, timed } from './measure.mjs'
 import { floorClient, x11Client } from './peers.mjs'
 import { duration, figure, table } from './report.mjs'
 import { inScratchBuffer } from './scenarios.mjs'
@@ -104,13 +105,86 @@ function undoAll(vim, watched) {
   })
 }
 
+/**
+ * Does some work while so many hidden buffers are watched. The work also gets the time that starting the watches took.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {number} count
+ * @param {(started: number[]) => Promise<number[]>} work
+ */
+async function whileWatching(vim, count, work) {
+  const numbers = await Promise.all(Array.from({ length: count }, () => vim.fn.bufadd('')))
+  const buffers = await Promise.all(numbers.map((number) => vim.buffer(number)))
+  await Promise.all(numbers.map((number) => vim.fn.bufload(number)))
+  /** @type {import('vimbridge').BufferMirror[]} */
+  const mirrors = []
+  const started = await timed(async () => {
+    for (const buffer of buffers) mirrors.push(await buffer.watch())
+  })(1)
+  const samples = await work(started)
+  await Promise.all(mirrors.map((mirror) => mirror.close()))
+  if (count > 0) await vim.command(`bwipeout! ${numbers.join(' ')}`)
+  return samples
+}
+
+/**
+ * The time of Vim's CPU for one `eval`, which includes what Vim does after its reply.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {number} watches
+ */
+function evalBeside(vim, watches) {
+  return whileWatching(vim, watches, async () => {
+    const [pid, calls] = [await vim.fn.getpid(), 1000]
+    const before = cpuMs(pid)
+    await timed(() => vim.eval('1+1'))(calls)
+    return [(cpuMs(pid) - before) / calls]
+  })
+}
+
+/**
+ * Times a stream whose source gives each chunk only when the one before is in the buffer, so that each is a write.
+ * @param {import('vimbridge').VimClient} vim
+ * @param {number} count
+ */
+function stream(vim, count) {
+  return inScratchBuffer(vim, 1, async (buffer) => {
+    let heard = () => {}
+    const mirror = await buffer.watch(() => heard())
+    async function* chunks() {
+      for (let at = 1; at <= count; at++) {
+        const written = new Promise((resolve) => {
+          heard = () => resolve(undefined)
+        })
+        yield at % 10 ? 'word ' : 'end\n'
+        await written
+      }
+    }
+    return timed(() => insertStream(buffer, { line: 1, index: 0 }, chunks(), mirror))(1)
+  })
+}
+
+/** @param {Stage} stage */
+async function growth({ vim }) {
+  const watches = await interleave(4, {
+    evalBeside0: [1, () => evalBeside(vim, 0)],
+    evalBeside20: [1, () => evalBeside(vim, 20)],
+    evalBeside200: [1, () => evalBeside(vim, 200)],
+    start50: [1, () => whileWatching(vim, 50, async (started) => started)],
+    start500: [1, () => whileWatching(vim, 500, async (started) => started)],
+  })
+  const streams = await interleave(1, {
+    stream1000: [1, () => stream(vim, 1000)],
+    stream10000: [1, () => stream(vim, 10_000)],
+  })
+  return { ...watches, ...streams }
+}
+
 /** @param {Stage} stage */
 export async function measureEditing(stage) {
   const undos = await interleave(8, {
     undo: [1, () => undoAll(stage.vim, false)],
     watchedUndo: [1, () => undoAll(stage.vim, true)],
   })
-  return { ...(await writes(stage)), ...(await keystrokes(stage)), ...undos }
+  return { ...(await writes(stage)), ...(await keystrokes(stage)), ...undos, ...(await growth(stage)) }
 }
 
 /**
@@ -118,11 +192,29 @@ export async function measureEditing(stage) {
  * @param {Editing} editing
  * @returns {[work: string, value: number, bound: number, unit: string][]}
  */
-export const editingTargets = ({ raw, getLines, oneLine, rewrite, keyInSmall, keyInLarge, undo, watchedUndo }) => [
+export const editingTargets = ({
+  raw,
+  getLines,
+  oneLine,
+  rewrite,
+  keyInSmall,
+  keyInLarge,
+  undo,
+  watchedUndo,
+  ...grown
+}) => [
   ['an undo of 50,000 watched lines', watchedUndo.median / undo.median, 3, '× unwatched'],
   ['`setLines`, one line of 5 MB changed', oneLine.median / getLines.median, 2, '× `getLines`'],
   ['`setLines`, all of 5 MB changed', rewrite.median / raw.median, 4.5, '× a raw read'],
   ['a key to `watch`, 1,000,000 lines', keyInLarge.median / keyInSmall.median, 1.5, '× in 100'],
+  [
+    "an `eval` beside 200 watches, in Vim's CPU",
+    grown.evalBeside200.median / grown.evalBeside20.median,
+    1.5,
+    '× beside 20',
+  ],
+  ['starting 500 watches', grown.start500.median / grown.start50.median, 13, '× 50'],
+  ['`insertStream`, 10,000 chunks', grown.stream10000.median / grown.stream1000.median, 13, '× 1,000'],
 ]
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

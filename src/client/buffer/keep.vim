@@ -100,14 +100,17 @@ function s:Marks(buffer) abort
   return marks
 endfunction
 
-" setpos() takes neither . nor ^. Only a change sets the one, and only the end of Insert mode the other. `Mend(line)` must
-" see to it that the line gets back the text that it has at that call.
-function s:MoveChangeMarks(buffer, marks, Mend) abort
+" setpos() takes neither . nor ^. Only a change sets the one, and only the end of Insert mode the other. This takes one of
+" them out of `marks` and sets it, or returns 0. That spoils its line, so it first calls `Mend(line)`, which must see to it
+" that the line gets its text back.
+function s:MoveChangeMark(buffer, marks, Mend) abort
   let window = s:WindowOf(a:buffer)
-  for name in window < 0 || mode(1) !=# 'n' || !s:feed.IsNormalSafe() ? [] : ['^', '.']
+  let may_press = window > 0 && mode(1) ==# 'n' && s:feed.IsNormalSafe() && getbufvar(a:buffer, '&buftype') =~# '^\%(no.*\)\=$'
+  for name in may_press ? ['^', '.'] : []
     if has_key(a:marks, name) && get(s:Marks(a:buffer), name, {}) != a:marks[name]
-      call a:Mend(a:marks[name].line)
-      noautocmd call win_execute(window, 'call s:SetChangeMark(name, remove(a:marks, name))')
+      let position = remove(a:marks, name)
+      call a:Mend(position.line)
+      noautocmd call win_execute(window, 'call s:SetChangeMark(name, position)')
       return 1
     endif
   endfor

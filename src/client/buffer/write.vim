@@ -63,7 +63,7 @@ function s:Finish(writes) abort
     try
       while !empty(a:writes)
         call s:DropFinishedEdits(a:writes[0])
-        let left = [len(a:writes)] + map(copy(a:writes[0].chunks), 'len(v:val)')
+        let left = [len(a:writes), len(a:writes[0].views.marks)] + map(copy(a:writes[0].chunks), 'len(v:val)')
         call s:Apply(a:writes[0])
         call remove(a:writes, 0)
       endwhile
@@ -105,7 +105,7 @@ function s:Apply(write) abort
     call s:Prepare(a:write)
   endif
   let Mend = {line -> add(chunks, [['set', line, getbufline(buffer, line), 0]])}
-  while !empty(chunks) || s:keep.MoveChangeMarks(buffer, marks, Mend)
+  while !empty(chunks) || s:keep.MoveChangeMark(buffer, marks, Mend)
     keepjumps call map(chunks[0], 'call(s:functions[v:val[0]], [buffer, v:val[1], v:val[2]])')
     call remove(chunks, 0)
   endwhile

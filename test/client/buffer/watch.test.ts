@@ -316,3 +316,71 @@ test('it is exact for bytes that are not UTF-8, as the first thing that a Vim se
   await vim.command('call setline(1, repeat(["a\\xff\\n"], 9))')
   expect((await changes.until(1))[0].lines).toEqual(Array(9).fill('a\udcff\n'))
 })
+
+test.for<[string, number, string]>([
+  ['a command line', 3, ':1s/line/LINE/ | w<CR>'],
+  ['a macro', 3, ':let @q = "cwLINE\\e:w\\r"<CR>@q'],
+  ['a change of many lines', 5000, ':silent %s/line/LINE/ | w<CR>'],
+  ['a reload', 3, ':call writefile(["LINE 1"], "file") | e! | w<CR>'],
+])('a handler sees the change made before its event in %s', async ([, size, keys], { vim }) => {
+  await vim.call('writefile', [numbered(size), 'file'])
+  await vim.command('edit file')
+  const { mirror, agrees } = await watched(await vim.buffer())
+  const seen = collector<string>()
+  await using _waited = await vim.subscribe('BufWritePre', () => seen.add(mirror.lines[0]), { wait: true })
+  await using _told = await vim.subscribe('BufWritePost', () => seen.add(mirror.lines[0]))
+  await vim.type(keys)
+  expect(await seen.until(2)).toEqual(['LINE 1', 'LINE 1'])
+  await agrees()
+})
+
+test('a function sees the change made before its call, also while Node blocks, and no text of half a reload', async ({
+  vim,
+}) => {
+  await vim.call('writefile', [numbered(3), 'file'])
+  await vim.command('edit file')
+  const { mirror, changes, agrees } = await watched(await vim.buffer())
+  await using _first = await vim.define('First', () => mirror.lines[0])
+  await using _events = await vim.subscribe(['BufUnload', 'BufReadPre', 'BufReadPost'], () => {}, { wait: true })
+  await vim.type('x')
+  await agrees()
+  expect(vim.sendExprSync('setline(1, "new") . First()')).toBe('0new')
+  await vim.type(':edit!<CR>')
+  await agrees()
+  expect(changes.items.map(({ lines }) => lines)).toEqual([['ine 1'], ['new'], ['line 1']])
+})
+
+test('many watches share their autocommands, and each hears of a change that no event tells', async ({ vim }) => {
+  const hooks = () => vim.eval<number>('len(split(execute("autocmd SafeStateAgain"), "\\n"))')
+  const watches = [await watched(await vim.buffer())]
+  const withOne = await hooks()
+  let buffer: VimBuffer
+  for (let count = 0; count < 60; count++) {
+    buffer = await vim.buffer(await vim.fn.bufadd(''))
+    watches.push(await watched(buffer))
+  }
+  expect(await hooks()).toBe(withOne)
+  const { mirror } = watches[60]
+  await vim.sendExpr(`setbufline(${buffer.number}, 1, 'quiet')`)
+  await expect.poll(() => mirror.lines).toEqual(['quiet'])
+  await vim.command(`noautocmd bwipeout! ${buffer.number}`)
+  expect(await mirror.closed).toBe('unloaded')
+})
+
+test.for([
+  'call timer_stopall()',
+  'for id in range(1, listener_add({-> 0})) | call listener_remove(id) | endfor',
+  'for group in getcompletion("vimbridge_watch", "augroup") | execute "autocmd!" group | endfor',
+])('watches and writes go on after a plugin has run :%s', async (cleanUp, { vim }) => {
+  const buffer = await filled(vim, ['a'])
+  const { agrees } = await watched(buffer)
+  await vim.command(['call setline(1, "b")', cleanUp])
+  await vim.type('A')
+  await agrees()
+  await buffer.setLines(['top'], 1, 0)
+  await vim.call('execute', [cleanUp])
+  await buffer.setLines(['TOP'], 1, 1)
+  await vim.type('c<Esc>')
+  await agrees()
+  expect(await buffer.getLines()).toEqual(['TOP', 'bc'])
+})
