@@ -83,7 +83,7 @@ test('the package exports what it means to keep, and no more', async () => {
   )
   expect(await names('../src/whitespaste/index.js')).toBe('attach defaultRules paste')
   expect(await names('../src/editor/index.js')).toBe(
-    'applyEdits context defineCommand defineCompletion eachBuffer getDiagnostics input jump ' +
+    'applyAllEdits applyEdits context defineCommand defineCompletion eachBuffer getDiagnostics input insertStream jump ' +
       'pick popup positionAt review say selection setDecorations setDiagnostics showLocations',
   )
   expect(await names('../src/vitest/index.js')).toBe('createTest test')
