@@ -4,8 +4,6 @@ import { addon, Poll } from './addon.js'
 import { readOne } from './sources.js'
 import { spin } from './spin.js'
 
-export { addSource, removeSource, type Source } from './sources.js'
-
 /** A worker cannot be terminated while it is in native code, so a wait returns to JavaScript this often. */
 const LONGEST_POLL_MS = 200
 

@@ -5,8 +5,8 @@ import { endianness } from 'node:os'
 import { basename } from 'node:path'
 import { hasCode, reportFailure } from '../../util/debug.js'
 import { after } from '../../util/timers.js'
-import { addSource, removeSource, type Source } from '../block.js'
 import { connectNow, fdOf, readNow, writeNow } from '../sockets.js'
+import { addSource, removeSource, type Source } from '../sources.js'
 import { canMakeFilesIn, type Door, entriesOf, isUnusable, uid } from './door.js'
 
 /** How long a connection stays open for a busy Vim, which would drop the request if it found the connection closed. */
