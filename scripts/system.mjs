@@ -28,7 +28,6 @@ const NEEDS = [
   [() => onPath('gvim'), ['vim-gtk3', 'vim-X11', 'gvim', 'gvim', 'gvim']],
   [() => onPath('Xvfb'), ['xvfb', 'xorg-x11-server-Xvfb', 'xorg-server-xvfb', 'xorg-x11-server-Xvfb', 'xvfb']],
   [() => onPath('xauth'), ['xauth', 'xorg-x11-xauth', 'xorg-xauth', 'xauth', 'xauth']],
-  [() => onPath('script'), ['bsdutils', 'util-linux-script', 'util-linux', 'util-linux', 'util-linux-misc']],
   [() => onPath('g++') || onPath('c++'), ['g++', 'gcc-c++', 'gcc', 'gcc-c++', 'g++']],
   [() => onPath('make'), ['make', 'make', 'make', 'make', 'make']],
   [() => onPath('python3'), ['python3', 'python3', 'python', 'python3', 'python3']],
