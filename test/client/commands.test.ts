@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest'
 import { ExprError, type VimClient } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
+import { milestone } from '../support/milestone.js'
 import { failure, startVim } from '../support/vim.js'
 
 describe('command', () => {
@@ -140,17 +141,19 @@ test.for(['l', 'a', 'vl', 'd', ':ab'])("after %s, calls leave the user's state a
 
 test('calls work after the user removes all global variables', async () => {
   const { vim } = await startVim()
-  await vim.sendKeys(':call filter(g:, 0) | call server2client(expand("<client>"), "")\r')
-  await vim.read()
+  const { say, reached } = milestone()
+  await vim.sendKeys(`:call filter(g:, 0) | ${say}\r`)
+  await reached()
   expect(await Promise.all([vim.eval('1'), vim.sendExpr('2'), vim.sendKeys2('', '3')])).toEqual([1, '2', '3'])
 })
 
 test('calls work, the first too, while a Vim9 script waits', async ({ vim }) => {
-  const script = ['vim9script', `server2client('${vim.clientId}', '')`, "while !exists('g:go')", 'sleep 1m', 'endwhile']
+  const { say, reached } = milestone()
+  const script = ['vim9script', say, "while !exists('g:go')", 'sleep 1m', 'endwhile']
   await vim.call('writefile', [script, 'wait.vim'])
-  const fresh = await startVim({ display: vim.display })
+  const fresh = await startVim()
   await fresh.vim.sendKeys(`:call filter(g:, 0) | source ${await vim.call('getcwd')}/wait.vim\r`)
-  await fresh.vim.read()
+  await reached()
   await fresh.vim.command('let foo=1')
   expect(await fresh.vim.eval('foo.{"a":1}.a')).toBe('11')
   expect(await fresh.vim.sendExpr('foo+1')).toBe('2')
@@ -161,9 +164,10 @@ test.for([':call Throw()<CR>', ':call timer_start(0, {-> Throw()})<CR>', ':autoc
   'calls work, the first too, after %s has thrown',
   async (keys) => {
     const { vim } = await startVim({ args: ['-N'] })
-    await vim.command(['function Throw()', `call server2client('${vim.clientId}', '')`, "throw 'up'", 'endfunction'])
+    const { say, reached } = milestone()
+    await vim.command(['function Throw()', say, "throw 'up'", 'endfunction'])
     await vim.sendKeys(`<Cmd>call filter(g:, 0)<CR>${keys}`)
-    await vim.read()
+    await reached()
     expect(await vim.eval('v:errmsg')).toMatch(/E605/)
     expect(await vim.sendExpr('len("ab")')).toBe('2')
   },

@@ -1,7 +1,9 @@
 import { describe, expect } from 'vitest'
 import { ExprError, ServerNotFoundError, serve, TimeoutError, VimClient, VimError, XIOError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
-import { blocker, client, failure, startVim, uniqueName } from '../support/vim.js'
+import { milestone } from '../support/milestone.js'
+import { needs } from '../support/patches.js'
+import { client, failure, startVim, uniqueName } from '../support/vim.js'
 
 describe('sendExpr', () => {
   test.for([
@@ -54,8 +56,9 @@ describe('sendExpr', () => {
   })
 
   test('matches replies that come out of order to their calls', async ({ vim }) => {
-    const slow = vim.sendExpr(`execute("${blocker(vim)}") . 'slow'`)
-    await vim.read()
+    const { block, reached } = milestone()
+    const slow = vim.sendExpr(`execute("${block}") . 'slow'`)
+    await reached()
     expect(await vim.sendExpr('"quick"')).toBe('quick')
     await vim.command('let g:go = 1')
     expect(await slow).toBe('slow')
@@ -111,12 +114,13 @@ describe('names', () => {
   test('serverName is read at each call, in any letter case', async () => {
     const [a, b] = await Promise.all([startVim(), startVim()])
     const vim = client({ serverName: a.name.toLowerCase() })
-    const first = vim.eval('v:servername')
+    const first = vim.eval('getpid()')
     vim.serverName = b.name
-    expect(await Promise.all([first, vim.eval('v:servername')])).toEqual([a.name, b.name])
+    expect(await Promise.all([first, vim.eval('getpid()')])).toEqual([a.child.pid, b.child.pid])
   })
 
   test('a name finds a numbered server, until there is an exact one', async () => {
+    needs('x11')
     const name = uniqueName()
     await startVim({ name: `${name}12` })
     const vim = client({ serverName: name })

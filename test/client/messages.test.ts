@@ -1,12 +1,14 @@
 import { expect } from 'vitest'
 import { ServerGoneError, TimeoutError, TooLargeError } from '../../src/index.js'
 import { Inbox } from '../../src/rpc/inbox.js'
-import { test } from '../../src/vitest/index.js'
-import { client, failure, startVim } from '../support/vim.js'
+import { createTest } from '../../src/vitest/index.js'
+import { hasX11, needs } from '../support/patches.js'
+import { client, failure, startVim, suited } from '../support/vim.js'
 
+const test = createTest(suited())
 const say = (vim, text) => vim.call('server2client', [vim.clientId, text])
 
-test('read and peek give what Vim sent, in order', async ({ vim }) => {
+test.runIf(hasX11)('read and peek give what Vim sent, in order', async ({ vim }) => {
   expect(vim.clientId).toMatch(/^0x[\da-f]+$/)
   expect(vim.peek()).toBeUndefined()
   const early = vim.read()
@@ -20,19 +22,21 @@ test('read and peek give what Vim sent, in order', async ({ vim }) => {
   ])
 })
 
-test('a read that timed out takes no later message', async ({ vim }) => {
+test.runIf(hasX11)('a read that timed out takes no later message', async ({ vim }) => {
   expect(await failure(vim.read({ timeoutMs: 10 }))).toBeInstanceOf(TimeoutError)
   await say(vim, 'kept')
   expect(await vim.read()).toBe('kept')
 })
 
 test('a message is decoded, and reaches only the client of its server', async () => {
+  needs('x11')
   const [a, b] = await Promise.all([startVim({ args: ['--cmd', 'set encoding=cp1251'] }), startVim()])
   await say(a.vim, 'Привет')
   expect([b.vim.peek(), a.vim.peek()]).toEqual([undefined, 'Привет'])
 })
 
 test("a Vim's last words can be read after it ended, and a waiting read fails", async () => {
+  needs('x11')
   const { vim } = await startVim()
   const { closed } = vim
   await vim.sendKeys(`:call server2client("${vim.clientId}", "bye") | qall!\r`)

@@ -2,7 +2,7 @@ import { expect, onTestFinished } from 'vitest'
 import { ExprError, serve, serverList } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
-import { client, collector, failure, ownDisplay, uniqueName, vimRemote } from '../support/vim.js'
+import { client, collector, failure, launched, ownDisplay, uniqueName, vimRemote } from '../support/vim.js'
 import { x11Peer } from '../support/x11-peer.js'
 
 async function serving(name, handlers, options) {
@@ -34,7 +34,8 @@ test('the start of a numbered name finds it, as in Vim', async () => {
   expect(await client({ serverName: 'GV', display }).sendExpr('1')).toBe('found')
 })
 
-test('remote_expr() and our own client reach it', async ({ vim }) => {
+test('remote_expr() and our own client reach it', async () => {
+  const vim = await launched({ x11: true })
   const { name } = await serving(uniqueName(), { expr: (text) => text.toUpperCase() }, { display: vim.display })
   expect(await vim.call('remote_expr', [name, 'é'])).toBe('É')
   const own = client({ serverName: name, display: vim.display })

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest'
 import { ExprError, KeysError, TimeoutError } from '../../src/index.js'
 import { scratch } from '../support/files.js'
+import { needs, vimProgram } from '../support/patches.js'
 import { FINDABLE, found, userVim, withPlugin } from '../support/plain.js'
 import { terminal } from '../support/tmux.js'
 import { failure, hurry, launched, uniqueName } from '../support/vim.js'
@@ -39,9 +40,12 @@ describe.for(FINDABLE)('a terminal Vim %s', ([, args, program]) => {
   })
 
   test('a call that meets a CTRL-C gives its value, or says that it was interrupted', async () => {
+    if (program === 'gvim') needs('x11')
     const name = uniqueName()
     const term = await terminal({ cwd: scratch() })
-    await term.type(`${[program, '-v', '--clean', ...args(name)].map((word) => JSON.stringify(word)).join(' ')}\r`)
+    await term.type(
+      `${[program === 'gvim' ? vimProgram : program, '-v', '--clean', ...args(name)].map((word) => JSON.stringify(word)).join(' ')}\r`,
+    )
     const vim = await found(name)
     hurry(vim)
     for (let round = 0; round < 5; round++) {

@@ -89,8 +89,8 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
       .poll(() => failure(vim.call('setline', [1, 'lost'])), { interval: 2 })
       .toBeInstanceOf(ServerNotFoundError)
     expect(await other.vim.call('getline', [1])).toBe('')
-    await untouched(name)
-    await expect.poll(() => vim.eval('v:servername'), { interval: 2 }).toBe(name)
+    const { child } = await untouched(name)
+    await expect.poll(() => vim.eval('getpid()'), { interval: 2 }).toBe(child.pid)
   })
 
   test('the 700th subscription runs as many lines of Vim script as the second', async () => {

@@ -1,7 +1,8 @@
 import { expect } from 'vitest'
 import { ExprError, ServerGoneError, TimeoutError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
-import { blocker, failure, startVim } from '../support/vim.js'
+import { milestone } from '../support/milestone.js'
+import { failure, startVim } from '../support/vim.js'
 
 const range = (length) => Array.from({ length }, (_, i) => i)
 
@@ -53,34 +54,37 @@ test('gathered calls each get their value as it was, or their own error', async 
 })
 
 test('a call is not held up by a slow one that follows it', async ({ vim }) => {
+  const { block, reached } = milestone()
   const quick = range(100).map((i) => vim.eval(String(i)))
-  const slow = vim.command(blocker(vim))
+  const slow = vim.command(block)
   expect(await Promise.all(quick)).toEqual(range(100))
-  await vim.read()
+  await reached()
   await vim.sendExpr('execute("let g:go = 1")')
   await slow
 })
 
 test('a call that is given up while it waits behind a slow one never runs', async ({ vim }) => {
+  const { block, reached } = milestone()
   const controller = new AbortController()
   const first = vim.eval('0')
   // It must outlast a batch's slice of time, however late Vim starts on it.
-  const slow = vim.command(`sleep 30m | ${blocker(vim)}`)
+  const slow = vim.command(`sleep 30m | ${block}`)
   const timedOut = failure(vim.call('setline', [1, 'timed out'], { timeoutMs: 50 }))
   const aborted = range(20).map(() => failure(vim.call('setline', [1, 'aborted'], { signal: controller.signal })))
   const last = vim.call('getline', [1])
   expect(await timedOut).toBeInstanceOf(TimeoutError)
   controller.abort('stop')
-  await vim.read()
+  await reached()
   await vim.sendExpr('execute("let g:go = 1")')
   expect(await Promise.all([first, slow, last, ...aborted])).toEqual([0, '', '', ...Array(20).fill('stop')])
 })
 
 test('a call that is given up does not block those behind it', async ({ vim }) => {
+  const { block, reached } = milestone()
   const controller = new AbortController()
-  const stuck = vim.command(blocker(vim), { signal: controller.signal })
+  const stuck = vim.command(block, { signal: controller.signal })
   const next = vim.command('let g:go = 1')
-  await vim.read()
+  await reached()
   controller.abort('stop')
   expect(await failure(stuck)).toBe('stop')
   expect(await next).toBe('')

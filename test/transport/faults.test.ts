@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { launch, ServerGoneError, ServerNotFoundError, serverList, TimeoutError, XIOError } from '../../src/index.js'
 import { spawnScript } from '../support/node.js'
+import { needs } from '../support/patches.js'
 import { client, failure, HIGH_DISPLAY, ownDisplay, startVim } from '../support/vim.js'
 import { x11Peer } from '../support/x11-peer.js'
 
@@ -83,6 +84,7 @@ test('a dead X server fails a sync call', async () => {
 })
 
 test('processes that flood a stopped Vim stay under its limit, and each command runs once', async () => {
+  needs('x11')
   const { vim, name, child } = await startVim()
   const peer = await x11Peer()
   await vim.command('let g:log = []')

@@ -1,10 +1,12 @@
 import { describe, expect } from 'vitest'
-import { test } from '../../src/vitest/index.js'
+import { createTest } from '../../src/vitest/index.js'
 import { scratch } from '../support/files.js'
+import { milestone } from '../support/milestone.js'
 import { spawnScript } from '../support/node.js'
-import { vimHas } from '../support/patches.js'
-import { blocker, keptToX11 } from '../support/vim.js'
+import { needs, vimHas } from '../support/patches.js'
+import { keptToX11, suited } from '../support/vim.js'
 
+const test = createTest(suited())
 const run = (vim, body) =>
   spawnScript(
     `import { VimClient } from 'vimbridge'
@@ -16,11 +18,12 @@ const run = (vim, body) =>
 
 describe('SIGINT during a sync call', () => {
   async function interrupt(vim, before) {
+    const { block, reached } = milestone()
     const script = run(
       vim,
-      `${before}; console.log(vim.sendExprSync(${JSON.stringify(`execute("${blocker(vim)}")`)})); console.log(vim.sendExprSync('1+1'))`,
+      `${before}; console.log(vim.sendExprSync(${JSON.stringify(`execute("${block}")`)})); console.log(vim.sendExprSync('1+1'))`,
     )
-    await vim.read()
+    await reached()
     script.child.kill('SIGINT')
     const result = await script.ended
     await vim.command('let g:go = 1')
@@ -62,6 +65,7 @@ describe('SIGINT during a sync call', () => {
 test('10,000 calls from several clients use one connection, one channel and no process, and the script exits by itself', async ({
   vim,
 }) => {
+  needs('x11')
   const { ended } = run(
     vim,
     `import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
@@ -126,6 +130,7 @@ describe('worker threads', () => {
       new VimClient({ serverName: server.name }).sendExprSync('1', { timeoutMs: Infinity })`,
     ],
   ])('may be ended during %s', async ([, body], { vim }) => {
+    if (body.includes('serve(')) needs('x11')
     const { ended } = run(
       vim,
       `import { once } from 'node:events'

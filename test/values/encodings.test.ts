@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect } from 'vitest'
 import { VimError } from '../../src/index.js'
+import { milestone } from '../support/milestone.js'
 import { failure, launched, startVim } from '../support/vim.js'
 import { hex, QUICK, SAMPLES, setEncoding, test } from './support.js'
 
@@ -119,7 +120,8 @@ describe('EncodedText', () => {
 
 test('a character is not refused for an encoding that Vim no longer has', async () => {
   const { vim } = await startVim({ args: ['--cmd', 'set encoding=latin1'] })
-  await vim.sendKeys(`:set encoding=utf-8 | call server2client('${vim.clientId}', '')\r`)
-  await vim.read()
+  const { say, reached } = milestone()
+  await vim.sendKeys(`:set encoding=utf-8 | ${say}\r`)
+  await reached()
   expect(await vim.call('strlen', ['日'])).toBe(3)
 })
