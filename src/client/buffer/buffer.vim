@@ -55,7 +55,11 @@ function s:HasNoBytes(buffer) abort
     noautocmd call win_execute(window, 'let bytes = wordcount().bytes')
     return bytes == 0
   endfor
-  return getbufvar(a:buffer, '&modified') || getfsize(expand('#' . a:buffer . ':p', 1)) <= 0
+  return getbufvar(a:buffer, '&modified') || s:FileSize(a:buffer) <= 0
+endfunction
+
+function s:FileSize(buffer) abort
+  return getfsize(expand('#' . a:buffer . ':p', 1))
 endfunction
 
 " See BufferVersion in read.ts.

@@ -230,21 +230,27 @@ endfunction
 " it. Otherwise the next Flush() finds a tick that it cannot explain, and the client reads the buffer again.
 
 function s:Flush(watch, timer) abort
-  if !bufloaded(a:watch.buffer) || !s:IsWatchable(a:watch.buffer) || !s:TellChanges(a:watch)
+  if s:IsBeingRead(a:watch.buffer)
+    return
+  elseif !bufloaded(a:watch.buffer) || !s:IsWatchable(a:watch.buffer) || !s:TellChanges(a:watch)
     call s:Invalidate(a:watch)
   endif
+endfunction
+
+" While Vim reads a file again, an autocommand finds the buffer blank. That is no text that the user ever had.
+function s:IsBeingRead(buffer) abort
+  return state('x') !=# '' && s:buffer.IsBlank(a:buffer) && !getbufvar(a:buffer, '&modified') && s:buffer.FileSize(a:buffer) > 0
 endfunction
 
 " For an event. Its handler may run before the client could read a buffer, so that is sent whole.
 function s:FlushAll() abort
   for watch in empty(s:watches) ? [] : s:Outdated(0)
-    let [buffer, modified] = [watch.buffer, getbufvar(watch.buffer, '&modified')]
-    " A buffer is blank for a moment while it is being read.
-    if !bufloaded(buffer) || !s:IsWatchable(buffer) || watch.incomplete && s:buffer.IsBlank(buffer) && !modified
+    let buffer = watch.buffer
+    if !bufloaded(buffer) || !s:IsWatchable(buffer) || s:IsBeingRead(buffer)
       continue
     endif
     " The event may be a BufWritePost that comes before ours.
-    if watch.saving && !modified
+    if watch.saving && !getbufvar(buffer, '&modified')
       call s:AfterSave(watch)
     endif
     if !s:TellChanges(watch)
