@@ -132,7 +132,7 @@ function s:Refresh() abort
   let [mode, state] = [mode(1), state()]
   if state !~# 'S' || state =~# 'm' || s:Running() !=# ''
     return
-  elseif mode =~# '^[iR]' && s:IsCompleting() && !pumvisible() && empty(v:completed_item)
+  elseif mode =~# '^[iR]' && s:IsCompleting() && s:HasFoundNoWord()
     return s:feed.EndCompletion()
   elseif state =~# 'a' || index(s:resting_modes, mode) < 0
     return
@@ -141,6 +141,12 @@ function s:Refresh() abort
   if getcmdtype() !=# '' ? getcmdtype() =~# '[:/?]' && !wildmenumode() : mode =~# '[iR]' || v:count == 0 && state !~# 'o'
     call s:feed.Nothing()
   endif
+endfunction
+
+" In any other kind of completion, a key such as CTRL-F has a meaning that it would lose.
+function s:HasFoundNoWord() abort
+  let info = complete_info(['mode', 'items'])
+  return info.mode ==# 'keyword' && !pumvisible() && (empty(v:completed_item) || empty(info.items))
 endfunction
 
 " Vim's time in milliseconds. A request may lie unread for long, as while a shell command runs, so a write carries its

@@ -4,9 +4,9 @@
 " filters and KeyInputPre, from which they are hidden until Vim has read them.
 
 let s:filters = g:vimbridge_imports.filters
+let s:idle = g:vimbridge_imports.idle
 
 let s:script = expand('<SID>')
-let s:timer = -1
 " The keys to hide, as a filter gets them.
 let s:hidden = []
 let s:ignores_event = 0
@@ -74,8 +74,7 @@ endfunction
 function s:Feed(hidden, keys, flags) abort
   call s:Hide(a:hidden)
   " A key that Vim skips or drops calls nothing of ours.
-  call timer_stop(s:timer)
-  let s:timer = timer_start(0, {-> state('m') ==# '' ? s:Unhide() : 0}, {'repeat': -1})
+  call s:idle.Every('feed', 0, {-> state('m') ==# '' ? s:Unhide() : 0})
   call feedkeys(a:keys, 'i' . a:flags)
 endfunction
 
@@ -89,7 +88,7 @@ function s:Hide(keys) abort
 endfunction
 
 function s:Unhide() abort
-  call timer_stop(s:timer)
+  call s:idle.Stop('feed')
   let s:hidden = []
   call s:filters.Unhide('feed')
   if s:ignores_event

@@ -7,6 +7,7 @@ import type { CallOptions } from '../../rpc/options.js'
 import type { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import { now } from '../../util/timers.js'
+import { releaseKeys } from '../focus/turn.js'
 import { busyScript } from './busy.js'
 import { type RunStep, sequence, sleepStep } from './steps.js'
 
@@ -43,6 +44,8 @@ export class WriteWait {
     const answer = currentAnswer()
     this.question = answer?.session === session ? answer.question : 0
     this.#session = session
+    // Vim is busy for as long as it holds the keys that follow the caller's command.
+    releaseKeys(session)
     this.#due = now() + (options?.timeoutMs ?? caller.timeoutMs)
   }
 
@@ -56,17 +59,17 @@ export class WriteWait {
     while (!('value' in seen)) {
       if (seen.obstacle) {
         change.onWait?.(seen.obstacle)
-        await this.pause(run, seen.obstacle)
+        await this.#pause(run, seen.obstacle)
         seen = await change.look()
       } else {
-        seen = await change.make(seen, this.end(seen.clock))
+        seen = await change.make(seen, this.#end(seen.clock))
       }
     }
     return seen.value
   }
 
   /** Lets some time pass before the next look at Vim. */
-  async pause(run: RunStep, reason: string): Promise<void> {
+  async #pause(run: RunStep, reason: string): Promise<void> {
     this.reason = reason
     await run(sleepStep(this.#pauseMs))
     if (this.#pauseMs > FIRST_PAUSE_MS) await run(scriptStep(busyScript, 'Refresh', []))
@@ -74,7 +77,7 @@ export class WriteWait {
   }
 
   /** Ends the wait. Gives the call's deadline by Vim's clock, of which `clock` is an earlier reading. */
-  end(clock: number): number {
+  #end(clock: number): number {
     this.reason = undefined
     this.#pauseMs = FIRST_PAUSE_MS
     return Math.min(Math.floor(clock + this.#due - now()), Number.MAX_SAFE_INTEGER)

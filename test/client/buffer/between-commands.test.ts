@@ -1,8 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { input, pick } from '../../../src/editor/index.js'
 import type { VimBuffer, VimClient } from '../../../src/index.js'
 import { paste } from '../../../src/whitespaste/index.js'
 import { scratch, write } from '../../support/files.js'
+import { needs } from '../../support/patches.js'
 import { BACKSPACE, ctrl, type Desk, desks, ESC, until } from './keyboard.js'
 import { filled, numbered, timedOut } from './support.js'
 
@@ -180,6 +182,62 @@ describe.for(desks)('with real keys in %s', ([name, open]) => {
       await addTop()
       expect(await vim.eval('[line("."), mode(), g:seen]')).toEqual([4, mode, []])
       await until(vim, 'execute("map!") !~# "Ignore"')
+    })
+
+    test('after a plugin has stopped all timers', async () => {
+      await vim.command('autocmd SafeState <buffer> call timer_stopall()')
+      await desk.pressUntil('G', 'line(".") == 3')
+      await vim.command('let g:popup = popup_create("", {"filter": "Spy"}) | call timer_start(0, "Scroll")')
+      await until(vim, 'g:waiting')
+      await addTop()
+      await until(vim, 'execute("map!") !~# "Ignore" && popup_getoptions(g:popup).filter == function("Spy")')
+    })
+
+    test('on a command line in overstrike mode', async () => {
+      await vim.command('cnoremap <C-O> <Insert>')
+      await desk.pressUntil(`:ab${ctrl('b')}${ctrl('o')}x`, 'getcmdline() ==# "xb"')
+      await addTop()
+      const answer = input(vim, 'Name: ')
+      await until(vim, '!empty(popup_list())')
+      desk.press('yes\r')
+      expect([await answer, await vim.eval('[getcmdline(), getline(1)]')]).toEqual(['yes', ['xb', 'top']])
+    })
+
+    test.for([
+      ["with 'autocomplete'", 'zz', 'patch-9.1.1590'],
+      ['after CTRL-N has found nothing', `zz${ctrl('n')}`, 'patch-8.2.2632'],
+    ])('in a completion with no menu, %s', async ([, keys, patch]) => {
+      needs(patch)
+      await vim.command(keys === 'zz' ? 'setlocal autocomplete' : 'setlocal complete=.')
+      await desk.pressUntil(`ggo${keys}`, 'getline(2) ==# "zz" && mode(1) ==# "ic"')
+      const chosen = pick(vim, ['item'])
+      await until(vim, '!empty(popup_list())')
+      desk.press('\r')
+      expect(await chosen).toBe('item')
+      await vim.command('call popup_create("", {"filter": "Spy"})')
+      await addTop()
+      await desk.pressUntil('y', 'getline(3) ==# "zzy"')
+      await addTop()
+      expect(await vim.eval('g:seen')).toEqual(['y'])
+      await desk.finish(`x${ESC}G.`)
+      expect(await buffer.getLines()).toEqual(['top', 'top', 'a', 'zzyx', 'b', 'c', 'zzyx'])
+    })
+
+    test.for([
+      ['Insert mode', `Goo${ctrl('n')}`, 'pumvisible()', `${ctrl('n')}${ESC}`, 'only'],
+      ['the command line', ':setlocal cursor\t', 'wildmenumode()', `${ctrl('w')}wrap\rGox${ESC}`, 'x'],
+    ])('in a menu of %s, if it is to another buffer', async ([, keys, isOpen, rest, last]) => {
+      await vim.command('setlocal bufhidden=hide | new | set wildmenu wildchar=<Tab> | setlocal complete=.')
+      const own = await filled(vim, ['one', 'only'])
+      await desk.pressUntil(keys, isOpen)
+      await addTop()
+      await timedOut(own, /completes a word|middle of a command/, (options) => own.setLines(['new'], 1, 0, options))
+      expect(await vim.eval(isOpen)).toBeTruthy()
+      await desk.finish(rest)
+      expect([await buffer.getLines(), await own.getLines()]).toEqual([
+        ['top', ...ABC],
+        ['one', 'only', last],
+      ])
     })
 
     test('in a terminal window', async () => {
