@@ -261,3 +261,5 @@ function s:Update() abort
   let round.shown = before
   call s:menu.Show(groups, before)
 endfunction
+
+defcompile

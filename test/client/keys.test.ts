@@ -104,6 +104,26 @@ describe('keys that fail', () => {
     expect(await failure(vim.type(':call Broken()<CR>'))).toMatchObject({ constructor: KeysError, vimCode: 'E492' })
   })
 
+  test.for([
+    ["an 'operatorfunc'", 'g@iw'],
+    ['a command', ':call Change()<CR>0'],
+    ['a mapping', 'Q0'],
+    ['a function that hides a later error', ':call Change() | silent! bogus<CR>0'],
+    ['an autocommand', ':doautocmd User Change<CR>0'],
+  ])('an error inside :normal in %s is a KeysError, each time', async ([, keys], { vim }) => {
+    await vim.command([
+      'function Change(...)',
+      '  normal! x',
+      'endfunction',
+      'call setline(1, "word") | setlocal nomodifiable operatorfunc=Change | nnoremap Q <Cmd>call Change()<CR>',
+      'autocmd User Change call Change()',
+    ])
+    for (let times = 0; times < 2; times++) {
+      expect(await failure(vim.type(keys))).toMatchObject({ constructor: KeysError, vimCode: 'E21' })
+      await vim.type('<C-\\><C-N>:silent! call Change()<CR>0')
+    }
+  })
+
   test.for([':call Throw()<CR>', 'Q', ':sleep 100m | call Throw()<CR>'])(
     '%s throws, which is a KeysError',
     async (keys, { vim }) => {
@@ -234,6 +254,19 @@ describe('type', () => {
     await vim.command('let g:go = 1')
     await vim.type('iok<Esc>')
     expect(await text(vim)).toEqual(['ok'])
+  })
+
+  test('is refused in a handler that Vim waits for, unless that has returned', async ({ vim }) => {
+    const refused = () => Promise.all([failure(vim.type('ia')), failure(vim.sendKeys2('ia'))])
+    await using _now = await vim.define('Now', async () => (await refused()).map(({ code }) => code))
+    expect(await vim.call('Now')).toEqual(['ERR_VIM_BUSY', 'ERR_VIM_BUSY'])
+    let typed: Promise<void>
+    await using _later = await vim.define('Later', () => {
+      typed = vim.type('ib<Esc>')
+    })
+    await vim.call('Later')
+    await typed
+    expect(await text(vim)).toEqual(['b'])
   })
 
   test('works in compatible mode', async () => {

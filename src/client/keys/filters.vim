@@ -46,3 +46,5 @@ function s:Unwrap() abort
     unlet s:wrapped[popup]
   endfor
 endfunction
+
+defcompile

@@ -1,17 +1,21 @@
 import { inspect } from 'node:util'
 import { KeysError, VimError } from '../../errors.js'
+import { currentAnswer } from '../../rpc/answer.js'
 import { type Caller, notVim } from '../../rpc/caller.js'
 import { finishText, type Step } from '../../rpc/calls.js'
 import { CALL_FIELDS, type CallOptions, checkOptions } from '../../rpc/options.js'
 import type { Session } from '../../rpc/session.js'
 import type { Done, Keys, Outgoing, Payload } from '../../transport/server.js'
 import { reportFailure } from '../../util/debug.js'
+import { after } from '../../util/timers.js'
 import { bytesOf } from '../../values/charset.js'
 import { checkString, type Fields } from '../../values/check.js'
 import { stringLiteral } from '../../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import { splitText } from '../../values/split.js'
 import { type EncodedText, type InputText, inputText } from '../../values/text.js'
+import { releaseKeys } from '../focus/turn.js'
+import { refuseIfVimWaits } from '../functions/ask.js'
 import { type ExprOptions, wantsRaw } from '../raw.js'
 import { feedExpr, mappedFields, typedFields } from './notation.js'
 import { Poller } from './poller.js'
@@ -46,7 +50,17 @@ export function checkTypeOptions(options?: TypeOptions): { remap: boolean; typed
 export async function type(caller: Caller, keys: string, options: TypeOptions | undefined): Promise<void> {
   checkString(keys, 'keys')
   const { remap, typed, delayMs } = checkTypeOptions(options)
-  await caller.ordered(keysStep({ keys: inputText(keys, 'keys'), remap, typed, delayMs }), options)
+  const step = keysStep({ keys: inputText(keys, 'keys'), remap, typed, delayMs })
+  // A handler that does not await the keys has returned by then, and Vim goes on to read them.
+  if (currentAnswer()) await new Promise<void>((resolve) => after(0, resolve))
+  letVimGoOn(caller.session(), 'type()')
+  await caller.ordered(step, options)
+}
+
+/** Vim reads no keys while it waits for the caller. */
+function letVimGoOn(session: Session, what: string): void {
+  refuseIfVimWaits(session, what)
+  releaseKeys(session)
 }
 
 type Text = string | EncodedText
@@ -55,7 +69,15 @@ export function sendKeys2Step(keys: Text, expr: Text | undefined, options: ExprO
   const run = { keys: inputText(keys, 'keys'), expr: expr === undefined ? undefined : inputText(expr, 'expr') }
   const step = keysStep({ ...run, remap: false, typed: false })
   const raw = wantsRaw(options)
-  return (session, done) => step(session, finishText(raw, done))
+  return (session, done) => {
+    try {
+      letVimGoOn(session, 'sendKeys2()')
+    } catch (error) {
+      done(error as Error)
+      return undefined
+    }
+    return step(session, finishText(raw, done))
+  }
 }
 
 /** The keys of one call. No other client's keys come between them, or between them and the expression. */

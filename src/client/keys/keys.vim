@@ -14,6 +14,7 @@ let s:typed = g:vimbridge_imports.typed
 let s:poll_now = "\x02now"
 let s:poll_later = "\x02later"
 let s:no_runs = "\x02none"
+let s:result_follows = '='
 
 " A client that has not polled for so long is blocked or gone. Its run must not hold up the others.
 let s:patience_ms = 200
@@ -24,14 +25,24 @@ let s:max_yields = 5
 let s:runs = []
 let s:watchdog = -1
 
-augroup vimbridge_keys
-augroup END
 let s:sid = expand('<SID>')
+let s:group = ['augroup vimbridge_keys', 'augroup END']
 let s:idle_hook = 'autocmd vimbridge_keys SafeState * ++once call ' . s:sid . 'OnIdle()'
+
+" In restricted mode, as after `vim -Z`, Vim sends no notification over X11. Results then wait here for a poll, by client.
+let s:results = {}
+try
+  " This makes no directory.
+  call mkdir('')
+  let s:is_restricted = 0
+catch
+  let s:is_restricted = v:exception =~# ':E145:'
+endtry
 
 " A run has `client`, `token`, `expr`, and the fields from notation.ts.
 function s:Add(run)
-  if a:run.typed
+  call s:calls.DrawBeforeKeys()
+  if a:run.typed && !s:is_restricted
     call s:core.OnDetach(a:run.client, a:run.token, function('s:Withdraw'))
   endif
   return s:AddCompiled(a:run)
@@ -52,10 +63,10 @@ def s:AddCompiled(run: dict<any>): string
     return s:poll_now
   endif
   timer_stop(s:watchdog)
-  s:watchdog = timer_start(s:patience_ms, s:sid .. 'Watch', {repeat: -1})
+  s:KeepWatching()
   # Never replaced: see RemoveGroup() in core.vim.
   if !run.typed && run.expr == '' && !exists('#vimbridge_keys#SafeState')
-    execute(s:idle_hook)
+    execute(s:group + [s:idle_hook])
   endif
   return s:Advance(run, s:WaitsForKey())
 enddef
@@ -69,15 +80,18 @@ enddef
 
 " Vim did not become idle during the run. See RemoveGroup() in core.vim for the test of 'verbose'.
 function s:RemoveIdleHook() abort
-  if &verbose < 9
+  if &verbose < 9 && exists('#vimbridge_keys')
     autocmd! vimbridge_keys
   endif
 endfunction
 
 def s:PollCompiled(client: string): string
-  if empty(s:runs)
+  if !empty(get(s:results, client, []))
+    return s:core.Pack(client, s:result_follows .. remove(s:results[client], 0))
+  elseif empty(s:runs)
     return s:no_runs
   endif
+  s:KeepWatching()
   var run = s:runs[0]
   if run.client == client
     run.polled = reltime()
@@ -108,6 +122,13 @@ endfunction
 
 def s:IsLeftAlone(run: dict<any>): bool
   return reltimefloat(reltime(run.polled)) * 1000 > s:patience_ms + get(run, 'delayMs', 0)
+enddef
+
+" A plugin may have stopped all timers.
+def s:KeepWatching()
+  if empty(timer_info(s:watchdog))
+    s:watchdog = timer_start(s:patience_ms, s:sid .. 'Watch', {repeat: -1})
+  endif
 enddef
 
 " Goes on where no client does. A timer knows that Vim waits for a key only if it is idle, or holds the marker.
@@ -175,7 +196,11 @@ def s:Finish(run: dict<any>, failed: bool)
     if !failed && run.expr != ''
       result = s:calls.EvaluateToText(run.client, run.expr)
     endif
-    s:core.Notify(run.client, run.token, result)
+    if s:is_restricted
+      s:results[run.client] = get(s:results, run.client, []) + [run.token .. ':' .. result]
+    else
+      s:core.Notify(run.client, run.token, result)
+    endif
   finally
     # If a CTRL-C hits a compiled :finally, Vim starts it again.
     if !empty(s:runs) && s:runs[0].token == run.token && s:runs[0].client == run.client
@@ -200,3 +225,5 @@ def s:CleanUp()
     endif
   endif
 enddef
+
+defcompile

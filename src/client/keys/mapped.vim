@@ -1,7 +1,8 @@
 " Feeds keys as a mapping's, all at once, and finds out whether one failed.
 "
 " The end marker follows the keys, and tells of a failure. But a script could see it with getchar(1), and would then block
-" for a key that never comes. So last keys that only start a script go without it, and have failed if they show an error.
+" for a key that never comes. So last keys that only start a script go without it. Any keys have also failed if they show
+" an error: one inside :normal drops only the rest of that command, and the marker arrives.
 "
 " Advance() is called whenever Vim waits for a key. The run's fields are described in notation.ts.
 
@@ -21,7 +22,7 @@ def s:Advance(run: dict<any>): string
     s:Start(run)
   elseif run.marked && !s:marker.HasArrived()
     return s:OnMissingMarker(run)
-  elseif has_key(run, 'messages') && s:ShowedError(run.messages)
+  elseif s:ShowedError(run)
     return 'failed'
   endif
   if !empty(run.parts) || !empty(run.tail)
@@ -42,7 +43,7 @@ enddef
 " Whether the marker has arrived behind the last key, and nothing is left to do or to check.
 def s:IsOver(run: dict<any>): bool
   return get(run, 'marked', false) && s:marker.HasArrived() && empty(run.parts) && empty(run.tail) && run.expr == ''
-        \ && !has_key(run, 'messages')
+        \ && v:errmsg == ''
 enddef
 
 def s:Start(run: dict<any>)
@@ -50,7 +51,7 @@ def s:Start(run: dict<any>)
   if has_key(s:between_commands, mode(1))
     noautocmd &g:undolevels = &g:undolevels
   endif
-  extend(run, {errmsg: v:errmsg, marked: false, inScript: false, tailMapping: ''})
+  extend(run, {errmsg: v:errmsg, messages: execute('messages'), marked: false, inScript: false, tailMapping: ''})
   v:errmsg = ''
   if s:script_waits && (mode() == 'c' || state('S') != '' && mode(1) != 'r')
     extend(run, {tail: run.parts + run.tail, parts: []})
@@ -60,13 +61,11 @@ def s:Start(run: dict<any>)
 enddef
 
 def s:OnMissingMarker(run: dict<any>): string
-  if s:marker.IsHeld()
-    # What read it may be a script, which can still fail.
-    run.messages = execute('messages')
-  elseif v:errmsg != '' || state('S') == '' && mode() != 'c'
-    s:marker.Forget()
-    return 'failed'
-  else
+  if !s:marker.IsHeld()
+    if v:errmsg != '' || state('S') == '' && mode() != 'c'
+      s:marker.Forget()
+      return 'failed'
+    endif
     # A script has put it aside with inputsave(), and asks for input.
     run.marked = false
   endif
@@ -74,18 +73,24 @@ def s:OnMissingMarker(run: dict<any>): string
   return 'fed'
 enddef
 
-" :silent! sets v:errmsg too, but leaves no message. `before` is the history from before the keys.
-function s:ShowedError(before) abort
-  if v:errmsg ==# ''
-    return 0
-  endif
+def s:ShowedError(run: dict<any>): bool
+  return v:errmsg != '' && s:FindError(run.messages)
+enddef
+
+" :silent! sets v:errmsg too, but leaves no message. This puts the error that was shown back there. `before` is the history
+" from before the keys.
+function s:FindError(before) abort
   let [old, new] = [split(a:before, "\n"), split(execute('messages'), "\n")]
   " The first line may name the maintainer, and a full history loses lines after that.
   while len(old) > 1 && new[1 : len(old) - 1] !=# old[1 :]
     call remove(old, 1)
   endwhile
-  let added = join(new[len(old) :], "\n")
-  return stridx(added, v:errmsg) >= 0 || added =~# '\%(^\|\n\)E\d\+:'
+  let added = new[len(old) :]
+  if stridx(join(added, "\n"), v:errmsg) >= 0
+    return 1
+  endif
+  let v:errmsg = get(filter(added, 'v:val =~# ''^E\d\+:'''), -1, v:errmsg)
+  return !empty(added)
 endfunction
 
 " Feeding
@@ -119,16 +124,16 @@ def s:Feed(run: dict<any>)
   endif
 enddef
 
-" Goes on when the marker arrives, so that Vim is not idle in between. Advance() does it if an error has to be looked
-" for first, or if a typed key would get in front of others, which Vim cannot do.
+" Goes on when the marker arrives, so that Vim is not idle in between. Advance() does it if a typed key would get in front
+" of others, which Vim cannot do.
 def s:FeedOn(run: dict<any>)
-  if (!empty(run.parts) || !empty(run.tail)) && !has_key(run, 'messages') && (mode() != 'c' || state('m') == '')
+  if (!empty(run.parts) || !empty(run.tail)) && (mode() != 'c' || state('m') == '') && !s:ShowedError(run)
     s:Feed(run)
   endif
 enddef
 
 def s:FeedUnmarked(run: dict<any>, keys: string, flags: string)
-  extend(run, {marked: false, messages: execute('messages')})
+  run.marked = false
   feedkeys(keys, flags)
 enddef
 
@@ -227,3 +232,5 @@ function s:MapsToScript(name, mode) abort
   endfor
   return mapping.rhs =~? '^\%(<C-\\>\)\=\%(<C-[ON]>\|<Esc>\)\=\%(:\|<\%(Script\)\=Cmd>\|<C-R>=\).*<CR>$'
 endfunction
+
+defcompile

@@ -128,3 +128,5 @@ enddef
 def s:RestoreFilters()
   s:filters.Unhide('marker')
 enddef
+
+defcompile

@@ -2,6 +2,7 @@ import { ExprError } from '../../errors.js'
 import { textOf } from '../../rpc/envelope.js'
 import { Request } from '../../rpc/request.js'
 import type { Session } from '../../rpc/session.js'
+import type { Payload } from '../../transport/server.js'
 import { reportFailure } from '../../util/debug.js'
 import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { keysScript } from './scripts.js'
@@ -12,7 +13,7 @@ const LONGEST_WAIT_MS = 16
 interface UnfinishedRun {
   /** The one that added it. */
   request?: Request
-  onError(error: Error): void
+  finish(result: Payload | Error): void
 }
 
 const pollers = new WeakMap<Session, Poller>()
@@ -43,13 +44,14 @@ export class Poller {
   }
 
   /** `fields` are those of `Add()` in keys.vim. */
-  add(token: number, fields: string, onError: (error: Error) => void): void {
-    const run: UnfinishedRun = { onError }
+  add(token: number, fields: string, finish: UnfinishedRun['finish']): void {
+    const run: UnfinishedRun = { finish }
     this.#runs.set(token, run)
+    this.#session.server.noteCode?.(fields)
     run.request = this.#send(
       'Add',
       `{"client": "${this.#session.server.address}", "token": ${token}, ${fields}}`,
-      onError,
+      finish,
     )
   }
 
@@ -81,14 +83,24 @@ export class Poller {
     // A request may fail before its constructor has returned.
     let request: Request | undefined
     let answered = false
-    request = new Request(this.#session, { script: keysScript, name, args }, (error, reply) => {
+    request = new Request(this.#session, { script: keysScript, name, args, isJson: name !== 'Add' }, (error, reply) => {
       answered = true
       if (request) this.#unanswered.delete(request)
       if (error) onError(error)
-      this.#schedule(reply ? textOf(reply) : 'later')
+      this.#schedule(reply ? this.#read(reply) : 'later')
     })
     if (!answered) this.#unanswered.add(request)
     return request
+  }
+
+  /** When to poll again. A Vim that cannot send a run's result by itself gives it in a reply. */
+  #read(reply: Payload): string {
+    const text = textOf(reply)
+    const [header, token] = /^=(\d+):/.exec(text) ?? []
+    if (!header) return text
+    const result = this.#session.unpacker.unpack({ ...reply, body: reply.body.slice(header.length) })
+    this.#runs.get(Number(token))?.finish(result)
+    return 'now'
   }
 
   /** `when` is 'now', 'later', a number of milliseconds, or 'none' if Vim has no runs. */
@@ -96,7 +108,7 @@ export class Poller {
     if (this.#unanswered.size > 0 || !this.hasRuns) return
     if (when === 'none') {
       const message = 'Interrupted: Vim got a CTRL-C before it gave a result. The keys may have run'
-      for (const { onError } of [...this.#runs.values()]) onError(new ExprError(message))
+      for (const { finish } of [...this.#runs.values()]) finish(new ExprError(message))
       return
     }
     const waitMs = when === 'later' ? this.#waitMs : Number(when)

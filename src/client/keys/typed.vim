@@ -15,11 +15,13 @@ let s:gui_special = "\x9b"
 let s:gui_escaped = "\x9b\xfdQ"
 " A person takes at least this long from one key to the next.
 let s:quickest_key_ms = 100
-let s:is_interrupting = 0
+" The timer that is to press CTRL-C, or 0.
+let s:interrupter = 0
 
 " Returns 'fed', 'pausing' or 'waiting' while there is more to do, and then 'done'.
 def s:Advance(run: dict<any>): string
-  if s:is_interrupting
+  if s:interrupter != 0
+    s:InterruptSoon()
     return 'waiting'
   endif
   s:RestoreOptions()
@@ -74,8 +76,7 @@ function s:Press(press) abort
   " mappings of the control character.
   let key = has('gui_running') || v:termresponse !=# '' ? get(a:press, 'modified', a:press.keys) : a:press.keys
   if a:press.keys ==# "\<C-C>" && maparg('<C-C>', s:typeahead.MappingMode()) ==# ''
-    let s:is_interrupting = 1
-    call timer_start(0, function('s:Interrupt'))
+    call s:InterruptSoon()
   elseif has('gui_running')
     call feedkeys(s:GuiBytes(key), 'L')
   elseif key ==# "\<Esc>" && !s:ReadsOnlyKeyboard() && !s:StartsLongerMapping('<Esc>')
@@ -115,8 +116,14 @@ function s:StartsLongerMapping(name) abort
 endfunction
 
 " From a timer, for it interrupts whatever runs, and that must not be our request.
+function s:InterruptSoon() abort
+  if empty(timer_info(s:interrupter))
+    let s:interrupter = timer_start(0, function('s:Interrupt'))
+  endif
+endfunction
+
 function s:Interrupt(timer) abort
-  let s:is_interrupting = 0
+  let s:interrupter = 0
   call feedkeys("\<C-C>", 'Lt')
 endfunction
 
@@ -168,3 +175,5 @@ function s:RestoreOptions() abort
     call s:SetOption(option, remove(s:saved_options, option))
   endfor
 endfunction
+
+defcompile
