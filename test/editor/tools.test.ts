@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { TextDocument } from 'vscode-languageserver-textdocument'
 import { applyEdits, positionAt } from '../../src/editor/index.js'
 import { scratch, write } from '../support/files.js'
-import { desks, ESC, range, sharedDesk, until } from './support.js'
+import { ctrl, desks, ESC, range, sharedDesk, until } from './support.js'
 
 const edit = (line: number, index: number, endLine: number, endIndex: number, text: string) => ({
   ...range(line, index, endLine, endIndex),
@@ -133,5 +133,21 @@ describe.for(desks)('in Insert mode in %s', ([, open]) => {
     await applyEdits(buffer, edits, snapshot)
     await desk.finish(`|${ESC}`)
     expect((await buffer.getLines()).join('/')).toBe(expected)
+  })
+
+  test.for<[string, ReturnType<typeof edit>, string]>([
+    ['only the new text after a write below', edit(3, 0, 3, 0, 'new\n'), 'top/old/new'],
+    ['only the new text after a change above', edit(1, 0, 1, 3, 'TOP'), 'TOP/old'],
+    // The limit that editing.md names.
+    ['the older text too after a line was added above', edit(1, 0, 1, 0, 'new\n'), 'new/top/'],
+  ])('CTRL-U deletes %s, and an undo brings all back', async ([, change, expected]) => {
+    const { vim, buffer, snapshot } = await desk.start(['top', 'old'])
+    desk.press('GA typed')
+    await until(vim, 'getline(2) ==# "old typed"')
+    await applyEdits(buffer, [change], snapshot)
+    await desk.finish(`${ctrl('u')}${ESC}`)
+    expect((await buffer.getLines()).join('/')).toBe(expected)
+    await desk.finish('u')
+    expect(await buffer.getLines()).toEqual(snapshot.lines)
   })
 })

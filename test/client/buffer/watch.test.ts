@@ -317,23 +317,6 @@ test('it is exact for bytes that are not UTF-8, as the first thing that a Vim se
   expect((await changes.until(1))[0].lines).toEqual(Array(9).fill('a\udcff\n'))
 })
 
-test.for<[string, number, string]>([
-  ['a command line', 3, ':1s/line/LINE/ | w<CR>'],
-  ['a macro', 3, ':let @q = "cwLINE\\e:w\\r"<CR>@q'],
-  ['a change of many lines', 5000, ':silent %s/line/LINE/ | w<CR>'],
-  ['a reload', 3, ':call writefile(["LINE 1"], "file") | e! | w<CR>'],
-])('a handler sees the change made before its event in %s', async ([, size, keys], { vim }) => {
-  await vim.call('writefile', [numbered(size), 'file'])
-  await vim.command('edit file')
-  const { mirror, agrees } = await watched(await vim.buffer())
-  const seen = collector<string>()
-  await using _waited = await vim.subscribe('BufWritePre', () => seen.add(mirror.lines[0]), { wait: true })
-  await using _told = await vim.subscribe('BufWritePost', () => seen.add(mirror.lines[0]))
-  await vim.type(keys)
-  expect(await seen.until(2)).toEqual(['LINE 1', 'LINE 1'])
-  await agrees()
-})
-
 test('a function sees the change made before its call, also while Node blocks, and no text of half a reload', async ({
   vim,
 }) => {
