@@ -2,7 +2,7 @@ import type { VimError } from '../errors.js'
 import { type Done, type Outgoing, type Payload, RECOVER, type Reply } from '../transport/server.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { declaredCharset, utf8 } from '../values/charset.js'
-import { escapeForCharset, stringLiteral } from '../values/encode.js'
+import { escapeForCharset, quote, stringLiteral } from '../values/encode.js'
 import { MAX_BYTES, tooLarge } from '../values/limits.js'
 import { interruptedError, Tag, tagOf, textOf } from './envelope.js'
 import { fitsMessage, type Upload } from './loader.js'
@@ -109,7 +109,8 @@ export class Request implements Outgoing {
     let expr = list ? scripts.callWithList(script, name, list) : scripts.call(script, name, args)
     if (!isAscii) {
       const refusal = collect ? '""' : `printf("%c%s", ${Tag.refused}, &encoding)`
-      expr = `(!${RECOVER} && &encoding ==# ${stringLiteral(encoding)} ? ${expr} : ${refusal})`
+      // Even to skip it, Vim must not parse it: in Shift JIS it has turned a yen sign into a backslash.
+      expr = `(!${RECOVER} && &encoding ==# ${stringLiteral(encoding)} ? eval(${quote(expr)}) : ${refusal})`
     }
     if (!isReady) expr = scripts.ifLoaded(script, needs === script ? expr : scripts.ifLoaded(needs, expr))
 

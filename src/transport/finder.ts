@@ -89,6 +89,12 @@ export class Finder {
     if (!used || server === used || upperCase(server.name) === upperCase(name)) return server
     const successor = this.#findLoosely(used.name)
     if (successor === used || upperCase(successor.name) === upperCase(used.name)) return successor
+    // Neither name may keep standing for a Vim that was turned down.
+    for (const each of [name, used.name]) {
+      this.#behindDoors.get(each)?.leave()
+      this.#behindDoors.delete(each)
+      this.#twins.delete(each)
+    }
     throw this.notFound(`No Vim server is named ${used.name}`)
   }
 

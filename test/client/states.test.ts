@@ -19,6 +19,8 @@ describe.for(FINDABLE)('a terminal Vim %s', ([, args, program]) => {
   }
 
   test('a Vim9 function that returns nothing gives null, and runs once', async () => {
+    // Before that, such a function returns 0.
+    needs('patch-8.2.3005')
     const { vim } = await start()
     await vim.command(['let g:runs = 0', 'def Void()', 'g:runs += 1', 'enddef'])
     expect([await vim.call('Void'), await vim.eval('Void()')]).toEqual([null, null])

@@ -26,7 +26,7 @@ const RECEIPT_AFTER_MESSAGES = 64
 /** A small call takes a fraction of this. */
 const QUICK_REPLY_MS = 0.2
 
-/** Vim reads a serial as a C int. The first is for `wake`. */
+/** Vim reads a serial as a C int. The first is for messages whose reply nobody waits for. */
 const FIRST_SERIAL = 2
 const MAX_SERIAL = 2 ** 31 - 1
 

@@ -6,11 +6,16 @@ const CATCHES_ERRORS = 8_02_3081
 /** Whether a Vim of this `v:versionlong` needs its requests to be written by `asExCommand`. */
 export const skipsErrors = (version: number): boolean => version < CATCHES_ERRORS
 
+const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`
+
 /** The message that evaluates `expr`, and replies as Vim would to "expr". `socketPath` is the relay's last argument. */
 export function asExCommand(expr: string, serial: number, socketPath: string): string {
   // So old a Vim is always connected through a relay, and finding that job again takes no variable.
   const channel = `job_getchannel(filter(job_info(), 'get(job_info(v:val).cmd, -1, "") ==# "${socketPath}"')[0])`
   const reply = (value: string): string => `call ch_sendraw(${channel}, json_encode([${serial}, ${value}]) .. "\\n")`
-  const command = ['try', reply(`eval('${expr.replaceAll("'", "''")}')`), 'catch', reply('"ERROR"'), 'endtry']
-  return `["ex",${JSON.stringify(command.join(' | '))}]\n`
+  // An error half way through an expression drops the rest of its line, so :execute gives that a line of its own.
+  const run = `execute ${quoted(reply(`eval(${quoted(expr)})`))}`
+  const command = ['try', run, 'catch /^\\%(Vim:Interrupt\\)\\@!/', reply('"ERROR"'), 'endtry']
+  // After a CTRL-C no command runs. The reply to an "expr" is then cut short, which tells us so.
+  return `["ex",${JSON.stringify(command.join(' | '))}]\n["expr","0",1]\n`
 }
