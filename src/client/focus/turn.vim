@@ -19,11 +19,11 @@ let s:ended_in_time = 0
 " Keys that follow a command at once may be meant for its question, which is a few calls away. So they are left unread
 " for this long, unless the handler is done sooner.
 let s:hold_seconds = 0.25
-" A macro may run a slow command a thousand times, so after a hold that was in vain there is none for a while.
+" A macro may run a slow command a thousand times, so after a hold that was in vain that command has none for a while.
 let s:seconds_without_hold = 1.0
-let s:next_hold = 0.0
 
-" Notes that a command runs now. Gives the number of this run, or 0 if it is not the user who runs it.
+" Notes that a command runs now. `owner` is its Dictionary, which gets `next_hold`.
+" Gives the number of this run, or 0 if it is not the user who runs it.
 function s:Begin(owner) abort
   if state('xc') !=# '' || s:run.IsCommandRunning()
     return 0
@@ -38,7 +38,7 @@ function s:Start(run, owner) abort
   call s:activity.Accept()
   let now = s:activity.Now()
   let s:command = {'run': a:run, 'owner': a:owner, 'acts': s:activity.Acts(),
-        \ 'holds': now < s:next_hold ? 0.0 : now + s:hold_seconds}
+        \ 'holds': now < get(a:owner, 'next_hold', 0.0) ? 0.0 : now + s:hold_seconds}
 endfunction
 
 function s:End(run) abort
@@ -66,7 +66,7 @@ function s:GoesOnHolding() abort
   endif
   call s:activity.Accept()
   if !s:IsHolding()
-    let [s:command.holds, s:next_hold] = [0.0, s:activity.Now() + s:seconds_without_hold]
+    let [s:command.holds, s:command.owner.next_hold] = [0.0, s:activity.Now() + s:seconds_without_hold]
   endif
   return s:IsHolding()
 endfunction
