@@ -127,10 +127,14 @@ endfunction
 " A proposal that stays modified stops a :wq.
 function s:Accept(review) abort
   " A :wall in another tab page is no answer, and neither is `:w file`.
-  if has_key(a:review, 'result') || win_gettype() ==# 'autocmd'
+  if get(a:review, 'result', {'accepted': 0}).accepted || win_gettype() ==# 'autocmd' || bufwinid(a:review.right) < 0
     return
   elseif expand('<amatch>') !=# bufname()
     return s:Warn('Only a plain :w accepts the proposal')
+  endif
+  " Before 8.2.2900 the QuitPre of :wq comes first, and has passed for a rejection.
+  if has_key(a:review, 'result')
+    unlet a:review.result a:review.was_here
   endif
   try
     let conflicting = s:ask.Ask(a:review, s:values.Encode(getbufline(a:review.right, 1, '$')))
