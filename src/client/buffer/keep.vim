@@ -6,9 +6,9 @@ let s:change = g:vimbridge_imports.change
 let s:feed = g:vimbridge_imports.feed
 
 " A column counts the characters before it, which is the same in every encoding.
-function s:Position(buffer, line, byte) abort
-  return {'line': a:line, 'column': strchars(strpart(get(getbufline(a:buffer, a:line), 0, ''), 0, a:byte - 1))}
-endfunction
+def s:Position(nr: number, lnum: number, byte: number): dict<number>
+  return {line: lnum, column: strchars(strpart(get(getbufline(nr, lnum), 0, ''), 0, byte - 1))}
+enddef
 
 function s:Bytes(buffer, position) abort
   return strlen(strcharpart(get(getbufline(a:buffer, a:position.line), 0, ''), 0, a:position.column))
@@ -33,7 +33,7 @@ endfunction
 " Also of the user's window if it shows another buffer: an older Vim scrolls it, clips its selection and moves its ''.
 function s:SaveViews(buffer) abort
   let old = {'views': {}, 'folded': {}, 'start': s:IsSelecting() ? getpos('v') : [], 'jump': getpos("''")}
-  for id in win_findbuf(a:buffer) + [win_getid()]
+  for id in uniq(sort(win_findbuf(a:buffer) + [win_getid()]))
     noautocmd call win_execute(id, 'let [old.views[id], old.folded[id]] = [winsaveview(), foldclosed(".") > 0]')
   endfor
   return old
@@ -91,30 +91,34 @@ endfunction
 
 " Marks
 
-function s:Marks(buffer) abort
-  let marks = {}
-  " The mark ' is the window's.
-  for mark in filter(getmarklist(a:buffer) + getmarklist(), 'v:val.pos[0] == a:buffer && v:val.mark !=# "''''"')
-    let marks[mark.mark[1]] = s:Position(a:buffer, mark.pos[1], mark.pos[2])
+" Those in the lines from `first` to `last`. The mark ' is the window's.
+def s:Marks(nr: number, first: number, last: number): dict<any>
+  var marks: dict<any> = {}
+  for mark in getmarklist(nr) + getmarklist()
+    var pos: list<number> = mark.pos
+    if pos[0] == nr && pos[1] >= first && pos[1] <= last && mark.mark != "''"
+      marks[strpart(mark.mark, 1)] = s:Position(nr, pos[1], pos[2])
+    endif
   endfor
   return marks
-endfunction
+enddef
 
 " setpos() takes neither . nor ^. Only a change sets the one, and only the end of Insert mode the other. This takes one of
-" them out of `marks` and sets it, or returns 0. That spoils its line, so it first calls `Mend(line)`, which must see to it
-" that the line gets its text back.
-function s:MoveChangeMark(buffer, marks, Mend) abort
-  let window = s:WindowOf(a:buffer)
-  let may_press = window > 0 && mode(1) ==# 'n' && s:feed.IsNormalSafe() && getbufvar(a:buffer, '&buftype') =~# '^\%(no.*\)\=$'
-  for name in may_press ? ['^', '.'] : []
-    if has_key(a:marks, name) && get(s:Marks(a:buffer), name, {}) != a:marks[name]
-      let position = remove(a:marks, name)
-      call a:Mend(position.line)
-      noautocmd call win_execute(window, 'call s:SetChangeMark(name, position)')
+" them out of `marks` and sets it, or returns 0. That spoils its line, so the edit that mends it is first added to `chunks`.
+function s:MoveChangeMark(buffer, marks, chunks) abort
+  for name in filter(['^', '.'], 'has_key(a:marks, v:val)')
+    let position = remove(a:marks, name)
+    if get(s:Marks(a:buffer, position.line, position.line), name, {}) != position && s:MayPress(a:buffer)
+      call add(a:chunks, [['set', position.line, getbufline(a:buffer, position.line), 0]])
+      noautocmd call win_execute(s:WindowOf(a:buffer), 'call s:SetChangeMark(name, position)')
       return 1
     endif
   endfor
   return 0
+endfunction
+
+function s:MayPress(buffer) abort
+  return s:WindowOf(a:buffer) > 0 && mode(1) ==# 'n' && s:feed.IsNormalSafe() && getbufvar(a:buffer, '&buftype') =~# '^\%(no.*\)\=$'
 endfunction
 
 function s:SetChangeMark(name, position) abort
@@ -132,7 +136,7 @@ function s:SetChangeMark(name, position) abort
 endfunction
 
 function s:MoveMarks(buffer, marks) abort
-  for [name, position] in filter(items(a:marks), 'v:val[0] !~# "[.^]"')
+  for [name, position] in items(a:marks)
     call setpos("'" . name, [a:buffer, position.line, s:Bytes(a:buffer, position) + 1, 0])
   endfor
 endfunction
@@ -206,3 +210,5 @@ endfunction
 function s:Drop(buffer, first, last) abort
   lockmarks keepjumps call deletebufline(a:buffer, a:first, a:last)
 endfunction
+
+defcompile

@@ -33,7 +33,7 @@ export interface PinnedLines {
 export interface BufferState extends BufferVersion {
   /** Whether a save ends the file with a line break whatever 'endofline' says. */
   addsNewline: boolean
-  /** By name. */
+  /** Those in the range and the line below it, by name. */
   marks: Record<string, CharPosition>
   /** The number of lines. */
   size: number

@@ -46,6 +46,10 @@ export class Revision {
   /** In order. In each, the old lines are overwritten one by one, and what is left over is deleted or added. */
   readonly hunks: readonly Hunk[]
   readonly #diff: Diff
+  /** The long hunks that are no reformat, in which no words are looked for. */
+  readonly #rewritten = new Set<Hunk>()
+  /** By old line. Several marks are often on one, and each search reads all changed lines. */
+  readonly #counterparts = new Map<number, number | undefined>()
 
   constructor(diff: Diff, before: readonly string[], after: readonly string[]) {
     this.#diff = diff
@@ -66,14 +70,16 @@ export class Revision {
     if (!hunk) return { ...point, line: this.followLine(line), status: 'kept' }
 
     const paired = hunk.newStart < hunk.newEnd ? Math.min(this.followLine(line), hunk.newEnd - 1) : undefined
-    const counterpart = this.#counterpartOf(line, paired)
+    if (!this.#counterparts.has(line)) this.#counterparts.set(line, this.#counterpartOf(line, paired))
+    const counterpart = this.#counterparts.get(line)
     if (counterpart !== undefined && counterpart !== paired)
       return { ...this.#onto(point, typing, counterpart), status: 'moved' }
 
     // A line with the same letters may still have lost a bracket to the next.
     const size = nonBlankLength(this.before[line] as string)
     const isWhole = counterpart !== undefined && size <= nonBlankLength(this.after[counterpart] as string)
-    const found = isWhole ? undefined : this.#followWords(point, typing, this.#around(line, hunk))
+    const found =
+      isWhole || this.#rewritten.has(hunk) ? undefined : this.#followWords(point, typing, this.#around(line, hunk))
     if (found?.survives && size > 0) return { ...found.point, status: 'kept' }
     if (paired === undefined) return { line: hunk.newStart, column: 0, status: 'gone' }
     const isUneven = counterpart === undefined && hunk.end - hunk.start !== hunk.newEnd - hunk.newStart
@@ -100,7 +106,10 @@ export class Revision {
   #paired(hunk: Hunk): Hunk[] {
     const { start, end, newStart, newEnd } = hunk
     if (start === end || newStart === newEnd || end - start + newEnd - newStart === 2) return [hunk]
-    if (end - start > NEAR && !this.#looksReformatted(hunk)) return [hunk]
+    if (end - start > NEAR && !this.#looksReformatted(hunk)) {
+      this.#rewritten.add(hunk)
+      return [hunk]
+    }
     const unlike = this.#diff(
       this.before.slice(start, end).map(lettersOf),
       this.after.slice(newStart, newEnd).map(lettersOf),

@@ -75,7 +75,7 @@ function prepare(session: Session, diff: Diff, write: WriteRequest, state: Buffe
       }
       const upload = { token, count: chunks.length, rest }
       const effects = { views: patch.views(expected), endOfLine: patch.endOfLine ?? null, part: write.part ?? '' }
-      return { buffer: write.range.buffer, expected, top: patch.firstChangedLine, ...upload, ...effects }
+      return { ...write.range, expected, top: patch.firstChangedLine, ...upload, ...effects }
     },
     forget(): void {
       if (token && chunks.length > 0) sendDetach(session, token)
@@ -92,10 +92,7 @@ export async function tryWrites(
   wait: WriteWait,
   { seen, onWait }: { seen?: Observation; onWait?: (() => void) | undefined } = {},
 ): Promise<WriteResult> {
-  const observe = scriptStep<Observation>(writeScript, 'Observe', [
-    writes.map(({ range }) => range.buffer),
-    wait.question,
-  ])
+  const observe = scriptStep<Observation>(writeScript, 'Observe', [writes.map(({ range }) => range), wait.question])
   const first = seen ?? (await run(observe))
   const ticksOf = ({ states }: Observation): number[] => states.map(({ tick }) => tick)
   const isOutdated = (now: Observation): boolean => ticksOf(now).some((tick, at) => tick !== writes[at]?.tick)
@@ -136,7 +133,7 @@ export function setLinesStep(
   ifTick: number | undefined,
   wait: WriteWait,
 ): Step<WriteResult> {
-  const read = readStep<Observation>(writeScript, [range.buffer, range.first, range.last, wait.question])
+  const read = readStep<Observation>(writeScript, [range, wait.question])
   return sequence(async (run, session) => {
     for (let spoilt = 0; ; spoilt++) {
       // A large buffer takes longer to compare than a typist leaves between two keys.

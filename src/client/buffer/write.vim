@@ -7,37 +7,40 @@ let s:core = g:vimbridge_imports.core
 let s:keep = g:vimbridge_imports.keep
 
 " See BufferState in patch.ts.
-function s:State(buffer, question) abort
-  call s:buffer.KeepLoaded(a:buffer)
-  let state = extend(s:buffer.Version(a:buffer), {'size': s:buffer.Size(a:buffer), 'marks': s:keep.Marks(a:buffer),
-        \ 'addsNewline': s:buffer.AddsFinalNewline(a:buffer) ? v:true : v:false, 'windows': s:keep.Windows(a:buffer)})
+function s:State(range, question) abort
+  let buffer = a:range.buffer
+  call s:buffer.KeepLoaded(buffer)
+  let size = s:buffer.Size(buffer)
+  " The line below the range may become the first, and then lose its marks to SpareFirstLine() of keep.vim.
+  let marks = s:keep.Marks(buffer, a:range.first, (a:range.last is v:null ? size : a:range.last) + 1)
+  let state = extend(s:buffer.Version(buffer), {'size': size, 'marks': marks, 'windows': s:keep.Windows(buffer),
+        \ 'addsNewline': s:buffer.AddsFinalNewline(buffer) ? v:true : v:false})
   if s:busy.IsAwaited(a:question)
     let state.awaited = v:true
   else
-    call extend(state, filter({'busy': s:busy.Reason(a:buffer), 'pinned': s:busy.PinnedLines(a:buffer)}, '!empty(v:val)'))
+    call extend(state, filter({'busy': s:busy.Reason(buffer), 'pinned': s:busy.PinnedLines(buffer)}, '!empty(v:val)'))
   endif
-  if s:change.IsTyping(a:buffer)
+  if s:change.IsTyping(buffer)
     let state.typing = win_getid()
-  elseif a:buffer == bufnr('%') && s:keep.IsSelecting()
-    let state.selection = {'window': win_getid(), 'start': s:keep.Position(a:buffer, line('v'), col('v'))}
+  elseif buffer == bufnr('%') && s:keep.IsSelecting()
+    let state.selection = {'window': win_getid(), 'start': s:keep.Position(buffer, line('v'), col('v'))}
   endif
   return state
 endfunction
 
-function s:Observe(buffers, question) abort
-  return {'states': map(copy(a:buffers), 's:State(v:val, a:question)'), 'clock': s:busy.Clock()}
+function s:Observe(ranges, question) abort
+  return {'states': map(copy(a:ranges), 's:State(v:val, a:question)'), 'clock': s:busy.Clock()}
 endfunction
 
-function s:Read(client, token, buffer, first, last, question) abort
-  return s:buffer.Stream(a:client, a:token, a:buffer, a:first, a:last, s:Observe([a:buffer], a:question))
+function s:Read(client, token, range, question) abort
+  return s:buffer.Stream(a:client, a:token, a:range.buffer, a:range.first, a:range.last, s:Observe([a:range], a:question))
 endfunction
 
 " For each write, makes the edits that were uploaded under its `token` and then those of its `rest`, and returns the new
 " ticks. But if a state is not the expected one, or the deadline has passed, it returns what Observe() does. The uploads
 " then stay, for the next try.
 function s:Write(question, request) abort
-  let buffers = map(copy(a:request.writes), 'v:val.buffer')
-  let now = s:Observe(buffers, a:question)
+  let now = s:Observe(a:request.writes, a:question)
   if now.states !=# map(copy(a:request.writes), 'v:val.expected') || now.clock > a:request.deadline
     return now
   endif
@@ -52,7 +55,7 @@ function s:Write(question, request) abort
     endif
   endfor
   call s:Finish(writes)
-  return map(buffers, 's:buffer.Tick(v:val)')
+  return map(a:request.writes, 's:buffer.Tick(v:val.buffer)')
 endfunction
 
 " Goes on to the end whatever happens: CTRL-C, or an error in a plugin's listener. Undo could not take half a write
@@ -104,8 +107,7 @@ function s:Apply(write) abort
   if !has_key(a:write, 'old')
     call s:Prepare(a:write)
   endif
-  let Mend = {line -> add(chunks, [['set', line, getbufline(buffer, line), 0]])}
-  while !empty(chunks) || s:keep.MoveChangeMark(buffer, marks, Mend)
+  while !empty(chunks) || s:keep.MoveChangeMark(buffer, marks, chunks)
     keepjumps call map(chunks[0], 'call(s:functions[v:val[0]], [buffer, v:val[1], v:val[2]])')
     call remove(chunks, 0)
   endwhile
