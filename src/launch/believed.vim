@@ -1,7 +1,10 @@
 " Reads the screen as Vim believes that it drew it.
 
+let s:run = g:vimbridge_imports.run
+
 " The text of each cell of these rows, which count from 0. That of a wide character's second cell is empty.
 function s:Cells(rows) abort
+  call s:run.KeepScreen()
   return map(a:rows, {_, row -> map(range(1, &columns), 'screenstring(row + 1, v:val)')})
 endfunction
 
@@ -11,6 +14,7 @@ endfunction
 
 " A number for each cell, which is the same for cells that look alike.
 function s:Attributes() abort
+  call s:run.KeepScreen()
   return map(range(1, &lines), {_, row -> map(range(1, &columns), 'screenattr(row, v:val)')})
 endfunction
 

@@ -30,14 +30,13 @@ export function checkScreenOptions(options: ScreenOptions | undefined): void {
 
 /** Waits until Vim has drawn what it was about to draw, and gives its size. */
 async function awaitRedraw(caller: Caller, options: CallOptions | undefined): Promise<ScreenSize> {
-  let deadline = Infinity
-  for (let isFirst = true; ; isFirst = false) {
-    const isLast = now() > deadline
-    const reply = await caller.callScript<[number, number, number]>(screenScript, 'Prepare', [isFirst], options)
-    const [isOwed, columns, rows] = reply
-    if (!isOwed || isLast) return { columns, rows }
-    if (isFirst) deadline = now() + REDRAW_TIMEOUT_MS
-  }
+  const prepare = (): Promise<[isOwed: number, columns: number, rows: number]> =>
+    caller.callScript(screenScript, 'Prepare', [], options)
+  let [isOwed, columns, rows] = await prepare()
+  const deadline = now() + REDRAW_TIMEOUT_MS
+  // The last try begins after the deadline, so that a slow machine does not cut the wait short.
+  for (let isLast = false; isOwed && !isLast; [isOwed, columns, rows] = await prepare()) isLast = now() > deadline
+  return { columns, rows }
 }
 
 /** The screen with its colours and cursor: from the terminal, or for want of one from Vim. */

@@ -135,6 +135,25 @@ describe('a terminal Vim', () => {
     await expectScreen()
   })
 
+  test.for([
+    ['changes the text', ':call Forget("call setline(1, \'undrawn\')", "getchar()")<CR>'],
+    ['opens a popup', ':call Forget("call popup_create(\'undrawn\', {})", "getchar()")<CR>'],
+    ['asks for input', ':call Forget("call setline(1, \'undrawn\')", "input(\'?\')")<CR>'],
+    ['has no function', ':call setline(1, "undrawn") <Bar> call getchar()<CR>'],
+  ])('reading does not draw what a mapping that %s has left undrawn', async ([, keys]) => {
+    const forget = ['function Forget(change, wait)', 'execute a:change', 'call eval(a:wait)', 'endfunction']
+    const vim = await launched({ x11: false, vimrc: [...forget, `nnoremap <silent> Q ${keys}`] })
+    await vim.call('setline', [1, 'before'])
+    await vim.type('Q')
+    // Longer than a redraw is ever put off.
+    for (const end = performance.now() + 100; performance.now() < end; await vim.eval('mode()')) {
+      const shown = (await vim.screen({ attributes: true })).text.join()
+      expect([shown.includes('before'), shown.includes('undrawn')]).toEqual([true, false])
+    }
+    await vim.type('<CR>')
+    expect((await vim.screen()).join()).toContain('undrawn')
+  })
+
   test('is read under fake timers', async () => {
     vi.useFakeTimers()
     onTestFinished(() => void vi.useRealTimers())
