@@ -2,8 +2,9 @@
 // dump is compared with the one before it, and only what is new is added up.
 import type { CodeBody, FunctionBody } from './outline.js'
 import { functionCounts, type ProfiledFunction, type ProfiledScript, scriptCounts } from './profile.js'
+import { reachedWithoutCount } from './stops.js'
 import type { Activity, Tally } from './tally.js'
-import { type LineCounts, reachedWithoutCount } from './uncounted.js'
+import type { LineCounts } from './uncounted.js'
 
 /** What a dump said of a script's top level, or of one function. */
 interface DumpedCounts {
@@ -20,8 +21,11 @@ const NOTHING: DumpedCounts = { starts: 0, counts: new Map() }
 /** Vim gives a Dict function or a nested `:def` a number for a name, and never uses that number again. */
 const isNumbered = (name: string): boolean => /^(?:<lambda>)?\d+$/.test(name)
 
-/** What happened between two readings. It also notes in `now` which line Vim has yet to count. */
-function activityBetween(body: CodeBody, before: DumpedCounts, now: DumpedCounts, counted: boolean): Activity {
+/** An activity whose `unsure` lines are still to be found, with the reading that it led to. */
+type Step = Activity & { reading?: DumpedCounts }
+
+/** What happened between two readings. */
+function activityBetween(body: CodeBody, before: DumpedCounts, now: DumpedCounts, counted: boolean): Step {
   const starts = Math.max(now.starts - before.starts, 0)
   const counts: LineCounts = new Map()
   for (const [line, count] of now.counts) {
@@ -33,9 +37,19 @@ function activityBetween(body: CodeBody, before: DumpedCounts, now: DumpedCounts
     now.countedLate = counted ? before.countedLate : before.stoppedAt
     return { body, starts, counts, unsure: [], incomplete: false }
   }
-  const unsure = reachedWithoutCount(body, counts, starts)
-  if ('header' in body && !body.compiled) now.stoppedAt = unsure.at(-1)
-  return { body, starts, counts, unsure, incomplete: false }
+  return { body, starts, counts, unsure: [], incomplete: false, reading: now }
+}
+
+/** Fills in the lines that ran without a count, and notes in each reading which of them Vim has yet to count. */
+function findUnsure(steps: readonly Step[], throwers: Set<string>): void {
+  const active = steps.filter(({ reading }) => reading)
+  const reached = reachedWithoutCount(active, throwers)
+  for (const step of active) {
+    const { body, counts, reading } = step
+    step.unsure = reached.get(step) ?? []
+    if (reading && 'header' in body && !body.compiled)
+      reading.stoppedAt = step.unsure.findLast((line) => !counts.has(line))
+  }
 }
 
 /** Follows one script through the dumps of one Vim. */
@@ -44,6 +58,8 @@ export class ScriptHistory {
   #topLevel = NOTHING
   /** By Vim's name, for one header can define several functions. */
   readonly #functions = new Map<FunctionBody, Map<string, DumpedCounts>>()
+  /** The functions that an exception may have left. */
+  readonly #throwers = new Set<string>()
   /** What the script did when the kit's reset happened to load it. That counts once a test uses the script. */
   #loading: Activity[] = []
 
@@ -55,6 +71,7 @@ export class ScriptHistory {
   advance(script: ProfiledScript, counted: boolean): void {
     const isFirst = this.#topLevel === NOTHING
     const activities = this.#activities(script, counted)
+    findUnsure(activities, this.#throwers)
     if (!counted) {
       if (isFirst) this.#loading = activities
       return
@@ -63,13 +80,11 @@ export class ScriptHistory {
     for (const activity of [...loading, ...activities]) this.#tally.add(activity)
   }
 
-  #activities(script: ProfiledScript, counted: boolean): Activity[] {
+  #activities(script: ProfiledScript, counted: boolean): Step[] {
     const { topLevel, functions } = this.#tally.outline
     const before = this.#topLevel
     this.#topLevel = { starts: script.sourced, counts: scriptCounts(script) }
-    const byBody = new Map<CodeBody, Activity[]>([
-      [topLevel, [activityBetween(topLevel, before, this.#topLevel, counted)]],
-    ])
+    const byBody = new Map<CodeBody, Step[]>([[topLevel, [activityBetween(topLevel, before, this.#topLevel, counted)]]])
     for (const body of functions) {
       const { line, lastLine } = body.header
       const definitions = (byBody.get(body.parent) ?? []).reduce((sum, { counts }) => sum + (counts.get(line) ?? 0), 0)
@@ -80,17 +95,12 @@ export class ScriptHistory {
   }
 
   /** `definitions` is how often the header has run since the last dump. */
-  #functionActivities(
-    body: FunctionBody,
-    profiled: ProfiledFunction[],
-    definitions: number,
-    counted: boolean,
-  ): Activity[] {
+  #functionActivities(body: FunctionBody, profiled: ProfiledFunction[], definitions: number, counted: boolean): Step[] {
     // A :def inside a :def is a lambda to Vim, and is made only once. Any other lambda just shares the header's line.
     const isLambda = body.parent.compiled && body.compiled
     const before = this.#functions.get(body) ?? new Map<string, DumpedCounts>()
     const now = new Map<string, DumpedCounts>()
-    const activities: Activity[] = []
+    const activities: Step[] = []
     for (const each of profiled.filter(({ name }) => name.startsWith('<lambda>') === isLambda)) {
       const counts = functionCounts(each, this.#tally.outline.lines, body.header.lastLine)
       const reading = { starts: each.calls, counts }

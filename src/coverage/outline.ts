@@ -14,6 +14,8 @@ export interface FunctionBody extends CodeBody {
   header: Statement
   parent: CodeBody
   lastLine: number
+  /** Vim runs a copy of a generic function for each use, and has none of those in its profile. */
+  isGeneric: boolean
 }
 
 export interface Outline {
@@ -21,9 +23,11 @@ export interface Outline {
   topLevel: CodeBody
   /** In the order of their headers, so each comes after the one that holds it. */
   functions: FunctionBody[]
+  /** The lines of code in lambdas, classes and the blocks of commands, which Vim does not count. */
+  unprofiled: readonly number[]
 }
 
-const HEADER = /^(?:fu(?:n|nc|nct|ncti|nctio|nction)?|(def))(?:!\s*|\s+)([^\s(/]+)\s*\(/
+export const HEADER = /^(?:fu(?:n|nc|nct|ncti|nctio|nction)?|(def))(?:!\s*|\s+)([^\s(/]+?)(<\w[\w, ]*>)?\s*\(/
 const FUNCTION_END = commands('endf[unction]', 'enddef')
 const VIM9_SCRIPT = commands('vim9s[cript]')
 const TYPE = /^(?:abstract\s+)?(class|interface|enum)\s+[A-Z]/
@@ -35,7 +39,7 @@ export const ELSEIF = /^elseif?\b/
 const TRY_PART = commands('try', 'cat[ch]', 'fina[lly]')
 
 /** Whether a statement only marks where a block starts or ends, as a brace does in JavaScript. */
-export const isBlockMark = ({ text }: Statement): boolean =>
+export const isBlockMark = ({ text }: Pick<Statement, 'text'>): boolean =>
   BLOCK_END.test(text) || ELSE.test(text) || (TRY_PART.test(text) && !/^try\s*\|/.test(text)) || /^[{}]$/.test(text)
 
 export function outlineOf(source: string): Outline {
@@ -58,20 +62,25 @@ export function outlineOf(source: string): Outline {
     }
     if (!inside && endsScript(topLevel.statements.at(-1), statement)) break
     body.statements.push(statement)
-    const [, def, name] = HEADER.exec(text) ?? []
+    const [, def, name, types] = HEADER.exec(text) ?? []
     const [, type] = (vim9Script && !inside && TYPE.exec(text)) || []
     if (name) {
-      const defined = { name, header: statement, parent: body, compiled: !!def, statements: [], lastLine: lines.length }
+      const kind = { compiled: Boolean(def), isGeneric: Boolean(types) }
+      const defined = { name, header: statement, parent: body, ...kind, statements: [], lastLine: lines.length }
       functions.push(defined)
       open.push(defined)
     } else if (type) {
       // Methods are not in the profile.
-      reader.skipPast((line) => line.trimStart().startsWith(`end${type}`))
+      reader.skipCode((line) => line.trimStart().startsWith(`end${type}`))
     } else if (VIM9_SCRIPT.test(text)) {
       vim9Script = true
     }
   }
-  return { lines, topLevel, functions }
+  const unprofiled = reader.skippedCode.filter((line) => {
+    const text = (lines[line - 1] as string).trim()
+    return !/^(?:#|[})\]]|$)/.test(text) && !FUNCTION_END.test(text) && !isBlockMark({ text })
+  })
+  return { lines, topLevel, functions, unprofiled }
 }
 
 /** Whether what follows `last` is no code: a keymap's table, or text below a `:finish` that is in no block. */

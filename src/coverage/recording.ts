@@ -97,6 +97,12 @@ export class Recording {
     return [...this.#tallies.values()].map((tally) => tally.toFileCoverage())
   }
 
+  /** For each file that has any, the lines that `finish` left out because Vim cannot count them. */
+  leftOut(): Map<string, number[]> {
+    const all = [...this.#tallies.values()].map((tally) => [tally.path, tally.leftOut()] as const)
+    return new Map(all.filter(([, lines]) => lines.length > 0))
+  }
+
   close(): void {
     rmSync(this.#directory, { recursive: true, force: true, maxRetries: 3 })
   }

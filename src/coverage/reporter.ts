@@ -1,4 +1,5 @@
 // Joins a recording to a vitest run: tells the workers about it, and adds its files to the provider's coverage.
+import { relative } from 'node:path'
 import { glob } from 'tinyglobby'
 import type { Vitest } from 'vitest/node'
 import { Recording } from './recording.js'
@@ -15,6 +16,19 @@ interface CoverageMap {
 }
 
 const TEST_DIRECTORIES = '**/{test,tests,spec,__tests__}/**'
+
+/** How many files the note names, and how many lines of each. */
+const NAMED = 10
+
+const firstFew = (items: readonly (string | number)[], separator: string): string =>
+  [...items.slice(0, NAMED), ...(items.length > NAMED ? [`and ${items.length - NAMED} more`] : [])].join(separator)
+
+function describeLeftOut(leftOut: Map<string, number[]>, root: string): string {
+  const total = [...leftOut.values()].flat().length
+  const files = [...leftOut].map(([path, lines]) => `${relative(root, path)}: ${firstFew(lines, ', ')}`)
+  const amount = total === 1 ? '1 line that Vim cannot count is' : `${total} lines that Vim cannot count are`
+  return `vimCoverage: ${amount} left out of the report:\n  ${firstFew(files, '\n  ')}`
+}
 
 export function addReporter(vitest: Vitest, { include, exclude, copies }: ScriptPatterns): void {
   const { root, coverage, reporters } = vitest.config
@@ -40,6 +54,8 @@ export function addReporter(vitest: Vitest, { include, exclude, copies }: Script
     if (!map || completed.has(map)) return
     completed.add(map)
     for (const file of recording.finish()) map.addFileCoverage(file)
+    const leftOut = recording.leftOut()
+    if (leftOut.size > 0) vitest.logger.log(describeLeftOut(leftOut, root))
   }
   const reporter = {
     async onTestRunStart() {

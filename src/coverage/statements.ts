@@ -37,8 +37,14 @@ const OPERATOR = String.raw`(?:[-+*/%?:]|\.\.|&&|\|\||\?\?|[=!][=~][#?]?|[<>]=?[
 const ENDS_OPEN = new RegExp(String.raw`(?:\s(?:${OPERATOR}|=>|in)|->|,)$`)
 const STARTS_WITH_OPERATOR = new RegExp(String.raw`^(?:->|\.\w|${OPERATOR}(?:\s|$))`)
 
+/** In columns, for older scripts mix tabs and spaces. */
+const indentOf = (line: string): number =>
+  [...line.slice(0, line.search(/\S/))].reduce((width, blank) => width + (blank === '\t' ? 8 - (width % 8) : 1), 0)
+
 /** Reads a script's commands one by one. The caller says which dialect holds, for that changes with each function. */
 export class StatementReader {
+  /** The lines that `skipCode` has passed over. */
+  readonly skippedCode: number[] = []
   readonly #lines: readonly string[]
   /** The index of the next line to read. */
   #at = 0
@@ -70,12 +76,19 @@ export class StatementReader {
       this.#skipExpression(text)
     }
     while (this.#continuesWithBackslash() || (vim9 && /^\s*\|/.test(this.#lines[this.#at] ?? ''))) this.#at++
-    return { line, lastLine: this.#at, indent: first.search(/\S/), text }
+    return { line, lastLine: this.#at, indent: indentOf(first), text }
   }
 
   /** Moves on until after the next line that `isEnd` accepts. */
   skipPast(isEnd: (line: string) => boolean): void {
     while (this.#at < this.#lines.length) if (isEnd(this.#lines[this.#at++] as string)) return
+  }
+
+  /** The same for lines that can run. */
+  skipCode(isEnd: (line: string) => boolean): void {
+    const first = this.#at + 1
+    this.skipPast(isEnd)
+    for (let line = first; line < this.#at; line++) this.skippedCode.push(line)
   }
 
   /** The index of the next line that is neither blank nor a comment. */
@@ -93,7 +106,7 @@ export class StatementReader {
   /** Skips the body of a lambda, user command or autocommand, whose lines Vim does not count. Gives its last line. */
   #skipBlock(): string {
     let depth = 1
-    this.skipPast((line) => {
+    this.skipCode((line) => {
       const text = line.trim()
       if (text.startsWith('}') && --depth === 0) return true
       if (LAMBDA_BLOCK.test(text) || COMMAND_BLOCK.test(text)) depth++

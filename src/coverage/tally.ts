@@ -1,13 +1,10 @@
 // Adds up what one file did, over all the dumps of all Vims.
-import type { CodeBody, FunctionBody, Outline } from './outline.js'
-import { isCountable, type LineCounts } from './uncounted.js'
+import { blocksOf } from './blocks.js'
+import { type CodeBody, ELSEIF, type FunctionBody, isBlockMark, type Outline } from './outline.js'
+import type { Statement } from './statements.js'
+import { isCountable, type LineCounts, type Run } from './uncounted.js'
 
-/** What one body did between two dumps. */
-export interface Activity {
-  body: CodeBody
-  /** How often it was called or sourced. */
-  starts: number
-  counts: LineCounts
+export interface Activity extends Run {
   /** The lines that may have run although they have no count. */
   unsure: readonly number[]
   /** Whether Vim dropped the counts of some of its calls, as it does with a function that is deleted. */
@@ -54,12 +51,7 @@ export class Tally {
   toFileCoverage(): FileCoverage {
     const { topLevel, functions } = this.outline
     const statements = [topLevel, ...functions]
-      .flatMap((body) =>
-        body.statements.filter((statement) => {
-          const known = this.#counts.has(statement.line) || !(this.#unsure.has(statement.line) || this.#isLost(body))
-          return known && isCountable(statement, body)
-        }),
-      )
+      .flatMap((body) => body.statements.filter((statement) => this.#isReported(statement, body)))
       .sort((a, b) => a.line - b.line)
     const shown = functions.filter((each) => this.#starts.get(each) || !this.#isLost(each))
     return {
@@ -80,9 +72,28 @@ export class Tally {
     }
   }
 
+  /** The lines of code that are not in the report, because Vim cannot say whether they ran. */
+  leftOut(): number[] {
+    const { topLevel, functions, unprofiled } = this.outline
+    const statements = [topLevel, ...functions].flatMap((body) =>
+      body.statements.filter((statement) => !isBlockMark(statement) && !this.#isReported(statement, body)),
+    )
+    return [...statements.map(({ line }) => line), ...unprofiled].sort((a, b) => a - b)
+  }
+
+  #isReported(statement: Statement, body: CodeBody): boolean {
+    const { line, text } = statement
+    const isMissed = !this.#counts.has(line) && !this.#unsure.has(line) && !this.#isLost(body)
+    if (isCountable(statement, body)) return this.#counts.has(line) || isMissed
+    // If a branch begins with a line that Vim cannot count, no other line may show that it was never taken.
+    const before = body.statements.indexOf(statement) - 1
+    const beginsBranch = blocksOf(body).some(({ heads }) => heads.includes(before))
+    return isMissed && beginsBranch && !isBlockMark(statement) && !ELSEIF.test(text)
+  }
+
   /** If a function's counts are incomplete, it may also have defined and called those inside it. */
   #isLost(body: CodeBody | FunctionBody): boolean {
-    return this.#incomplete.has(body) || ('parent' in body && this.#isLost(body.parent))
+    return this.#incomplete.has(body) || ('parent' in body && (body.isGeneric || this.#isLost(body.parent)))
   }
 
   #span(first: number, last: number): Span {

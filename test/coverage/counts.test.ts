@@ -5,7 +5,7 @@ import { Recording } from '../../src/coverage/recording.js'
 import { launch } from '../../src/index.js'
 import type { TestOptions } from '../../src/vitest/index.js'
 import { scratch, tree } from '../support/files.js'
-import { vimHas } from '../support/patches.js'
+import { needs, vimHas } from '../support/patches.js'
 import type { Body } from '../vitest/support.js'
 import { LEGACY, LEGACY_TESTS, VIM9, VIM9_TESTS } from './known.js'
 import { expected, type Listings, record, reported, sourcesOf } from './support.js'
@@ -145,6 +145,30 @@ modern.for<[string, Listings, Body[]]>([
     ],
   ],
   [
+    'in a :def, the first line of a branch that never ran is missed',
+    {
+      'plugin/a.vim': `
+           1 | vim9script
+        1 f1 | def g:Branches(n: number)
+           1 |   if n > 5
+           0 |     g:big = 1
+             |   endif
+           1 |   if n > 0
+           1 |     g:positive = 1
+             |   else
+           0 |     g:positive = 0
+             |   endif
+           1 |   if n == 9
+           0 |     return
+             |   endif
+           1 |   for each in []
+           0 |     g:each = each
+             |   endfor
+             | enddef`,
+    },
+    [command('call Branches(1)')],
+  ],
+  [
     'a Vim that the kit ends because it hangs keeps its counts',
     {
       'plugin/a.vim': `
@@ -178,6 +202,19 @@ modern.for<[string, Listings, Body[]]>([
   ],
 ])('%s', async ([, listings, tests], context) => {
   expect(reported(listings, await record(context, listings, tests))).toEqual(expected(listings))
+})
+
+test('a generic function, which Vim does not profile, is left out', async (context) => {
+  needs('patch-9.1.1577')
+  const listings = {
+    'plugin/a.vim': `
+       1 | vim9script
+       1 | def Two<T, U>(a: T, b: U)
+         |   g:two = [a, b]
+         | enddef
+       1 | Two<number, string>(1, 'a')`,
+  }
+  expect(reported(listings, await record(context, listings, [command('unlet g:two')]))).toEqual(expected(listings))
 })
 
 const SMALL = {
