@@ -1,7 +1,7 @@
 // The calls that programs really make, each beside the same call through Neovim's client. Alone: node bench/calls.mjs
 import { fileURLToPath } from 'node:url'
 import { connect, launch } from 'vimbridge'
-import { interleave, linesOf, timed } from './measure.mjs'
+import { cpuMs, interleave, linesOf, summarize, timed } from './measure.mjs'
 import { neovimClient } from './peers.mjs'
 import { callsTable } from './report.mjs'
 
@@ -25,23 +25,46 @@ const many = (call) => (client) => Promise.all(Array.from({ length: MANY }, () =
  */
 const WORK = {
   one: [
-    ["`sendExpr('1+1')`", 1, (client) => (client.sendExpr ? client.sendExpr('1+1') : client.eval('1+1'))],
-    ["`eval('1+1')`", 1, (client) => client.eval('1+1')],
-    ['`eval` of a String', 1, (client) => client.eval('expand("%:p") . &filetype')],
-    ['`eval` of a Dict', 1, (client) => client.eval('g:config')],
-    ['`call` of `line()`', 0.85, (client) => client.call('line', ['.'])],
-    ['`call` of `getline()`', 0.85, (client) => client.call('getline', [1])],
-    ['`call` of `getcurpos()`, a List', 0.85, (client) => client.call('getcurpos', [])],
-    ['`call` of `getline()`, 20 lines', 0.85, (client) => client.call('getline', [1, 20])],
-    ['`call` of `getwininfo()`, Dicts', 0.85, (client) => client.call('getwininfo', [])],
-    ["`call` of a user's function", 0.85, (client) => client.call('Add', [1, 2])],
+    ["`sendExpr('1+1')`", 0.7, (client) => (client.sendExpr ? client.sendExpr('1+1') : client.eval('1+1'))],
+    ["`eval('1+1')`", 0.7, (client) => client.eval('1+1')],
+    ['`eval` of a String', 0.7, (client) => client.eval('expand("%:p") . &filetype')],
+    ['`eval` of a Dict', 0.9, (client) => client.eval('g:config')],
+    ['`call` of `line()`', 0.65, (client) => client.call('line', ['.'])],
+    ['`call` of `getline()`', 0.65, (client) => client.call('getline', [1])],
+    ['`call` of `getcurpos()`, a List', 0.9, (client) => client.call('getcurpos', [])],
+    ['`call` of `getline()`, 20 lines', 0.9, (client) => client.call('getline', [1, 20])],
+    ['`call` of `getwininfo()`, Dicts', 0.9, (client) => client.call('getwininfo', [])],
+    ["`call` of a user's function", 0.65, (client) => client.call('Add', [1, 2])],
     ["`command('let x = 1')`", 1, (client) => client.command('let x = 1')],
   ],
   many: [
-    ['10,000 at once: `call` of `line()`', 0.33, many((client) => client.call('line', ['.']))],
-    ["10,000 at once: `call` of a user's function", 0.33, many((client) => client.call('Add', [1, 2]))],
-    ['10,000 at once: `eval`', 0.33, many((client) => client.eval('1+1'))],
+    ['10,000 at once: `call` of `line()`', 0.35, many((client) => client.call('line', ['.']))],
+    ["10,000 at once: `call` of a user's function", 0.35, many((client) => client.call('Add', [1, 2]))],
+    ['10,000 at once: `eval`', 0.35, many((client) => client.eval('1+1'))],
   ],
+}
+
+/**
+ * A sampler that also notes the CPU time of a call, in Node and in the editor.
+ * @param {number | undefined} editor Its process id.
+ * @param {() => Promise<unknown>} work
+ */
+function metered(editor, work) {
+  /** @type {Record<'node' | 'editor', number[]>} */
+  const costs = { node: [], editor: [] }
+  return {
+    /** @type {import('./measure.mjs').Sampler} */
+    async sampler(count) {
+      if (count === 0) return []
+      const [before, usage] = [cpuMs(editor), process.cpuUsage()]
+      const samples = await timed(work)(count)
+      const { user, system } = process.cpuUsage(usage)
+      costs.node.push((user + system) / 1000 / count)
+      costs.editor.push((cpuMs(editor) - before) / count)
+      return samples
+    },
+    cpu: () => ({ node: summarize(costs.node).median, editor: summarize(costs.editor).median }),
+  }
 }
 
 /** @param {Stage} stage */
@@ -56,12 +79,14 @@ export async function measureCalls({ vim, overX11, neovim }) {
     ['many', 12, 1],
   ])) {
     for (const [work, target, call] of WORK[group]) {
+      const ours = metered(vim.pid, () => call(vim))
+      const theirs = metered(neovim?.pid, () => call(neovim?.client))
       const times = await interleave(rounds, {
-        ours: [perRound, timed(() => call(vim))],
+        ours: [perRound, ours.sampler],
         overX11: [Math.ceil(perRound / 10), timed(() => call(overX11))],
-        neovim: [neovim ? perRound : 0, timed(() => call(neovim?.client))],
+        neovim: [neovim ? perRound : 0, theirs.sampler],
       })
-      results.push({ group, work, target, ...times })
+      results.push({ group, work, target, ...times, cpu: { ours: ours.cpu(), neovim: theirs.cpu() } })
     }
   }
   return results

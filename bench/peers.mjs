@@ -119,5 +119,5 @@ export function neovimClient() {
   const quiet = () => {}
   const logger = { level: 'error', debug: quiet, info: quiet, warn: quiet, error: quiet }
   const nvim = require('neovim').attach({ proc: child, options: { logger } })
-  return { version: stdout.split('\n')[0], client: nvim, close: () => child.kill() }
+  return { version: stdout.split('\n')[0], client: nvim, pid: child.pid, close: () => child.kill() }
 }

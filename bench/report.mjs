@@ -57,6 +57,7 @@ export function judge(results) {
     ),
     atMost('`sendExpr` over X11', ratio(oneCall.sendExprOverX11, oneCall.floor), 1.15, '× the X11 floor'),
     atMost('`eval` over X11', ratio(oneCall.evalOverX11, oneCall.floor), 1.3, '× the X11 floor'),
+    ...results.citizen.map((target) => atMost(...target)),
     ...results.typing.targets.map((target) => atMost(...target)),
     atMost('keys that fail, to the `KeysError`', ratio(keys.failing), 100, ' ms'),
     atMost('a call of a function from `define`', ratio(defined.call, defined.floor), 1, '× the X11 floor'),
@@ -68,6 +69,7 @@ export function judge(results) {
     atMost('`setLines`, 50 MB', ratio(buffers.setLinesTenfold, buffers.setLines), 12, '× 5 MB'),
     ...editing.targets.map((target) => atMost(...target)),
     ...results.editor.targets.map((target) => atMost(...target)),
+    ...results.commands.targets.map((target) => atMost(...target)),
     ...each('getLines', 'setLines').flatMap((name) => [
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / memory.overX11[name], LEVEL, '× over X11'),
@@ -99,11 +101,12 @@ export function table(rows) {
 /** @param {Results['calls']} calls */
 export const callsTable = (calls) =>
   table([
-    ['work', 'vimbridge', 'over X11', "Neovim's client", 'share'],
-    ...calls.map(({ work, ours, overX11, neovim }) => [
+    ['work', 'vimbridge', 'over X11', "Neovim's client", 'share', 'CPU: Node + Vim', 'CPU: Node + Neovim'],
+    ...calls.map(({ work, ours, overX11, neovim, cpu }) => [
       work,
       ...[ours, overX11, neovim].map(({ median, samples }) => (samples ? duration(median) : '')),
       neovim.samples ? (ours.median / neovim.median).toFixed(2) : '',
+      ...[cpu.ours, cpu.neovim].map(({ node, editor }) => (node ? `${duration(node)} + ${duration(editor)}` : '')),
     ]),
   ])
 

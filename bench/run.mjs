@@ -7,6 +7,8 @@ import { parseArgs } from 'node:util'
 import { connect, launch } from 'vimbridge'
 import { measureCalls } from './calls.mjs'
 import { drawChart } from './chart.mjs'
+import { measureCitizen } from './citizen.mjs'
+import { commandsTargets, measureCommands } from './commands.mjs'
 import { editingTargets, measureEditing } from './editing.mjs'
 import { editorTargets, measureEditor } from './editor.mjs'
 import { keysTargets, measureKeys } from './keys.mjs'
@@ -82,6 +84,7 @@ async function measure(stage) {
       targets: keysTargets(times),
     })),
     calls: await step('calls of many kinds', () => measureCalls(stage)),
+    citizen: await step('what watching for a reply costs others', measureCitizen),
     firstCalls: await step('the first calls', () => scenarios.firstCalls(stage)),
     defined: await step('a defined function', () => scenarios.defined(stage)),
     startUp: await step('start-up', () => scenarios.startUp(stage)),
@@ -99,6 +102,10 @@ async function measure(stage) {
     editor: await step('diagnostics', () => measureEditor(stage)).then((times) => ({
       ...times,
       targets: editorTargets(times),
+    })),
+    commands: await step('commands', () => measureCommands(stage)).then((times) => ({
+      ...times,
+      targets: commandsTargets(times),
     })),
     memory: await step('memory', () => scenarios.memory(stage)),
   }
