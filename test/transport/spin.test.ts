@@ -1,4 +1,5 @@
 // The addon watches for a reply that is about to come. All else in the process must go on as if it did not.
+import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { optionsFor, over, TRANSPORTS, type Transport } from '../rpc/support.js'
 import { scratch } from '../support/files.js'
@@ -107,6 +108,22 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
     expect(result).toEqual(['none'])
   })
 })
+
+test.runIf(TRANSPORTS.includes('channel'))(
+  'a run of calls needs few receipts, though each reply is read alone',
+  async () => {
+    const log = `${scratch()}/log`
+    await run(
+      'channel',
+      `await warmUp()
+     await vim.call('ch_logfile', ['${log}', 'w'])
+     for (let call = 0; call < 500; call++) await vim.command('let x = 1')
+     return vim.call('ch_logfile', [''])`,
+    )
+    const receipts = readFileSync(log, 'utf8').match(/RECV.*_NoteRead/g)
+    expect(receipts?.length).toBeLessThan(50)
+  },
+)
 
 test('without the addon, a long run of calls works', async () => {
   const source = `${SLOW_CLOCK}

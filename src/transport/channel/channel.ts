@@ -1,5 +1,6 @@
 import { VimError } from '../../errors.js'
 import { reportFailure } from '../../util/debug.js'
+import { now } from '../../util/timers.js'
 import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { SOCKET_BUFFER_BYTES } from '../sockets.js'
 import { Spinner } from '../spin.js'
@@ -22,6 +23,9 @@ const MESSAGE_OVERHEAD = 1024
 // a receipt, and its reply pushes the rest along.
 const RECEIPT_AFTER_BYTES = Math.min(32 * 1024, SOCKET_BUFFER_BYTES / 4)
 const RECEIPT_AFTER_MESSAGES = 64
+
+/** After 100 ms of work gvim leaves the messages that it has read, and sleeps until the next event. */
+const MAY_SLEEP_AFTER_MS = 50
 
 /** A small call takes a fraction of this. */
 const QUICK_REPLY_MS = 0.2
@@ -112,7 +116,9 @@ export class Channel implements Lane, WireListener {
   /** The `end` of the newest message that gets a reply. */
   #lastRequestEnd = 0
   /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
-  #receipt = { serial: 0, end: 0 }
+  #receipt = { serial: 0, end: 0, sentAt: 0 }
+  /** Whether gvim may have gone to sleep with a request left. A receipt wakes it. */
+  #mayBeAsleep = false
   /** How much had been written when CTRL-C last cut a reply short. */
   #interruptedAt = 0
   /** How many replies that interrupt has cut short. */
@@ -296,7 +302,8 @@ export class Channel implements Lane, WireListener {
     const serial = this.#nextSerial()
     const body = this.#listener.transportCall('NoteRead', `"${this.#address}", ${this.#notified}`) ?? '0'
     if (!this.#write(linesOf({ expr: { body, encoding: '' } }, serial), false)) return
-    this.#receipt = { serial, end: this.#written }
+    this.#receipt = { serial, end: this.#written, sentAt: now() }
+    this.#mayBeAsleep = false
     this.#bytesSinceReceipt = this.#messagesSinceReceipt = 0
   }
 
@@ -304,9 +311,9 @@ export class Channel implements Lane, WireListener {
   #dispatch(): void {
     while (this.#next < this.#received.length) this.#handle(this.#received[this.#next++] as Received)
     this.#received.length = this.#next = 0
-    if (this.#bytesSinceReceipt >= RECEIPT_AFTER_BYTES || this.#messagesSinceReceipt >= RECEIPT_AFTER_MESSAGES) {
-      this.#sendReceipt()
-    }
+    const hasReadMuch =
+      this.#bytesSinceReceipt >= RECEIPT_AFTER_BYTES || this.#messagesSinceReceipt >= RECEIPT_AFTER_MESSAGES
+    if (hasReadMuch || this.#mayBeAsleep) this.#sendReceipt()
     if (this.#unsent.size > 0) this.#flush()
   }
 
@@ -341,8 +348,9 @@ export class Channel implements Lane, WireListener {
     const end = serial === this.#receipt.serial ? this.#receipt.end : (message?.end ?? 0)
     if (end > this.#readByVim) this.#readByVim = end
     if (this.#interruptedAt && serial === this.#receipt.serial) this.#failInterrupted()
-    // After 100 ms of work gvim leaves the messages that it has read, and sleeps until the next event. So give it one.
-    if (end > 0 && end < this.#lastRequestEnd && this.#next === this.#received.length) this.#sendReceipt()
+    if (end >= this.#lastRequestEnd) this.#mayBeAsleep = false
+    // If every receipt's reply called for another receipt, there would be one for each call of a run.
+    else if (message || (end > 0 && now() - this.#receipt.sentAt > MAY_SLEEP_AFTER_MS)) this.#mayBeAsleep = true
     if (!message) return
     this.#awaited.delete(serial)
     // "ERROR" is all that Vim says of an expression that failed. No reply of our scripts reads so, as they start with a tag.
