@@ -15,7 +15,8 @@ export function asExCommand(expr: string, serial: number, socketPath: string): s
   const reply = (value: string): string => `call ch_sendraw(${channel}, json_encode([${serial}, ${value}]) .. "\\n")`
   // An error half way through an expression drops the rest of its line, so :execute gives that a line of its own.
   const run = `execute ${quoted(reply(`eval(${quoted(expr)})`))}`
-  const command = ['try', run, 'catch /^\\%(Vim:Interrupt\\)\\@!/', reply('"ERROR"'), 'endtry']
+  const passInterrupt = 'eval v:exception ==# "Vim:Interrupt" && interrupt()'
+  const command = ['try', run, 'catch', reply('"ERROR"'), passInterrupt, 'endtry']
   // After a CTRL-C no command runs. The reply to an "expr" is then cut short, which tells us so.
   return `["ex",${JSON.stringify(command.join(' | '))}]\n["expr","0",1]\n`
 }
