@@ -47,6 +47,10 @@ async function startServer(vim) {
   const connection = lsp.createProtocolConnection(child.stdout, child.stdin)
   connection.onClose(() => connection.dispose())
   vim.closed.then(() => child.kill())
+  child.on('exit', () => {
+    if (!child.killed) console.error(`${program} has ended, so ${vim.serverName} is no longer served`)
+    vim.close()
+  })
   /** By file name: the buffer, the snapshot that the server has, and its diagnostics. */
   const files = new Map()
 

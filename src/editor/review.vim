@@ -27,7 +27,7 @@ function s:Attach(client, token, asking, review) abort
     throw "E21: Cannot make changes, 'modifiable' is off"
   endif
   call add(s:reviews, extend(a:review, {'client': a:client, 'token': a:token, 'asking': a:asking, 'left': 0, 'right': 0,
-        \ 'name': 'The review', 'seconds': s:seconds_to_accept}))
+        \ 'has_quit': 0, 'name': 'The review', 'seconds': s:seconds_to_accept}))
   if len(s:reviews) == 1
     call s:AwaitTurn(a:review, 's:Show')
   endif
@@ -81,7 +81,7 @@ function s:Show(review, how) abort
     execute 'augroup' s:group
       for buffer in [a:review.left, a:review.right]
         execute printf('autocmd BufWriteCmd <buffer=%d> ++nested call s:Accept(s:reviews[0])', buffer)
-        execute printf('autocmd QuitPre <buffer=%d> call s:Decide(s:reviews[0], v:false)', buffer)
+        execute printf('autocmd QuitPre <buffer=%d> call s:Quit(s:reviews[0])', buffer)
       endfor
       execute printf('autocmd BufWinLeave <buffer=%d> call s:Decide(s:reviews[0], v:false)', a:review.right)
       " :tabclose closes this window first, and the last one only after it has gone to another tab page.
@@ -135,6 +135,7 @@ function s:Accept(review) abort
   " Before 8.2.2900 the QuitPre of :wq comes first, and has passed for a rejection.
   if has_key(a:review, 'result')
     unlet a:review.result a:review.was_here
+    let a:review.has_quit = 0
   endif
   try
     let conflicting = s:ask.Ask(a:review, s:values.Encode(getbufline(a:review.right, 1, '$')))
@@ -153,6 +154,14 @@ function s:Accept(review) abort
   setlocal modified
   diffupdate
   call s:Warn('The file has changed: see the left side. :w again replaces that')
+endfunction
+
+" To close one of two windows on the same side is no answer.
+function s:Quit(review) abort
+  if len(win_findbuf(bufnr())) == 1
+    let a:review.has_quit = 1
+    call s:Decide(a:review, v:false)
+  endif
 endfunction
 
 function s:Warn(text) abort
@@ -177,6 +186,13 @@ endfunction
 function s:Finish() abort
   let review = get(s:reviews, 0, {})
   if has_key(review, 'result')
+    " Only :q discards what the user has edited. The window may have gone by the way, as with :edit or :tabonly.
+    if !review.result.accepted && !review.has_quit && getbufvar(review.right, '&modified')
+      let kept = bufadd('')
+      call bufload(kept)
+      call setbufline(kept, 1, review.result.lines)
+      call setbufvar(kept, '&buflisted', 1)
+    endif
     call s:Close(review)
     call s:core.Deliver(review.client, review.token, s:values.Encode(review.result))
   endif

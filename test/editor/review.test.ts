@@ -91,6 +91,22 @@ describe.for(desks)('%s', ([title, open]) => {
     await isAsBefore()
   })
 
+  inFirst('only the :q of its last window discards an edited proposal', async () => {
+    const { vim, buffer } = await desk.start(BASE)
+    const edited = PROPOSAL.with(1, '😀 2!')
+    const others = `map(getbufinfo()[1:], '[v:val.name, v:val.listed, getbufline(v:val.bufnr, 1, "$")]')`
+    for (const [keys, kept] of [
+      [':q\r', []],
+      ['gT:tabonly\r', [['', 1, edited]]],
+    ]) {
+      const reviewing = review(buffer, PROPOSAL)
+      await until(vim, SHOWN)
+      desk.press(`:split\r:q\rA!${ESC}${keys}`)
+      expect(await reviewing).toEqual({ accepted: false, lines: edited })
+      expect([await vim.eval(others), await buffer.getLines()]).toEqual([kept, BASE])
+    }
+  })
+
   inFirst('a user in a terminal gets the review, and is back in the terminal', async () => {
     const { vim, buffer } = await desk.start(BASE)
     desk.press(':terminal cat\r')

@@ -123,3 +123,23 @@ test("the language client serves two typists with TypeScript's server, and leave
   // The servers share its stderr, so this also waits for them to end.
   expect((await daemon.ended).stderr).toBe('')
 })
+
+test('the language client says that its server has ended, and leaves that Vim as it was', async () => {
+  emptyMachine()
+  const cwd = tree(PROJECT)
+  const { vim } = await personAt('FIRST', cwd, 'main.ts')
+  const before = await vim.eval(TRACES)
+  const daemon = spawnProgram(
+    process.execPath,
+    [CLIENT, 'sh', '-c', 'echo $$ > pid; exec "$0" --stdio', SERVER],
+    cwd,
+    {},
+  )
+  let said = ''
+  daemon.child.stderr.on('data', (text) => (said += text))
+  await until(vim, `exists(':LspAction')`)
+  process.kill(Number(readFileSync(join(cwd, 'pid'), 'utf8')))
+  await expect.poll(() => said).toContain('sh has ended, so FIRST is no longer served')
+  await expect.poll(() => vim.eval(TRACES)).toEqual(before)
+  expect(daemon.child.exitCode).toBeNull()
+})
