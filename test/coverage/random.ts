@@ -67,7 +67,7 @@ export function scriptOf(name: string, code: Code[], vim9: boolean): string[] {
         put('endfor')
         return false
       case 'while':
-        nested(`while ${test(each.bit)} > 0 && g:Again()`, each.body, true)
+        nested(`while ${test(each.bit)} > 0 && g:Again('${name}:${lines.length}')`, each.body, true)
         put('endwhile')
         return false
       case 'try': {
@@ -97,12 +97,12 @@ export function scriptOf(name: string, code: Code[], vim9: boolean): string[] {
 }
 
 export const RECORDER = `
-let [g:ran, g:turns] = [{}, 0]
+let [g:ran, g:turns] = [{}, {}]
 function Ran(name, line) abort
   let g:ran[a:name . ':' . a:line] = 1
   return 0
 endfunction
-function Again() abort
-  let g:turns += 1
-  return g:turns % 3 != 0
+function Again(loop) abort
+  let g:turns[a:loop] = get(g:turns, a:loop) + 1
+  return g:turns[a:loop] % 3 != 0
 endfunction`

@@ -1,9 +1,10 @@
 // A user's `vitest run --coverage`, from the build.
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { vimCoverage } from '../../src/coverage/index.js'
-import { root } from '../support/node.js'
+import { tree } from '../support/files.js'
+import { root, spawnNode } from '../support/node.js'
 import { runProject } from '../vitest/support.js'
 
 const built = (entry: string) => JSON.stringify(join(root, 'dist', entry, 'index.js'))
@@ -15,23 +16,26 @@ const testOf = (name: string) => `
     await vim.call('mine#${name}', [twice(1)])
   })`
 
+/** Vite would bundle a plain import of a path into the config. */
+const configOf = (options: object, config: object) => `
+  const { vimCoverage } = await import(String(${built('coverage')}))
+  export default { plugins: [vimCoverage(${JSON.stringify(options)})], test: ${JSON.stringify(config)} }`
+
 /** Two test files, each of which calls one of the plugin's three functions. */
-function run(options: object, config: object, args: string[]) {
+function run(options: object, config: object, args: string[], files = {}) {
   const functions = ['One', 'Two', 'Three'].map((name) => `function mine#${name}(n)\n  return a:n\nendfunction\n`)
   return runProject(
     testOf('One'),
     args,
     { VIMBRIDGE_COVERAGE: undefined },
     {
-      // Vite would bundle a plain import of a path into the config.
-      'vitest.config.mjs': `
-      const { vimCoverage } = await import(String(${built('coverage')}))
-      export default { plugins: [vimCoverage(${JSON.stringify(options)})], test: ${JSON.stringify(config)} }`,
+      'vitest.config.mjs': configOf(options, config),
       'b.test.mjs': `import { createTest } from ${built('vitest')}\n${testOf('Two')}`,
       'lib.mjs': 'export const twice = (n) => n * 2\n',
       'autoload/mine.vim': functions.join(''),
       'autoload/unused.vim': '" Never loaded.\nlet s:a = 1\n',
       'test/helper.vim': 'let s:a = 1\n',
+      ...files,
     },
   )
 }
@@ -79,6 +83,56 @@ test('so does istanbul, with threads, projects and patterns', async () => {
   expect(stdout).toMatch(/mine\.vim +\| +83\.33 /)
   expect(stdout).toMatch(/helper\.vim +\| +0 /)
   expect([code, stdout.includes('unused')]).toEqual([0, false])
+})
+
+test.for([[['--project', 'a']], [['--project', '!b']], [[]]])(
+  'projects that are given as paths are covered with %j, and the run says what Vim cannot count',
+  async ([filter]) => {
+    const configs = ['a', 'b'].map((name) => [
+      `${name}/vitest.config.mjs`,
+      `export default ${JSON.stringify({ test: { ...timeout, name, include: [`${name}.test.mjs`] } })}`,
+    ])
+    const { code, stdout, stderr } = await run(
+      {},
+      { projects: ['a', 'b'], coverage: { reporter: 'text', thresholds: { lines: 90 } } },
+      ['--coverage', ...filter],
+      {
+        ...Object.fromEntries(configs),
+        'a/a.test.mjs': "import '../a.test.mjs'",
+        'b/b.test.mjs': "import '../b.test.mjs'",
+        'autoload/fail.vim': 'function fail#Now()\n  let g:failed = 1\n  throw "now"\nendfunction\n',
+      },
+    )
+    expect(stdout).toContain(filter.length > 0 ? '1 passed' : '2 passed')
+    expect(stdout).toMatch(filter.length > 0 ? /mine\.vim +\| +66\.66 / : /mine\.vim +\| +83\.33 /)
+    expect(stdout).toContain('1 line that Vim cannot count is left out of the report:\n  autoload/fail.vim: 3\n')
+    expect([code, stderr]).toEqual([1, expect.stringContaining('does not meet global threshold (90%)')])
+  },
+)
+
+test('in watch mode, an edit of a Vim script reruns the tests', async () => {
+  const project = tree({
+    'vitest.config.mjs': configOf({}, timeout),
+    'a.test.mjs': `
+      import { createTest } from ${built('vitest')}
+      createTest({ x11: false, plugins: [new URL('.', import.meta.url)] })('a', async ({ vim }) => {
+        console.log('value:', await vim.eval('g:value'))
+      })`,
+    'plugin/a.vim': 'let g:value = 1\n',
+  })
+  symlinkSync(join(root, 'node_modules'), join(project, 'node_modules'))
+  const args = ['node_modules/vitest/vitest.mjs', '--watch', '--root', project, '--no-cache', '--reporter=default']
+  const { line, child, ended } = spawnNode(args, { NO_COLOR: '1', TMPDIR: tree(), VIMBRIDGE_COVERAGE: undefined })
+  const next = async (pattern: RegExp) => {
+    for (let text = await line(); ; text = await line()) if (pattern.test(text)) return text
+  }
+  for (const value of [1, 2]) {
+    if (value > 1) writeFileSync(join(project, 'plugin/a.vim'), `let g:value = ${value}\n`)
+    expect(await next(/^value:/)).toBe(`value: ${value}`)
+    await next(/Waiting for file changes/)
+  }
+  child.kill()
+  await ended
 })
 
 test('without --coverage, Vim does not profile', async () => {
