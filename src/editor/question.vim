@@ -62,7 +62,7 @@ function s:Show(question, how) abort
   call call(has_key(a:question, 'items') ? 's:ShowMenu' : 's:ShowLine', [a:question])
   call s:turn.ReleaseKeys(a:question.asking.run)
   if s:ask.IsOpen(a:question.asking.question)
-    call s:ReadKeys(a:question)
+    call s:ask.WhileReadingKeys(function('s:ReadKeys', [a:question]))
   endif
 endfunction
 
@@ -73,7 +73,11 @@ function s:ReadKeys(question) abort
     redraw
     while s:shown is a:question && s:ask.IsOpen(a:question.asking.question)
       if getchar(1) isnot 0
-        call getchar(0)
+        let key = getchar(0)
+        " No filter gets the keys of :normal, nor the <Esc> that follows them.
+        if key isnot 0 && s:shown is a:question
+          call s:OnKey(a:question, a:question.popup, type(key) == v:t_number ? nr2char(key) : key)
+        endif
         redraw
       else
         sleep 5m
@@ -84,12 +88,11 @@ function s:ReadKeys(question) abort
     call s:Answer(a:question, v:null)
   finally
     let a:question.is_read = 0
-    call s:ask.RestartClock()
   endtry
 endfunction
 
-function s:Popup(question, lines, filter, options) abort
-  let a:question.popup = s:popups.Open(a:lines, extend(a:options, {'filter': function('s:OnKey', [a:question, a:filter]),
+function s:Popup(question, lines, options) abort
+  let a:question.popup = s:popups.Open(a:lines, extend(a:options, {'filter': function('s:OnKey', [a:question]),
         \ 'mapping': 0, 'tabpage': -1, 'zindex': 200, 'border': [], 'maxwidth': &columns - 6,
         \ 'maxheight': max([&lines - 6, 1])}), function('s:OnClosed', [a:question]))
 endfunction
@@ -114,14 +117,14 @@ let s:event_kinds = ["\xef", "\xf0", "\xf5", "\xf8", "\xf9", "\xfa"]
 let s:event_codes = range(43, 53) + [69, 70] + range(75, 78) + range(89, 104) + range(108, 110)
 let [s:shift, s:ctrl] = [2, 4]
 
-function s:OnKey(question, filter, popup, key) abort
+function s:OnKey(question, popup, key) abort
   let [modifiers, key] = a:key[: 1] ==# "\x80\xfc" ? [char2nr(a:key[2]), a:key[3 :]] : [0, a:key]
   if key[0] ==# "\x80" && (key[1] ==# "\xfd" ? index(s:event_codes, char2nr(key[2])) : index(s:event_kinds, key[1])) >= 0
     return 0
   endif
   " Shift is already in a character, and some terminals send CTRL-W as CTRL and w.
   let key = modifiers == s:shift ? key : modifiers == s:ctrl && key =~# '^\a$' ? nr2char(char2nr(key) % 32) : a:key
-  call call(a:filter, [a:question, key])
+  call call(has_key(a:question, 'items') ? 's:OnMenuKey' : 's:OnLineKey', [a:question, key])
   call s:popups.Redraw()
   if index(map(copy(s:questions), 'v:val is a:question'), 1) < 0
     call s:turn.Resume(a:question.asking)
@@ -138,7 +141,7 @@ let s:menu_keys = {'j': 'j', "\<Down>": 'j', "\<C-N>": 'j', 'k': 'k', "\<Up>": '
 
 function s:ShowMenu(question) abort
   let a:question.letters = ''
-  call s:Popup(a:question, a:question.items, 's:OnMenuKey',
+  call s:Popup(a:question, a:question.items,
         \ {'title': a:question.title ==# '' ? '' : ' ' . a:question.title . ' ', 'cursorline': 1, 'wrap': 0})
 endfunction
 
@@ -157,7 +160,7 @@ endfunction
 " A line of text
 
 function s:ShowLine(question) abort
-  call s:Popup(a:question, '', 's:OnLineKey', {'minwidth': min([40, &columns - 6])})
+  call s:Popup(a:question, '', {'minwidth': min([40, &columns - 6])})
   call s:DrawLine(a:question)
   call s:popups.Redraw()
 endfunction
@@ -170,12 +173,13 @@ function s:DrawLine(question) abort
 endfunction
 
 " For each editing key: what it takes from the text before the cursor and after it, and whether that is moved across the
-" cursor rather than deleted. <80><fd>i is Shift+Backspace, which an older Vim has no name for.
+" cursor rather than deleted. <80><fd>i is Shift+Backspace, which an older Vim has no name for. A terminal
+" sends Backspace as CTRL-H or as 127, also behind the code for CTRL.
 let s:editing_keys = {}
 for [s:keys, s:effect] in [
-      \ [["\<BS>", "\<C-H>", "\x80\xfdi"], ['.$', '', 0]],
+      \ [["\<BS>", "\<C-H>", "\x7f", "\x80\xfdi"], ['.$', '', 0]],
       \ [["\<Del>", "\<kDel>"], ['', '^.', 0]],
-      \ [["\<C-W>", "\<C-BS>"], ['\%(\k\+\|\S\)\=\s*$', '', 0]],
+      \ [["\<C-W>", "\<C-BS>", "\x80\xfc\x04\b", "\x80\xfc\x04\x7f"], ['\%(\k\+\|\S\)\=\s*$', '', 0]],
       \ [["\<C-U>"], ['.*', '', 0]],
       \ [["\<Left>"], ['.$', '', 1]],
       \ [["\<Right>"], ['', '^.', 1]],

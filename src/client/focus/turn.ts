@@ -1,13 +1,14 @@
 // Whether the user has asked for what the running code does. turn.vim decides from that when it may take their keys.
 import { AsyncLocalStorage } from 'node:async_hooks'
-import { currentAnswer } from '../../rpc/answer.js'
+import { whileVimWaits } from '../../rpc/answer.js'
 import { Attachment } from '../../rpc/attachment.js'
 import type { Caller } from '../../rpc/caller.js'
 import { scriptStep } from '../../rpc/calls.js'
 import { VimScript } from '../../rpc/script.js'
 import type { Session } from '../../rpc/session.js'
 import { reportFailure } from '../../util/debug.js'
-import { askScript } from '../functions/ask.js'
+import { askScript, awaitedQuestion } from '../functions/ask.js'
+import { Poller } from '../keys/poller.js'
 import activityVim from './activity.vim?raw'
 import idleVim from './idle.vim?raw'
 import turnVim from './turn.vim?raw'
@@ -63,14 +64,18 @@ async function asPartOf<T>(run: CommandRun, work: () => Promise<T>): Promise<T> 
 
 /** Runs the handler of a command. `number` is from `Begin()` in turn.vim. */
 export function runCommand(session: Session, number: number, handler: () => Promise<void>): Promise<void> {
+  if (!number) return handler()
   const run = { session, number, unfinished: 0 }
-  return number ? asPartOf(run, () => storage.run(run, handler)) : handler()
+  const start = (): Promise<void> => asPartOf(run, () => storage.run(run, handler))
+  if (!Poller.of(session).hasRuns) return start()
+  // A `type()` of ours has run the command, and lasts as long as the hold. The handler's calls must not queue behind it.
+  return new Promise((resolve) => whileVimWaits(session, 0, (leave) => resolve(start().finally(leave))))
 }
 
 /** Runs work that needs a turn, and tells it what to pass to `Await()` in turn.vim. */
 export function withAsking<T>(session: Session, work: (asking: Asking) => Promise<T>): Promise<T> {
-  const answer = currentAnswer()
-  if (answer?.session === session) return work({ question: answer.question, run: 0 })
+  const question = awaitedQuestion(session)
+  if (question) return work({ question, run: 0 })
   const run = currentRun(session)
   return run ? asPartOf(run, () => work({ question: 0, run: run.number })) : work({ question: 0, run: 0 })
 }

@@ -19,9 +19,15 @@ export const askScript: VimScript = new VimScript('ask', askVim, { unsent: unsen
 /** How long Vim waits for a handler that runs in the middle of the user's work, unless the caller says otherwise. */
 export const DEFAULT_VIM_TIMEOUT_MS = 2000
 
+/** The number of the question that Vim waits for the running code to answer, or 0. */
+export function awaitedQuestion(session: Session): number {
+  const answer = currentAnswer()
+  return answer?.session === session ? answer.question : 0
+}
+
 /** Refuses a call that only the user's keys can end, from a handler that Vim waits for. */
 export function refuseIfVimWaits(session: Session, what: string): void {
-  if (currentAnswer()?.session !== session) return
+  if (!awaitedQuestion(session)) return
   throw new VimError(`${what} needs Vim to go on, but Vim is waiting for the handler that calls it`, 'ERR_VIM_BUSY')
 }
 
@@ -30,7 +36,7 @@ const clocks = new Set<{ session: Session; questions: number; restart(): void }>
 
 /** Asks the user something. If Vim waits for the caller, its time starts anew afterwards, as in ask.vim. */
 export async function whileUserAnswers<T>(session: Session, ask: () => Promise<T>): Promise<T> {
-  const stopped = currentAnswer()?.session === session ? [...clocks].filter((clock) => clock.session === session) : []
+  const stopped = awaitedQuestion(session) ? [...clocks].filter((clock) => clock.session === session) : []
   for (const clock of stopped) clock.questions++
   try {
     return await ask()

@@ -13,7 +13,8 @@ let s:values = g:vimbridge_imports.values
 let s:answers = {}
 let s:last_number = 0
 let s:seconds_between_checks = 0.05
-" When the user last ended a question of a handler's. The time that they took is not the handler's.
+" How many questions of handlers the user is answering, and when they last ended one. That time is not the handler's.
+let s:readers = 0
 let s:restart = [0, 0]
 
 " `asker` has `client`, `token`, `seconds` to wait, and a `name` for messages. It may get `closed` meanwhile. `text` is
@@ -87,8 +88,18 @@ function s:OnAnswer(number, answer)
   return s:Answer(a:number, a:answer)
 endfunction
 
-function s:RestartClock() abort
-  let s:restart = reltime()
+" Calls a function that reads the user's keys for a handler.
+function s:WhileReadingKeys(Read) abort
+  try
+    let s:readers += 1
+    call a:Read()
+  finally
+    let [s:readers, s:restart] = [s:readers - 1, reltime()]
+  endtry
+endfunction
+
+function s:IsReadingKeys() abort
+  return s:readers > 0
 endfunction
 
 function s:IsWaiting() abort
