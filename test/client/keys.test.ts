@@ -2,7 +2,8 @@ import { describe, expect } from 'vitest'
 import { ExprError, KeysError, TimeoutError } from '../../src/index.js'
 import { test } from '../../src/vitest/index.js'
 import { spawnScript } from '../support/node.js'
-import { blocker, failure, startVim } from '../support/vim.js'
+import { hasGui } from '../support/patches.js'
+import { failure, startVim } from '../support/vim.js'
 
 const text = (vim) => vim.eval('getline(1, "$")')
 
@@ -52,8 +53,11 @@ describe('sendKeys2', () => {
 
   test('a slow expression runs once, though other keys queue up behind it', async ({ vim }) => {
     await vim.command('let g:runs = 0')
-    const slow = vim.sendKeys2('', `execute(["let g:runs += 1", "${blocker(vim)}"]) . g:runs`)
-    await vim.read()
+    const slow = vim.sendKeys2(
+      '',
+      `execute(["let g:runs += 1", "while !exists('g:go') | sleep 2m | endwhile"]) . g:runs`,
+    )
+    await expect.poll(() => vim.sendExpr('g:runs'), { interval: 2 }).toBe('1')
     const next = vim.sendKeys2('', 'g:runs')
     await vim.command('sleep 20m | let g:go = 1')
     expect(await Promise.all([slow, next])).toEqual(['1', '1'])
@@ -135,7 +139,8 @@ describe('keys that fail', () => {
 
   test.for([
     ':sleep 300m | let g:after = 1<CR>',
-    ':exe "!sleep 0.3" | let g:after = 1<CR>',
+    // A terminal Vim would stop at the hit-enter prompt.
+    `:exe "${hasGui ? '' : 'silent '}!sleep 0.3" | let g:after = 1<CR>`,
     ':call system("sleep 0.3") | let g:after = 1<CR>',
     ':exe "normal :sleep 300m\\r" | let g:after = 1<CR>',
     ':for i in range(20) | exe "normal :sleep 10m\\r" | endfor | let g:after = 1<CR>',
@@ -217,7 +222,9 @@ describe('type', () => {
 
   test('typed keys can be recorded', async ({ vim }) => {
     await vim.type('qaAx<Esc>q@a', { typed: true })
-    expect(await vim.eval('[getline(1), @a]')).toEqual(['xx', 'Ax\x1b'])
+    // In a terminal, Vim records a key that does nothing behind the <Esc>.
+    const recorded = hasGui ? '@a' : `@a[: -4]`
+    expect(await vim.eval(`[getline(1), ${recorded}]`)).toEqual(['xx', 'Ax\x1b'])
   })
 
   test('typed keys with a modifier trigger mappings, and work unmapped', async ({ vim }) => {

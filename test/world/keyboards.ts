@@ -6,6 +6,7 @@ import { setImmediate } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import x11 from 'x11'
 import { connect, type Transport, type VimClient } from '../../src/index.js'
+import { onPty } from '../client/keys/pty.js'
 import { endVimIn } from '../support/kill.js'
 import { hurry } from '../support/vim.js'
 import { startXvfb } from '../support/xvfb.js'
@@ -18,7 +19,6 @@ export interface VimWithKeyboard {
 }
 
 export interface Setup {
-  /** Vim's arguments, without spaces or quotes. */
   args: string[]
   directory: string
   transport: Transport
@@ -59,22 +59,25 @@ function terminalBytes(key: string): string {
   return MODIFIED[key] ?? String.fromCharCode(modifier === 'C' ? name.charCodeAt(0) & 0x1f : name.charCodeAt(0) | 0x80)
 }
 
-async function start([program, ...args]: string[], { directory, transport }: Setup) {
+function onDisplay([program, ...args]: string[], options: { cwd: string; env: NodeJS.ProcessEnv }) {
+  const child = spawn(program, args, { ...options, stdio: 'ignore' })
+  return { end: () => endVimIn(child, child.pid) }
+}
+
+async function start(run: typeof onPty | typeof onDisplay, flag: string, { args, directory, transport }: Setup) {
   const xvfb = await startXvfb()
   const env = { PATH: process.env.PATH, HOME: directory, LANG: 'C.UTF-8', TERM: 'xterm', SHELL: '/bin/sh' }
-  const child = spawn(program, args, {
+  const child = run(['gvim', flag, '--servername', 'KEYS', ...args], {
     cwd: directory,
     env: { ...env, DISPLAY: xvfb.display, GDK_BACKEND: 'x11', NO_AT_BRIDGE: '1' },
-    stdio: ['pipe', 'ignore', 'ignore'],
   })
   const wanted = transport === 'x11' ? 'x11' : 'auto'
   const vim = await connect({ serverName: 'KEYS', display: xvfb.display, transport: wanted, wait: true })
   hurry(vim)
   while ((await vim.sendExpr('v:vim_did_enter && eventhandler()')) !== '1');
-  const pid = Number(await vim.sendExpr('getpid()'))
   async function close() {
     vim.close()
-    await endVimIn(child, pid)
+    await child.end()
     await xvfb.stop()
   }
   return { vim, child, display: xvfb.display, close }
@@ -83,8 +86,7 @@ async function start([program, ...args]: string[], { directory, transport }: Set
 let logs = 0
 
 export async function inTerminal(setup: Setup): Promise<VimWithKeyboard> {
-  const command = `stty erase '^?' rows 24 cols 80; exec gvim -v --servername KEYS ${setup.args.join(' ')}`
-  const { vim, child, close } = await start(['script', '-qec', command, '/dev/null'], setup)
+  const { vim, child, close } = await start(onPty, '-v', setup)
   // Vim's log tells when it has read from the terminal.
   let log: number | undefined
   const chunk = Buffer.alloc(1 << 20)
@@ -96,7 +98,7 @@ export async function inTerminal(setup: Setup): Promise<VimWithKeyboard> {
         await vim.call('ch_logfile', [path, 'w'])
         log = openSync(path, 'r')
       }
-      child.stdin.write(terminalBytes(key))
+      child.write(terminalBytes(key))
       for (let text = ''; !text.includes('raw key input'); await setImmediate()) {
         await vim.ping()
         text += chunk.toString('latin1', 0, readSync(log, chunk))
@@ -110,7 +112,7 @@ export async function inTerminal(setup: Setup): Promise<VimWithKeyboard> {
 }
 
 export async function inGvim(setup: Setup): Promise<VimWithKeyboard> {
-  const { vim, display, close } = await start(['gvim', '-f', '--servername', 'KEYS', ...setup.args], setup)
+  const { vim, display, close } = await start(onDisplay, '-f', setup)
   const connection = await promisify(x11.createClient)({ display })
   const X = connection.client
   const xtest = await promisify(X.require).call(X, 'xtest')

@@ -167,4 +167,13 @@ describe.for([
     await twin.vim.type(keys).catch((error) => expect(error).toBeInstanceOf(KeysError))
     expect(await snapshot(twin)).toEqual(await snapshot(real))
   })
+
+  // This comes last, for it leaves the two unlike.
+  test('an error inside the :normal of vim-surround is a KeysError', async () => {
+    await begin()
+    await twin.vim.command('setlocal nomodifiable')
+    await expect(twin.vim.type('ysiw)')).rejects.toMatchObject({ constructor: KeysError, vimCode: 'E21' })
+    await twin.vim.type('<C-\\><C-N>:setlocal modifiable<CR>ysiw)')
+    expect(await twin.vim.eval('getline(1)')).toBe('(alpha) alphabet (beta) gamma')
+  })
 })

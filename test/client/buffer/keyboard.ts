@@ -1,14 +1,13 @@
 // A person at a Vim: keys come from a terminal or from the X server, and never through vimbridge.
-import { spawn } from 'node:child_process'
 import { promisify } from 'node:util'
 import { expect } from 'vitest'
 import x11 from 'x11'
 import { connect, launch, type VimClient } from '../../../src/index.js'
-import { endVimIn } from '../../support/kill.js'
 import { hasGui, vimProgram } from '../../support/patches.js'
 import { named } from '../../support/plain.js'
 import { hurry, uniqueName } from '../../support/vim.js'
 import { startXvfb } from '../../support/xvfb.js'
+import { onPty } from '../keys/pty.js'
 
 export const ESC = '\x1b'
 export const BACKSPACE = '\b'
@@ -46,27 +45,24 @@ function deskOf(keyboard: Keyboard): Desk {
 
 export async function atTerminal(): Promise<Desk> {
   const name = uniqueName()
-  const record = process.env.VIMBRIDGE_COVERAGE ? `--cmd 'source $VIMBRIDGE_COVERAGE'` : ''
-  const findable = named(name)
-    .map((arg) => `"${arg}"`)
-    .join(' ')
-  const command = `exec ${vimProgram} -v -N -u NONE -i NONE -n --cmd 'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0' ${record} ${findable}`
-  const terminal = spawn('script', ['-qec', command, '/dev/null'], {
-    env: { ...process.env, TERM: 'xterm', SHELL: '/bin/sh' },
-    stdio: ['pipe', 'ignore', 'ignore'],
-  })
+  const record = process.env.VIMBRIDGE_COVERAGE
+  const commands = [
+    'set encoding=utf-8 noesckeys ttimeout ttimeoutlen=0',
+    ...(record ? ['source $VIMBRIDGE_COVERAGE'] : []),
+  ]
+  const args = [...'-v -N -u NONE -i NONE -n'.split(' '), ...commands.flatMap((command) => ['--cmd', command])]
+  const terminal = onPty([vimProgram, ...args, ...named(name)], { env: { ...process.env, SHELL: '/bin/sh' } })
   const vim = await connect({ serverName: name, wait: true })
   hurry(vim)
-  const pid = await vim.fn.getpid()
   await vim.type('')
   return deskOf({
     vim,
-    press: (keys) => void terminal.stdin.write(keys),
+    press: terminal.write,
     async close() {
       // A Vim that has quit has saved its counts by itself.
       if (record) await vim.sendExpr('execute("profile stop")').catch(() => {})
       vim.close()
-      await endVimIn(terminal, pid)
+      await terminal.end()
     },
   })
 }
