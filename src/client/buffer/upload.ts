@@ -6,7 +6,7 @@ import { MAX_BYTES, tooLarge } from '../../values/limits.js'
 import type { LineEdit } from './patch.js'
 
 /** How much of a message a chunk fills, leaving room for escapes. One that outgrows it all the same goes in pieces. */
-const CHUNK_SHARE = 0.8
+const CHUNK_SHARE = 0.6
 const CHUNKS_UNDER_WAY = 3
 /** The quotes and comma around a line. */
 const LINE_OVERHEAD = 4
