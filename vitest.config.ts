@@ -19,6 +19,7 @@ const SLOW = [
   'test/coverage/vitest.test.ts',
   'test/launch/cleanup.test.ts',
   'test/vitest/{kit,reset,scripts}.test.ts',
+  'test/vitest/both/report.test.ts',
 ]
 
 const common = {

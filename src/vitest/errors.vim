@@ -1,43 +1,82 @@
-" Lists the errors that Vim has shown and the assertions that have failed, and finds the file and line of each.
+" Reads the message history and the failed assertions, finds the file and line of each error, and saves all that when the
+" editor ends. It is for Vim and Neovim alike.
 
-" The message history does not say which messages are errors. Most have a number, and one from a script follows a heading.
-" `frames` is the heading's call stack, as in `function A[2]..B`, and `line` is a line in the last of those.
-function s:Errors() abort
-  let headings = map([gettext('Error detected while processing %s:'), gettext('Error detected while compiling %s:')],
-        \ {_, format -> '^\V' . substitute(escape(format, '\'), '%s', '\\(\\.\\*\\)', '') . '\$'})
-  let line_heading = '^\V' . substitute(escape(gettext('line %4ld:'), '\'), '%\d*ld', '\\s\\*\\(\\d\\+\\)', '') . '\$'
-  let [errors, heading, frames, line] = [[], [], '', 0]
-  for message in split(execute('messages'), "\n")
-    let found = matchlist(message, headings[0]) + matchlist(message, headings[1])
-    if !empty(found)
-      let [heading, frames, line] = [heading + [message], found[1], 0]
-    elseif message =~# line_heading
+" The history does not say which messages are errors. Most have a number, one from a script follows a heading, and one from
+" Lua has a traceback. errors.ts knows of more. `frames` is the heading's call stack, as in `function A[2]..B[3]`.
+function s:History() abort
+  let headings = has('nvim-0.12') ? ['Error in %s:'] : ['Error detected while processing %s:', 'Error detected while compiling %s:']
+  let heading_pattern = join(map(headings, 's:Pattern(v:val, ''\\.\\*'')'), '\|')
+  let line_pattern = s:Pattern('line %4ld:', '\\s\\*\\d\\+')
+  let [history, heading, frames, line, in_traceback] = [[], [], '', 0, 0]
+  for message in filter(split(execute('messages'), "\n"), 'v:val =~# "\\S"')
+    let in_traceback = message ==# 'stack traceback:' && !empty(history) || in_traceback && message =~# '^\%(\t\|\^I\)'
+    if in_traceback
+      let history[-1].isError = 1
+    elseif has('nvim') && message =~# '^\%(Error executing \)\=[Ll]u[av] callback:$'
+      let [heading, frames] = [heading + [message], '']
+    elseif message =~# heading_pattern
+      let [heading, frames, line] = [heading + [message], join(matchlist(message, heading_pattern)[1 :], ''), 0]
+    elseif message =~# line_pattern
       " Vim does not repeat the frames for a second error in the same function.
-      let [heading, line] = [heading + [message], str2nr(matchlist(message, line_heading)[1])]
-    elseif !empty(heading) || message =~# '^E\d\+:' || message ==# v:errmsg
-      call add(errors, {'message': message, 'heading': join(heading), 'frames': empty(heading) ? '' : frames, 'line': line})
+      let [heading, line] = [heading + [message], str2nr(matchstr(message, '\d\+'))]
+    else
+      call add(history, {'message': message, 'heading': join(heading), 'frames': empty(heading) ? '' : frames . '[' . line . ']',
+            \ 'isError': !empty(heading) || message =~# '^E\d\+:' || message ==# v:errmsg})
       let heading = []
     endif
   endfor
   for message in v:errors
     let [_, frames, line; _] = matchlist(message, '^\(.\{-}\) line \(\d\+\): ') + ['', '', 0]
-    call add(errors, {'message': message, 'heading': 'Assertion failed:', 'frames': frames, 'line': str2nr(line)})
+    call add(history, {'message': message, 'heading': 'Assertion failed:', 'frames': frames . '[' . line . ']', 'isError': 1})
   endfor
-  return errors
+  return history
+endfunction
+
+" A pattern for one of the editor's own messages in the user's language, with a group for the value in it.
+function s:Pattern(format, value) abort
+  let format = exists('*gettext') ? gettext(a:format) : a:format
+  return '\V\^' . substitute(escape(format, '\'), '%\d*\%(s\|ld\)', '\\(' . a:value . '\\)', '') . '\$'
 endfunction
 
 function s:Messages() abort
-  return map(s:Errors(), 'v:val.message')
+  return map(s:History(), 'v:val.message')
 endfunction
 
+" Each message as errors.ts reads it. All are strings of one line, so that they can be the lines of a file.
 function s:WithSources() abort
-  return map(s:Errors(), {_, each -> {'message': each.message, 'heading': each.heading, 'source': s:Source(each)}})
+  return flatten(map(s:History(), {_, each -> [each.message, each.heading, s:Source(each.frames), each.isError ? 'error' : '']}))
+endfunction
+
+" Where the user's script is that runs just now, perhaps waiting for a key, or ''.
+function s:Whereabouts() abort
+  return s:Source(expand(has('nvim') && !has('nvim-0.8') ? '<sfile>' : '<stack>'))
+endfunction
+
+" Has the editor write to `path` as it ends: how far it got, what it was running, and its messages.
+function s:SaveAtExit(path) abort
+  let [s:path, s:is_quitting] = [a:path, 0]
+  augroup vimbridge_exit
+    autocmd!
+    " If a call quits the editor, the first error on the way is thrown to nobody, and no later event fires.
+    autocmd BufWinLeave,BufUnload * if v:exiting isnot v:null && !s:is_quitting | call s:Save('quitting') | endif
+    autocmd VimLeave * call s:Save('quit')
+    " This one comes after those that plugins have added meanwhile.
+    autocmd VimLeavePre * autocmd vimbridge_exit VimLeave * call s:Save('quit')
+  augroup END
+endfunction
+
+function s:Save(stage) abort
+  let s:is_quitting = 1
+  call writefile((v:dying ? ['dying', s:Whereabouts()] : [a:stage, '']) + s:WithSources(), s:path, 'S')
+  if a:stage ==# 'quit' && v:errmsg !=# ''
+    " After an error, the editor would wait for Enter before it ends.
+    call feedkeys("\<CR>", 'nt')
+  endif
 endfunction
 
 " The `path:line` of the innermost frame that is in a file of the user's, or ''. A lambda may be gone by now.
-function s:Source(error) abort
-  let frames = split(a:error.frames . '[' . a:error.line . ']', '\%(\]\|command line\|"\)\zs\.\.')
-  for frame in reverse(frames)
+function s:Source(frames) abort
+  for frame in reverse(split(a:frames, '\%(\]\|command line\|"\)\zs\.\.'))
     let [name, line] = [substitute(frame, '^\%(function\|script\) \|\[\d\+\]$', '', 'g'), matchstr(frame, '\d\+\ze\]$')]
     let [path, start] = s:Definition(name)
     if path !=# '' && !s:IsOurs(path)

@@ -14,15 +14,19 @@ function s:AddPlugin(directory) abort
   let roots = join([a:directory] + after, ',')
   augroup filetypedetect
   try
-    for script in globpath(roots, 'ftdetect/*.vim', 1, 1)
+    for script in s:Scripts(roots, 'ftdetect/*')
       call s:Source(script)
     endfor
   finally
     augroup END
   endtry
-  for script in globpath(roots, 'plugin/**/*.vim', 1, 1)
+  for script in s:Scripts(roots, 'plugin/**/*')
     call s:Source(script)
   endfor
+endfunction
+
+function s:Scripts(roots, pattern) abort
+  return globpath(a:roots, a:pattern . '.vim', 1, 1) + (has('nvim') ? globpath(a:roots, a:pattern . '.lua', 1, 1) : [])
 endfunction
 
 function s:Source(path) abort

@@ -5,10 +5,11 @@ import { type CallOptions, checkOptions } from '../client/internal.js'
 import { checkString } from '../values/check.js'
 import { callSite } from './call-site.js'
 import { untraced } from './errors.js'
+import { type Fixture, markerOf, readText, type TextOptions } from './fixture.js'
 import { quoteScreen } from './report.js'
 import { type ScreenMatchers, screenMatchers } from './screen-matchers.js'
 import { expectedText } from './text.js'
-import { markerOf, readText, type TextOptions } from './vim.js'
+import { linkOf } from './vim-link.js'
 import { type Condition, checkVim, type MatcherState, waitFor } from './wait-for.js'
 
 /**
@@ -22,6 +23,8 @@ export interface VimMatchers extends ScreenMatchers {
   toShow(text: string | RegExp, options?: CallOptions): Promise<void>
   /** Waits until Vim is in this mode, named as by `mode()`, or more narrowly as by `mode(1)`. */
   toBeInMode(mode: string, options?: CallOptions): Promise<void>
+  /** Waits until Vim is between commands: not in `getchar()`, at a prompt, or in half a command. */
+  toBeIdle(options?: CallOptions): Promise<void>
 }
 
 const MODE = /^(?:n(?:o[vV]?|o<C-V>|i[IRV]?|t)?|(?:[vV]|<C-V>)s?|[sS]|<C-S>|i[cx]?|Rv?[cx]?|c[tve]?r?|r[m?]?|!|t)$/
@@ -80,6 +83,19 @@ function toBeInMode(this: MatcherState, received: unknown, mode: unknown, option
   return waitFor(condition, this, callSite(toBeInMode), options)
 }
 
+function toBeIdle(this: MatcherState, received: unknown, options?: CallOptions) {
+  const vim = checkVim(received, 'eval', 'toBeIdle')
+  checkOptions(options)
+  const link = (vim as { fixture?: Fixture }).fixture?.link ?? linkOf(vim)
+  const condition: Condition<string> = {
+    read: (each) => link.whyBusy(each),
+    holds: (reason) => reason === '',
+    wish: (to) => `Vim ${to} be idle`,
+    found: (reason) => reason && `, but it ${reason}`,
+  }
+  return waitFor(condition, this, callSite(toBeIdle), options)
+}
+
 export function addMatchers(): void {
-  expect.extend({ ...screenMatchers, toHaveText, toShow, toBeInMode } as Parameters<typeof expect.extend>[0])
+  expect.extend({ ...screenMatchers, toHaveText, toShow, toBeInMode, toBeIdle } as Parameters<typeof expect.extend>[0])
 }

@@ -2,37 +2,50 @@ import { mkdtempSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { VimClient } from '../client/client.js'
-import { callerOf, DEFAULT_TIMEOUT_MS } from '../client/internal.js'
+import { DEFAULT_TIMEOUT_MS } from '../client/internal.js'
 import { TimeoutError } from '../errors.js'
-import type { Instance } from '../launch/instance.js'
+import { emptyHome } from '../launch/home.js'
 import type { Settings } from '../launch/options.js'
-import { startVim } from '../launch/start.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { isRecorded, setCounting, stopCounting } from './coverage.js'
+import { type Editor, withLink } from './editor.js'
+import { askForLastWords } from './errors.js'
+import { startEditor } from './executables.js'
+import type { Fixture } from './fixture.js'
 import { remember, reset } from './reset.js'
-import { TestVim } from './vim.js'
+import type { TestVim } from './vim.js'
+import { VimEditor } from './vim-editor.js'
 
 /** A Vim that is silent for this long between tests counts as hung. A wrong guess costs only a launch. */
 const HUNG_AFTER_MS = 2000
 /** How many Vims are started ahead of isolated tests. A test is often shorter than a start, so one is too few. */
 const SPARES = 2
 
-/** A clean Vim in an empty directory. */
-interface CleanVim {
-  instance: Instance
+export interface PoolOptions {
+  isolate?: boolean | undefined
+  /** Whether the editors record their errors. */
+  strict?: boolean | undefined
+}
+
+/** A clean editor in an empty directory. */
+interface CleanEditor {
+  editor: Editor
   dir: string
   /** Why it cannot be reset, if that is known from its start. */
   whyNoReset?: string | undefined
 }
 
-/** One test's use of a Vim. */
-export interface Loan extends CleanVim {
+/** One test's use of an editor. */
+export interface Loan extends CleanEditor {
   vim: TestVim
+  fixture: Fixture
+  /** Whether the editor is this test's alone. */
+  isLast: boolean
 }
 
 /** Runs `use` on a client that no test can have changed. */
 async function withOwnClient<T>(
-  instance: Instance,
+  { instance }: VimEditor,
   timeoutMs: number,
   use: (vim: VimClient) => Promise<T>,
 ): Promise<T> {
@@ -44,74 +57,94 @@ async function withOwnClient<T>(
   }
 }
 
-const howItEnded = (instance: Instance): string => `Vim ${instance.ending ?? 'has ended'}`
+const howItEnded = ({ instance }: VimEditor): string => `Vim ${instance.ending ?? 'has ended'}`
 
-/** Lends Vims to tests: with `isolate` a new one to each, and otherwise just one, unless tests run concurrently. */
+/** Lends editors to tests: with `isolate` or Neovim a new one to each, and otherwise just one, unless tests run concurrently. */
 export class Pool {
   readonly #settings: Settings
-  readonly #isolate: boolean
-  /** The Vims that record coverage. */
-  readonly #recorded = new WeakSet<Instance>()
-  /** The Vims that no test is using, some of which may still be starting. */
-  readonly #idle: Promise<CleanVim>[] = []
+  readonly #options: PoolOptions
+  /** The editors that record coverage. */
+  readonly #recorded = new WeakSet<Editor>()
+  /** The editors that no test is using, some of which may still be starting. */
+  readonly #idle: Promise<CleanEditor>[] = []
   #restartReason: string | undefined
 
-  constructor(settings: Settings, { isolate = false } = {}) {
+  constructor(settings: Settings, options: PoolOptions = {}) {
     this.#settings = settings
-    this.#isolate = isolate
+    this.#options = options
   }
 
   async lend(): Promise<Loan> {
     const clean = await (this.#idle.shift() ?? this.#start())
-    if (!clean.instance.running) {
-      await this.#retire(clean.instance, howItEnded(clean.instance))
+    const { editor, dir } = clean
+    if (!editor.running) {
+      await (this.#isReused(editor) ? this.#retire(editor, howItEnded(editor)) : this.#stop(editor))
       return this.lend()
     }
-    this.#startAhead()
-    const vim = new TestVim(clean.instance, clean.dir, this.#restartReason)
+    const isLast = !this.#isReused(editor)
+    if (isLast) this.#startAhead()
+    const fixture = editor.newFixture(dir, this.#restartReason)
     this.#restartReason = undefined
-    return { ...clean, vim }
+    return { ...clean, vim: fixture.vim as TestVim, fixture, isLast }
   }
 
   /** Resets the Vim for the next test, or else ends it. */
-  async takeBack({ vim, instance, dir, whyNoReset }: Loan): Promise<void> {
+  async takeBack({ fixture, editor, dir, whyNoReset }: Loan): Promise<void> {
     // This also takes down the test's subscriptions and functions, ahead of the reset.
-    callerOf(vim).close()
-    if (this.#isolate) return this.#stop(instance)
-    if (!instance.running) return this.#retire(instance, howItEnded(instance))
-    if (whyNoReset) return this.#retire(instance, whyNoReset)
+    fixture.end()
+    if (!this.#isReused(editor)) return this.#stop(editor)
+    if (!editor.running) return this.#retire(editor, howItEnded(editor))
+    if (whyNoReset) return this.#retire(editor, whyNoReset)
     try {
-      this.#idle.push(Promise.resolve(await this.#prepare(instance, HUNG_AFTER_MS, reset)))
+      const clean = await this.#prepare(editor, HUNG_AFTER_MS, async (next) => {
+        await withOwnClient(editor, HUNG_AFTER_MS, (vim) => reset(vim, next))
+        // After the reset, in which plugins may have written to it.
+        if (this.#settings.privateHome) emptyHome(editor.directory)
+        return undefined
+      })
+      this.#idle.push(Promise.resolve(clean))
       // The next test need not wait for it. What cannot be removed now goes with the Vim's own directory.
       rm(dir, { recursive: true, force: true }).catch(reportFailure("remove a test's directory"))
     } catch (error) {
       // Whatever it is, the test is not to blame.
       const hung = `Vim did not get back to Normal mode within ${HUNG_AFTER_MS} ms`
-      await this.#retire(instance, error instanceof TimeoutError ? hung : (error as Error).message)
+      await this.#retire(editor, error instanceof TimeoutError ? hung : (error as Error).message)
     }
   }
 
-  /** Ends the Vims that no test is using. */
+  /** Saves an editor's coverage. What it runs from now on, such as what plugins do when it quits, does not count. */
+  async stopCounting(editor: Editor): Promise<void> {
+    if (!this.#recorded.delete(editor) || !editor.running) return
+    // One that does not answer still writes its counts when a signal ends it.
+    await withLink(editor, HUNG_AFTER_MS, stopCounting).catch(reportFailure("save a test's coverage"))
+  }
+
+  /** Ends the editors that no test is using. */
   async drain(): Promise<void> {
     // One that failed to start has left nothing.
     const started = await Promise.allSettled(this.#idle.splice(0))
-    await Promise.all(started.map((each) => each.status === 'fulfilled' && this.#stop(each.value.instance)))
+    await Promise.all(started.map((each) => each.status === 'fulfilled' && this.#stop(each.value.editor)))
   }
 
-  async #start(): Promise<CleanVim> {
+  /** Only Vim has a reset. */
+  #isReused(editor: Editor): editor is VimEditor {
+    return !this.#options.isolate && editor instanceof VimEditor
+  }
+
+  async #start(): Promise<CleanEditor> {
     const recorded = isRecorded(this.#settings)
-    const instance = await startVim(this.#settings)
-    if (recorded) this.#recorded.add(instance)
-    return this.#prepare(instance, DEFAULT_TIMEOUT_MS, async (vim, dir) => {
-      const whyNoReset = this.#isolate ? 'its tests are isolated' : await remember(vim, instance.directory, dir)
-      if (whyNoReset) await vim.call('chdir', [dir])
-      return whyNoReset
-    })
+    const editor = await startEditor(this.#settings)
+    if (recorded) this.#recorded.add(editor)
+    return this.#prepare(editor, DEFAULT_TIMEOUT_MS, async (dir) =>
+      this.#isReused(editor)
+        ? withOwnClient(editor, DEFAULT_TIMEOUT_MS, (vim) => remember(vim, editor.directory, dir))
+        : 'its tests are isolated',
+    )
   }
 
   #startAhead(): void {
     // A second Vim could not have the name that was asked for.
-    if (!this.#isolate || this.#settings.serverName !== undefined) return
+    if (this.#settings.serverName !== undefined) return
     while (this.#idle.length < SPARES) {
       const spare = this.#start()
       // The test that gets it fails with the same error.
@@ -120,38 +153,38 @@ export class Pool {
     }
   }
 
-  /** Gets a Vim ready for a test with `step`, which may say why it cannot be reset. If that fails, it ends the Vim. */
+  /** Gets an editor ready for a test in a new directory with `step`, which may say why there is no reset. A failure ends it. */
   async #prepare(
-    instance: Instance,
+    editor: Editor,
     timeoutMs: number,
-    step: (vim: VimClient, dir: string) => Promise<string | undefined> | Promise<void>,
-  ): Promise<CleanVim> {
+    step: (dir: string) => Promise<string | undefined>,
+  ): Promise<CleanEditor> {
     try {
-      const dir = mkdtempSync(join(instance.directory, 'test-'))
-      return await withOwnClient(instance, timeoutMs, async (vim) => {
-        const recorded = this.#recorded.has(instance)
-        if (recorded) await setCounting(vim, false)
-        const whyNoReset = (await step(vim, dir)) ?? undefined
-        if (recorded) await setCounting(vim, true)
-        return { instance, dir, whyNoReset }
+      const dir = mkdtempSync(join(editor.directory, 'test-'))
+      return await withLink(editor, timeoutMs, async (link) => {
+        const recorded = this.#recorded.has(editor)
+        if (recorded) await setCounting(link, false)
+        await askForLastWords(editor, link)
+        const whyNoReset = await step(dir)
+        if (whyNoReset) await link.call('chdir', [dir])
+        if (this.#options.strict) await editor.recordErrors(link)
+        if (recorded) await setCounting(link, true)
+        return { editor, dir, whyNoReset }
       })
     } catch (error) {
-      await instance.stop(error instanceof TimeoutError)
+      await editor.stop(error instanceof TimeoutError)
       throw error
     }
   }
 
-  #retire(instance: Instance, reason: string): Promise<void> {
+  #retire(editor: Editor, reason: string): Promise<void> {
     debug('The kit restarts Vim: %s', reason)
     this.#restartReason = reason
-    return this.#stop(instance)
+    return this.#stop(editor)
   }
 
-  async #stop(instance: Instance): Promise<void> {
-    if (this.#recorded.has(instance) && instance.running) {
-      // A Vim that does not answer still writes its counts when a signal ends it.
-      await withOwnClient(instance, HUNG_AFTER_MS, stopCounting).catch(reportFailure("save a test's coverage"))
-    }
-    await instance.stop()
+  async #stop(editor: Editor): Promise<void> {
+    await this.stopCounting(editor)
+    await editor.stop()
   }
 }

@@ -1,14 +1,32 @@
-// What a failed test says about its Vim.
-import { callerOf } from '../client/internal.js'
-import { ServerGoneError, TimeoutError, VimError } from '../errors.js'
-import type { Instance } from '../launch/instance.js'
-import { LaunchedVim } from '../launch/launched.js'
-import { type CallSite, pointAt } from './call-site.js'
-import type { ErrorLog } from './errors.js'
+// What a failed test says about its editor.
+import type { TestContext } from 'vitest'
+import { TimeoutError } from '../errors.js'
+import { type Frame, textOf } from '../launch/terminal/frame.js'
+import { toSvg } from '../launch/terminal/svg.js'
+import { reportFailure } from '../util/debug.js'
+import { type Editor, isGone, type Link, withLink } from './editor.js'
+import { firstLine, readErrors, readLastWords, sourceOf, whereabouts } from './errors.js'
+import { poll } from './wait-for.js'
 
-/** A Vim that does not answer within this time is reported as hung. */
-const ANSWER_TIMEOUT_MS = 2000
+/** An editor that does not answer within this time is reported as hung. */
+export const ANSWER_TIMEOUT_MS = 2000
 const SCREEN_HEADING = "Vim's screen:"
+
+/** The error of a failed test, as vitest keeps it. */
+export interface Failure {
+  name?: string
+  message: string
+  stack?: string
+  throwpoint?: unknown
+}
+
+/** What there is to say of an editor, and its last screen. */
+export interface State {
+  /** The plugin's `path:line` from which the test's error came. */
+  source?: string
+  frame: Frame | undefined
+  lines: string[]
+}
 
 const quoted = (lines: readonly string[]): string[] => lines.map((line) => `  |${line}`)
 
@@ -16,68 +34,91 @@ const quoted = (lines: readonly string[]): string[] => lines.map((line) => `  |$
 export const quoteScreen = (rows: readonly string[]): string =>
   [SCREEN_HEADING, ...quoted(rows.filter((row, at) => row !== '~' || rows[at - 1] !== '~'))].join('\n')
 
-/** Asks on a client of its own, so that it does not queue behind a call that hangs. */
-async function ask<T>(instance: Instance, question: (vim: LaunchedVim) => Promise<T>): Promise<T> {
-  const vim = new LaunchedVim(instance)
-  vim.timeoutMs = ANSWER_TIMEOUT_MS
-  try {
-    return await question(vim)
-  } finally {
-    callerOf(vim).close()
-  }
+/** How an editor has ended, if it does so soon. Its connection closes a moment before its process is gone. */
+export async function endingOf(editor: Editor): Promise<string | undefined> {
+  let ending: string | undefined
+  void editor.ended.then((how) => {
+    ending = how
+  })
+  const { value } = await poll(async () => ending, Boolean, { timeoutMs: ANSWER_TIMEOUT_MS })
+  return value
 }
 
-async function describe(vim: LaunchedVim, withScreen: boolean): Promise<string> {
-  const [mode, line, column, history] = await vim.eval<[string, number, number, string[]]>(
+async function sourceOfFailure({ name, message, throwpoint }: Failure, editor: Editor, link: Link): Promise<string> {
+  if (typeof throwpoint === 'string') return sourceOf(link, throwpoint)
+  if (name !== 'KeysError') return ''
+  return (await readErrors(editor, link)).findLast((error) => error.message === firstLine(message))?.source ?? ''
+}
+
+async function askForState(editor: Editor, link: Link, failure: Failure | undefined): Promise<State> {
+  const frame = await link.frame()
+  const [mode, line, column, history] = await link.eval<[string, number, number, string[]]>(
     '[mode(1), line("."), col("."), split(execute("messages"), "\\n")]',
   )
   const messages = history.filter((message) => !message.startsWith('Messages maintainer'))
-  return [
-    ...(withScreen ? [quoteScreen(await vim.screen())] : []),
+  const script = await whereabouts(link)
+  const lines = [
     `Vim's mode: ${mode.replace('\x16', '^V').replace('\x13', '^S')}, at line ${line}, column ${column}`,
+    ...(script ? [`${editor.name} waits in ${script}`] : []),
     messages.length > 0 ? "Vim's :messages:" : "Vim's :messages: none",
     ...quoted(messages),
-  ].join('\n')
+  ]
+  return { source: failure ? await sourceOfFailure(failure, editor, link) : '', frame, lines }
 }
 
-async function describeVim(instance: Instance, withScreen: boolean): Promise<string> {
-  if (!instance.running) return `Vim ${instance.ending ?? 'has ended'}.`
-  return ask(instance, (vim) => describe(vim, withScreen)).catch((error: Error) =>
-    error instanceof TimeoutError ? 'Vim hangs: it does not answer.' : `Vim: ${error.message}`,
-  )
+/** What the terminal shows, for which the editor need not answer. */
+const lastFrame = async ({ terminal }: Editor): Promise<Frame | undefined> =>
+  terminal?.frame().catch((error) => void reportFailure('read the last screen')(error))
+
+/** Ends the editor, for only then does it tell where it was. */
+async function stateOfHung(editor: Editor): Promise<State> {
+  const frame = await lastFrame(editor)
+  editor.abort()
+  await endingOf(editor)
+  const source = readLastWords(editor)?.source
+  return { frame, lines: [`${editor.name} hangs${source ? ` in ${source}` : ''}: it does not answer.`] }
 }
 
-/** Adds Vim's screen, mode and messages to the error of a failed test. */
-export async function addVimState(error: { message: string; stack?: string }, instance: Instance): Promise<void> {
-  // A failed toShow() has the screen already.
-  const state = await describeVim(instance, !error.message.includes(SCREEN_HEADING))
-  const message = `${error.message}\n\n${state}\n`
-  // Some reporters show an error's message, and others only its stack.
-  if (error.stack) error.stack = error.stack.replace(error.message, () => message)
-  error.message = message
+async function stateOfEnded(editor: Editor): Promise<State> {
+  return { frame: undefined, lines: [`${editor.name} ${(await endingOf(editor)) ?? 'has ended'}.`] }
 }
 
-/**
- * The error with which `strict` fails a test, if there is cause. It points at the test's last call before the first of
- * Vim's errors, or else at `fallback`. A Vim that has ended has nothing left to tell.
- */
-export async function strictError(
-  instance: Instance,
-  log: ErrorLog,
-  fallback: CallSite,
-): Promise<VimError | undefined> {
-  if (!instance.running) return undefined
+export async function readState(editor: Editor, failure?: Failure): Promise<State> {
+  if (!editor.running) return stateOfEnded(editor)
   try {
-    const errors = await ask(instance, (vim) => log.unhandled(vim))
-    if (errors.length === 0) return undefined
-    const lines = errors.map(({ source, heading, message }) =>
-      [' ', source && `${source}:`, heading, message].filter(Boolean).join(' '),
-    )
-    const error = new VimError(`Vim reported errors that no call returned:\n${lines.join('\n')}`, 'ERR_VIM_STRICT')
-    return pointAt(error, errors[0]?.site ?? fallback)
-  } catch (cause) {
-    if (cause instanceof ServerGoneError) return undefined
-    const message = `Vim could not be asked for its errors: ${(cause as Error).message}`
-    return pointAt(new VimError(message, 'ERR_VIM_STRICT', { cause }), fallback)
+    return await withLink(editor, ANSWER_TIMEOUT_MS, (link) => askForState(editor, link, failure))
+  } catch (error) {
+    if (error instanceof TimeoutError) return stateOfHung(editor)
+    if (isGone(error)) return stateOfEnded(editor)
+    return { frame: undefined, lines: [`${editor.name}: ${(error as Error).message}`] }
   }
+}
+
+/** Adds the editor's screen, mode and messages to the error of a failed test. */
+export function addState(failure: Failure, { source, frame, lines }: State): void {
+  // A failed toShow() has the screen already.
+  const screen = frame && !failure.message.includes(SCREEN_HEADING) ? [quoteScreen(textOf(frame))] : []
+  const message = `${failure.message}${source ? `\n  in ${source}` : ''}\n\n${[...screen, ...lines].join('\n')}\n`
+  // Some reporters show an error's message, and others only its stack.
+  if (failure.stack) failure.stack = failure.stack.replace(failure.message, () => message)
+  failure.message = message
+}
+
+/** Attaches a picture to the test's report, which vitest's HTML report and its UI show. */
+export async function attachPicture(
+  { task, annotate }: Pick<TestContext, 'task' | 'annotate'>,
+  frame: Frame,
+): Promise<void> {
+  const { result } = task
+  if (!result || !annotate) return
+  const { state } = result
+  // Vitest takes an annotation only while the test runs, and nobody knows of a failure before that is over.
+  result.state = 'run'
+  let attached: Promise<unknown>
+  try {
+    attached = annotate('The last screen', { contentType: 'image/svg+xml', body: Buffer.from(toSvg(frame)) })
+  } finally {
+    result.state = state
+  }
+  await attached
 }

@@ -2,7 +2,7 @@
 import { inspect } from 'node:util'
 import type { CallOptions } from '../client/internal.js'
 import type { LaunchedVim } from '../launch/launched.js'
-import { realTimers } from '../util/real-timers.js'
+import { after, hold, now, release } from '../util/timers.js'
 import { type CallSite, pointAt } from './call-site.js'
 
 /** Less than the five seconds that vitest gives a test, so that the assertion is what fails, with its diff. */
@@ -31,33 +31,44 @@ function configuredTimeout(): number | undefined {
   return (globalThis as { __vitest_worker__?: Worker }).__vitest_worker__?.config?.expect?.poll?.timeout
 }
 
-/** A test's fake timers reach neither this clock nor this pause. */
-const now = (): number => process.uptime() * 1000
-export const pause = (ms: number): Promise<void> => new Promise((resolve) => realTimers.alarm(ms, resolve))
+/** A test's fake timers do not reach this. It keeps Node alive, as none of our connections does. */
+export function pause(ms: number): Promise<void> {
+  hold()
+  return new Promise<void>((resolve) => after(ms, resolve)).finally(release)
+}
+
+/** Reads until the value `holds`, or the time is over. It reads at least once, and once more at the end. */
+export async function poll<T>(
+  read: (options: CallOptions) => Promise<T>,
+  holds: (value: T) => boolean,
+  { timeoutMs = configuredTimeout() ?? DEFAULT_TIMEOUT_MS, signal }: CallOptions = {},
+): Promise<{ value: T; held: boolean; timeoutMs: number }> {
+  const deadline = now() + timeoutMs
+  for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, MAX_PAUSE_MS)) {
+    const isLast = now() >= deadline
+    const value = await read({ timeoutMs: Math.max(deadline - now(), ANSWER_TIMEOUT_MS), signal })
+    const held = holds(value)
+    if (held || isLast) return { value, held, timeoutMs }
+    await pause(Math.max(Math.min(pauseMs, deadline - now()), 0))
+  }
+}
 
 export async function waitFor<T>(
   condition: Condition<T>,
   state: MatcherState,
   site: CallSite,
-  options: CallOptions = {},
+  options?: CallOptions,
 ): Promise<{ pass: boolean; message: () => string }> {
-  const { timeoutMs = configuredTimeout() ?? DEFAULT_TIMEOUT_MS, signal } = options
-  const deadline = now() + timeoutMs
   const negated = Boolean(state.isNot)
-  for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, MAX_PAUSE_MS)) {
-    const isLast = now() >= deadline
-    const value = await condition.read({ timeoutMs: Math.max(deadline - now(), ANSWER_TIMEOUT_MS), signal })
-    if (condition.holds(value) !== negated) return { pass: !negated, message: () => '' }
-    if (isLast) {
-      const found = condition.found(value, negated)
-      const label = state.assertion?.__flags?.message
-      const wish = `${label ? `${label}: ` : ''}Expected ${condition.wish(negated ? 'not to' : 'to')} within ${timeoutMs} ms`
-      const error = new Error(typeof found === 'string' ? `${wish}${found}` : wish)
-      // Thrown, not returned: vitest's own error would have a stack from after the wait, without the test's line.
-      throw pointAt(Object.assign(error, { name: 'AssertionError' }, typeof found === 'string' ? {} : found), site)
-    }
-    await pause(Math.max(Math.min(pauseMs, deadline - now()), 0))
-  }
+  const holds = (value: T): boolean => condition.holds(value) !== negated
+  const { value, held, timeoutMs } = await poll((each) => condition.read(each), holds, options)
+  if (held) return { pass: !negated, message: () => '' }
+  const found = condition.found(value, negated)
+  const label = state.assertion?.__flags?.message
+  const wish = `${label ? `${label}: ` : ''}Expected ${condition.wish(negated ? 'not to' : 'to')} within ${timeoutMs} ms`
+  const error = new Error(typeof found === 'string' ? `${wish}${found}` : wish)
+  // Thrown, not returned: vitest's own error would have a stack from after the wait, without the test's line.
+  throw pointAt(Object.assign(error, { name: 'AssertionError' }, typeof found === 'string' ? {} : found), site)
 }
 
 /** It goes by a method, not by the class: `expect` is shared by all copies of this package that a worker has loaded. */

@@ -4,6 +4,7 @@ import { describe, expect, test as plainTest } from 'vitest'
 import { createTest, type TestOptions } from '../../src/vitest/index.js'
 import { exists } from '../launch/support.js'
 import { tree } from '../support/files.js'
+import { hasX11 } from '../support/patches.js'
 import { uniqueName } from '../support/vim.js'
 import { runner, runProject } from './support.js'
 
@@ -43,7 +44,7 @@ test("a test's own hooks still have its Vim", ({ vim, onTestFinished }) => {
 })
 
 createTest({ gui: false, vimrc: ['let g:mine = 1'] })('createTest() passes its options on', async ({ vim }) => {
-  expect(await vim.eval('[g:mine, has("gui_running"), v:servername]')).toEqual([1, 0, vim.serverName])
+  expect(await vim.eval('[g:mine, has("gui_running"), v:servername]')).toEqual([1, 0, hasX11 ? vim.serverName : ''])
 })
 
 createTest({ x11: false, headless: true })('headless is no obstacle to a Vim without X11', async ({ vim }) => {

@@ -4,6 +4,7 @@ import type { TestVim } from '../../src/vitest/index.js'
 import { exists, kinds } from '../launch/support.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { hasGui, hasX11, needs } from '../support/patches.js'
 import { type Body, reusing, runner } from './support.js'
 
 const LISTINGS = ['set all', 'setlocal all', 'setglobal all', 'map', 'map!', 'tmap', 'abbreviate', 'command', 'amenu']
@@ -144,6 +145,7 @@ describe.for([...kinds, { kind: 'without X11', gui: undefined }])('$kind', ({ gu
 })
 
 test("what a test's killed daemon set up over X11 is gone before the next test", async (context) => {
+  needs('x11')
   const run = await reusing(context, { gui: false })
   const SET_UP = '[exists("*Theirs"), exists("#User")]'
   const pid = await run(async (vim) => {
@@ -184,6 +186,7 @@ describe.concurrent('a Vim that is out of reach', () => {
   ])
 
   test.for(cases)('after a $kind that $mishap, the next test gets a new one', async ({ gui, spoil }, context) => {
+    if (gui !== undefined) context.skip(!(gui ? hasGui : hasX11), 'this Vim lacks X11 or a GUI')
     const run = runner(context, { gui })
     const first = await run(spoil)
     expect(exists(first)).toBe(false)
@@ -244,7 +247,8 @@ test('. and & repeat nothing of an earlier test', async (context) => {
 })
 
 test("a test's subscriptions, functions, unread messages and client end with it", async (context) => {
-  const run = await reusing(context, { gui: true })
+  needs('x11')
+  const run = await reusing(context, { gui: hasGui })
   let old: TestVim
   const pid = await run(async (vim) => {
     old = vim

@@ -7,11 +7,14 @@ import { Pool } from '../../src/vitest/pool.js'
 import { tree } from '../support/files.js'
 import { root, spawnNode } from '../support/node.js'
 
+/** What the tests in both/ run on. */
+export const EDITORS = ['vim']
+
 export type Body = (vim: TestVim) => unknown
 
 /** Runs tests one after another as the kit does, by default without X11. Each gives the pid of the Vim that it had. */
-export function runner({ onTestFinished }: TestContext, { isolate, ...options }: TestOptions = {}) {
-  const pool = new Pool(checkLaunchOptions({ x11: options.gui !== undefined, ...options }), { isolate })
+export function runner({ onTestFinished }: TestContext, { isolate, strict, ...options }: TestOptions = {}) {
+  const pool = new Pool(checkLaunchOptions({ x11: options.gui !== undefined, ...options }), { isolate, strict })
   onTestFinished(() => pool.drain())
   const run = async (body: Body): Promise<number> => {
     const loan = await pool.lend()
