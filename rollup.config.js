@@ -115,6 +115,18 @@ const lateChunks = {
   },
 }
 
+/**
+ * Rollup would leave in the kit's entry what a late chunk shares with it, and no chunk can require that entry. As an entry
+ * itself, the code for Neovim gets a chunk for what the two share.
+ * @type {import('rollup').Plugin}
+ */
+const neovimChunk = {
+  name: 'neovim-chunk',
+  buildStart() {
+    this.emitFile({ type: 'chunk', id: 'lib/vitest/neovim/start.js', name: 'neovim' })
+  },
+}
+
 const common = { dir: 'dist', hoistTransitiveImports: false, minifyInternalExports: false }
 
 /** @type {import('rollup').RollupOptions[]} */
@@ -122,7 +134,7 @@ export default [
   {
     input: fromLib([...LIBRARIES, KIT, ...PROGRAMS], '.js'),
     external: (id) => isPackage(id) && !id.startsWith('node:'),
-    plugins: [builtins, bundleable, ascii, lateChunks, moduleEntries],
+    plugins: [builtins, bundleable, ascii, lateChunks, neovimChunk, moduleEntries],
     output: {
       ...common,
       format: 'cjs',

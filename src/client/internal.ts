@@ -26,7 +26,9 @@ export { type Owner, type Update, updateAll, writeOnce } from './buffer/update.j
 export { copyOfLines } from './buffer/upload.js'
 export { changeWhenSafe } from './buffer/wait.js'
 export { textHunks, WORD } from './buffer/words.js'
+export { builtinFunctions, type VimFunctions } from './builtins/builtins.js'
 export { callerOf, checkTransport, DOORS } from './client.js'
+export { commandLines } from './commands/lines.js'
 export { type Location, NO_LOCATION } from './files/location.js'
 export { asBytes, exists, isFile, isStream, pathForVim, pathOfUrl, URL_START } from './files/paths.js'
 export { jumpScript } from './files/scripts.js'
@@ -41,5 +43,5 @@ export {
   refuseIfVimWaits,
   whileUserAnswers,
 } from './functions/ask.js'
-export { keysStep, sendKeysStep } from './keys/keys.js'
+export { checkTypeOptions, keysStep, sendKeysStep, type TypeOptions } from './keys/keys.js'
 export { leftSide, mappingsScript } from './mappings/mappings.js'

@@ -7,8 +7,9 @@ import { Pool } from '../../src/vitest/pool.js'
 import { tree } from '../support/files.js'
 import { root, spawnNode } from '../support/node.js'
 
+export const NEOVIM = process.env.VIMBRIDGE_TEST_NVIM ?? 'nvim'
 /** What the tests in both/ run on. */
-export const EDITORS = ['vim']
+export const EDITORS = ['vim', NEOVIM]
 
 export type Body = (vim: TestVim) => unknown
 

@@ -1,0 +1,1 @@
+vim.g.late = vim.fn.exists(':Hello')
