@@ -1,4 +1,4 @@
-// What the kit costs a suite: isolated tests, and coverage. Alone: node bench/kit.mjs
+// What the kit costs a suite: isolated tests, tests on Neovim, and coverage. Alone: node bench/kit.mjs
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
+import { spawn as spawnOnTerminal } from '@lydell/node-pty'
 import { launch } from 'vimbridge'
 import { findCandidates } from '../lib/launch/find.js'
 import { checkLaunchOptions } from '../lib/launch/options.js'
@@ -57,28 +58,76 @@ async function isolatedTests(pool, count) {
   }
 }
 
-/** The time in ms of 200 `isolated` tests without X11, and of 200 `bare` starts of the same Vim, taken in turns. */
-export async function measureIsolatedTests() {
-  const settings = checkLaunchOptions({ x11: false })
-  const [executable = 'vim'] = findCandidates(settings, process.env)
-  const pool = new Pool(settings, { isolate: true })
-  /** @type {['isolated' | 'bare', (count: number) => Promise<void>][]} */
-  const contenders = [
-    ['isolated', (count) => isolatedTests(pool, count)],
-    ['bare', (count) => bareStarts(executable, count)],
-  ]
-  const totals = { tests: TESTS, isolated: 0, bare: 0 }
+/**
+ * The time in ms that each contender takes for 200 of its kind, taken in turns.
+ * @template {string} Name
+ * @param {Record<Name, (count: number) => Promise<void>>} runs
+ */
+async function totalsOf(runs) {
+  const names = /** @type {Name[]} */ (Object.keys(runs))
+  const totals = /** @type {Record<Name, number>} */ (Object.fromEntries(names.map((name) => [name, 0])))
   // Once for the caches.
-  for (const [, run] of contenders) await run(3)
+  for (const name of names) await runs[name](3)
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, run] of contenders.reverse()) {
+    for (const name of names.reverse()) {
       const start = performance.now()
-      await run(TESTS / ROUNDS)
+      await runs[name](TESTS / ROUNDS)
       totals[name] += performance.now() - start
     }
   }
-  return totals
+  return { tests: TESTS, ...totals }
 }
+
+/** The time in ms of 200 `isolated` tests without X11, and of 200 `bare` starts of the same Vim. */
+export function measureIsolatedTests() {
+  const settings = checkLaunchOptions({ x11: false })
+  const [executable = 'vim'] = findCandidates(settings, process.env)
+  const pool = new Pool(settings, { isolate: true })
+  return totalsOf({ isolated: (count) => isolatedTests(pool, count), bare: (count) => bareStarts(executable, count) })
+}
+
+/** What a terminal answers when Neovim asks for its background, its status and its kind. Neovim waits for these. */
+const ANSWERS = { '\x1b]11;?': '\x1b]11;rgb:ffff/ffff/ffff\x07', '\x1b[5n': '\x1b[0n', '\x1b[c': '\x1b[?1;2c' }
+
+/**
+ * Starts Neovim on a pseudo-terminal with nothing of ours. It quits as soon as its main loop runs.
+ * @param {string} executable
+ * @param {number} count
+ */
+async function bareNeovimStarts(executable, count) {
+  const args = ['--clean', '-n', '-u', 'NORC', '-c', 'call feedkeys(":qall!\\r")']
+  for (let done = 0; done < count; done++) {
+    const child = spawnOnTerminal(executable, args, {
+      name: 'xterm',
+      env: { ...process.env, NVIM_LOG_FILE: '/dev/null' },
+    })
+    child.onData((output) => {
+      for (const [question, answer] of Object.entries(ANSWERS)) if (output.includes(question)) child.write(answer)
+    })
+    const { exitCode } = await new Promise((resolve) => child.onExit(resolve))
+    if (exitCode !== 0) throw new Error(`${executable} exited with code ${exitCode}`)
+  }
+}
+
+/** The time in ms of 200 `isolated` tests on Neovim, and of 200 `bare` starts of it. */
+export async function measureNeovimTests(executable = process.env.VIMBRIDGE_TEST_NVIM ?? 'nvim') {
+  const { stdout } = await promisify(execFile)(executable, ['--version'])
+  const pool = new Pool(checkLaunchOptions({ executable }))
+  const totals = await totalsOf({
+    isolated: (count) => isolatedTests(pool, count),
+    bare: (count) => bareNeovimStarts(executable, count),
+  })
+  return { version: /v(\S+)/.exec(stdout)?.[1], ...totals }
+}
+
+/**
+ * Each target as the work, the ratio that was measured, its upper bound, and the unit.
+ * @param {Awaited<ReturnType<typeof measureNeovimTests>>} neovim
+ * @returns {[work: string, value: number, bound: number, unit: string][]}
+ */
+export const neovimTargets = ({ version, tests, isolated, bare }) => [
+  [`${tests} tests on Neovim ${version}, against bare starts`, isolated / bare, 1.3, '×'],
+]
 
 /** A project that tests a copy of matchit, the plugin of about 900 lines that comes with Vim. */
 async function matchitProject() {
@@ -145,6 +194,11 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const { tests, isolated, bare } = await measureIsolatedTests()
   console.log(`${tests} isolated tests: ${isolated.toFixed(0)} ms; ${tests} bare starts: ${bare.toFixed(0)} ms`)
   console.log(`${(isolated / bare).toFixed(2)} times; the target is at most 1.5`)
+  const neovim = await measureNeovimTests()
+  console.log(
+    `On Neovim ${neovim.version}: ${neovim.isolated.toFixed(0)} ms; bare starts: ${neovim.bare.toFixed(0)} ms`,
+  )
+  console.log(`${(neovim.isolated / neovim.bare).toFixed(2)} times; the target is at most 1.3`)
   const { reused, isolated: apart } = await measureCoverage()
   for (const [way, { plain, covered }] of Object.entries({ reused, isolated: apart })) {
     console.log(`${tests} tests, ${way}: ${plain.toFixed(0)} ms; with --coverage: ${covered.toFixed(0)} ms`)
