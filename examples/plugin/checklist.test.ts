@@ -4,8 +4,10 @@ import { expect } from 'vitest'
 
 const test = createTest({
   plugins: [new URL('.', import.meta.url)],
-  vimrc: ["let maplocalleader = ','"],
-  x11: false,
+  vimrc: ['syntax on', "let maplocalleader = ','"],
+  executables: ['vim', 'nvim'],
+  size: { columns: 30, rows: 5 },
+  privateHome: true,
   isolate: true,
   strict: true,
 })
@@ -45,15 +47,23 @@ test('a timer praises a finished list', async ({ vim }) => {
   await expect(vim).toHaveText(['- [x] milk', '|- [x] tea'], { cursor: '|' })
 })
 
-test('the progress shows below the list', async ({ vim }) => {
+test('an open item gets no praise', async ({ vim }) => {
+  await vim.edit('shop.checklist', ['- [ ] milk', '- [ ] tea'])
+  await vim.type(',x')
+  await vim.settle()
+  await expect(vim).not.toShow('All done')
+})
+
+test('an item fades once it is ticked off', async ({ vim }) => {
+  await vim.edit('shop.checklist', ['- [ ] milk', '- [ ] tea'])
+  await vim.type(',x')
+  await expect(vim).toHaveHighlight('milk', 'Comment')
+  await expect(vim).not.toHaveHighlight('tea', 'Comment')
+})
+
+test('the progress shows below the list, with no prompt', async ({ vim }) => {
   await vim.edit('shop.checklist', ['- [ ] 牛乳', '- [ ] お茶'])
   await vim.type(',x:ChecklistProgress<CR>')
-  const screen = await vim.screen()
-  expect(screen.filter((line) => line !== '~')).toMatchInlineSnapshot(`
-    [
-      "- [x] 牛乳",
-      "- [ ] お茶",
-      "1 of 2 done",
-    ]
-  `)
+  await expect(vim).toBeIdle()
+  await expect(vim).toMatchScreen()
 })

@@ -48,7 +48,7 @@ export async function checkCoverage({ tarball }) {
         '--expect.poll.timeout=30000',
       ]
       const report = await output(project, [node, 'node_modules/vitest/vitest.mjs', ...args])
-      assert.match(report, /Tests +6 passed/)
+      assert.match(report, /Tests +16 passed/)
       assert.match(report, /autoload +\| +100 .*\n +checklist\.vim +\| +100 /)
       assert.match(report, /checklist\.vim +\| +83\.33 .*\| 4 /)
     }
