@@ -1,6 +1,7 @@
 // A language client for every Vim. Run it in your project: node lsp.mjs typescript-language-server --stdio
 // For another language, name its filetypes: FILETYPES=c,cpp node lsp.mjs clangd
 import { spawn } from 'node:child_process'
+import { addAbortListener } from 'node:events'
 import { isAbsolute } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { eachVim } from 'vimbridge'
@@ -13,15 +14,13 @@ const filetypes = (process.env.FILETYPES ?? 'typescript,typescriptreact,javascri
 
 const SEVERITIES = ['error', 'error', 'warning', 'info', 'hint']
 const KINDS = Object.fromEntries(Object.entries(lsp.CompletionItemKind).map(([name, kind]) => [kind, name]))
-const CAPABILITIES = {
-  workspace: { applyEdit: true },
-  textDocument: {
-    publishDiagnostics: { versionSupport: true },
-    hover: { contentFormat: ['markdown'] },
-    codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ['quickfix', 'refactor'] } } },
-    inlayHint: {},
-  },
+const FEATURES = {
+  publishDiagnostics: { versionSupport: true },
+  hover: { contentFormat: ['markdown'] },
+  codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ['quickfix', 'refactor'] } } },
+  inlayHint: {},
 }
+const CAPABILITIES = { workspace: { applyEdit: true }, textDocument: FEATURES }
 // For TypeScript's server: show inlay hints, download no types, and answer only once the project is loaded.
 const OPTIONS = {
   preferences: { includeInlayParameterNameHints: 'literals', includeInlayVariableTypeHints: true },
@@ -37,9 +36,8 @@ const linesRange = (start, end) => ({ start: { line: start, character: 0 }, end:
 const editsOf = (edits) => (edits ?? []).map(({ range, newText }) => ({ ...rangeOf(range), text: newText }))
 const textOf = (lines) => lines.map((line) => `${line}\n`).join('')
 const markupOf = (parts) => [parts ?? []].flat().map((part) => part.value ?? part)
-const hintOf = ({ position, label, paddingRight }) => {
-  return { start: fromLsp(position), text: markupOf(label).join('') + (paddingRight ? ' ' : ''), highlight: 'Comment' }
-}
+const labelOf = ({ label, paddingRight }) => markupOf(label).join('') + (paddingRight ? ' ' : '')
+const hintOf = (hint) => ({ start: fromLsp(hint.position), text: labelOf(hint), highlight: 'Comment' })
 
 /** Starts a server for one Vim, for two Vims may hold different texts of one file. */
 async function startServer(vim) {
@@ -58,8 +56,7 @@ async function startServer(vim) {
   const prepareEdit = () => {
     const seen = new Map([...files].map(([name, { snapshot }]) => [name, snapshot]))
     return async ({ changes = {}, documentChanges }) => {
-      const all =
-        documentChanges?.map(({ textDocument, edits }) => [textDocument.uri, edits]) ?? Object.entries(changes)
+      const all = documentChanges?.map((each) => [each.textDocument.uri, each.edits]) ?? Object.entries(changes)
       const batch = all.map(async ([uri, edits]) => {
         const buffer = await vim.buffer(fileURLToPath(uri), { add: true })
         return { buffer, edits: editsOf(edits), snapshot: seen.get(buffer.name) ?? (await buffer.snapshot()) }
@@ -76,9 +73,8 @@ async function startServer(vim) {
     await editor.setDiagnostics(file.buffer, 'lsp', found, file.snapshot)
   })
   connection.listen()
-  const rootUri = pathToFileURL(process.cwd()).href
-  const hello = { processId: process.pid, rootUri, capabilities: CAPABILITIES, initializationOptions: OPTIONS }
-  const { capabilities } = await connection.sendRequest('initialize', hello)
+  const hello = { processId: process.pid, capabilities: CAPABILITIES, initializationOptions: OPTIONS }
+  const { capabilities } = await connection.sendRequest('initialize', { ...hello, rootUri: pathToFileURL('.').href })
   await connection.sendNotification('initialized', {})
   if (!(await vim.fn.has('patch-9.0.0214'))) capabilities.inlayHintProvider = false
   return { connection, capabilities, files, prepareEdit }
@@ -91,17 +87,14 @@ async function serve(vim, { connection, capabilities, files, prepareEdit }, buff
   const tell = async (method, textDocument, params) =>
     connection.sendNotification(`textDocument/${method}`, { textDocument: { uri, ...textDocument }, ...params })
   const ask = (method, params) => connection.sendRequest(`textDocument/${method}`, { textDocument: { uri }, ...params })
-  const atEnd = (undo) => {
-    // The buffer, Vim or the server may be gone already.
-    const run = () => undo().catch(() => {})
-    signal.aborted ? run() : signal.addEventListener('abort', run)
-  }
+  // By then the buffer, Vim or the server may be gone, and so the undoing may fail.
+  const atEnd = (undo) => addAbortListener(signal, () => undo().catch(() => {}))
   const keep = (handle) => atEnd(() => handle.close())
 
   /** Sends the lines that differ from those that the server has. A tick serves as a version. */
   const sync = async ({ lines, tick }) => {
-    const old = file.snapshot.lines
     if (tick <= file.snapshot.tick) return
+    const old = file.snapshot.lines
     let [start, end, newEnd] = [0, old.length, lines.length]
     while (start < end && start < newEnd && old[start] === lines[start]) start++
     for (; start < end && start < newEnd && old[end - 1] === lines[newEnd - 1]; end--) newEnd--
@@ -130,7 +123,7 @@ async function serve(vim, { connection, capabilities, files, prepareEdit }, buff
   await sync(mirror)
 
   const { triggerCharacters: triggers, resolveProvider } = capabilities.completionProvider ?? {}
-  const resolveItem = (item) => connection.sendRequest('completionItem/resolve', item)
+  const resolved = (item) => (resolveProvider ? connection.sendRequest('completionItem/resolve', item) : item)
   const complete = async ({ snapshot, position }) => {
     await sync(snapshot)
     const found = (await ask('completion', { position: toLsp(position) })) ?? []
@@ -141,20 +134,18 @@ async function serve(vim, { connection, capabilities, files, prepareEdit }, buff
       label: item.label,
       kind: KINDS[item.kind],
       documentation: markupOf(item.documentation)[0],
-      edits: async () => editsOf((resolveProvider ? await resolveItem(item) : item).additionalTextEdits),
+      edits: async () => editsOf((await resolved(item)).additionalTextEdits),
     }))
   }
   keep(await editor.defineCompletion(buffer, complete, { triggers }))
 
   const format = async () => {
-    const options = await vim.fn.getbufvar(buffer.number, '&')
-    const { snapshot } = file
-    const style = { tabSize: options.shiftwidth || options.tabstop, insertSpaces: Boolean(options.expandtab) }
-    await editor.applyEdits(buffer, editsOf(await ask('formatting', { options: style })), snapshot)
+    const { shiftwidth, tabstop, expandtab } = await vim.fn.getbufvar(buffer.number, '&')
+    const [{ snapshot }, options] = [file, { tabSize: shiftwidth || tabstop, insertSpaces: Boolean(expandtab) }]
+    await editor.applyEdits(buffer, editsOf(await ask('formatting', { options })), snapshot)
   }
-  if (capabilities.documentFormattingProvider) {
-    keep(await vim.subscribe('BufWritePre', format, { pattern: `<buffer=${buffer.number}>`, wait: true }))
-  }
+  const beforeSave = { pattern: `<buffer=${buffer.number}>`, wait: true }
+  if (capabilities.documentFormattingProvider) keep(await vim.subscribe('BufWritePre', format, beforeSave))
 
   const command = async (name, key, { wait }, run) => {
     const handler = (call) => run(toLsp(call.position), call.args)

@@ -39,7 +39,7 @@ test.for([
   // Vim notes only the second in which a buffer was used, and knows only one previous window.
   if (keys.includes('copen')) await until(vim, 'localtime() > getbufinfo(winbufnr(1))[0].lastused')
   desk.press(`jwve${ESC}${keys}`)
-  await until(vim, `&buftype !=# '' && bufname() . &buftype !=# 'nofile' && mode() ==# '${mode}'`)
+  await until(vim, `win_gettype() . &buftype =~# 'command\\|terminal\\|quickfix' && mode() ==# '${mode}'`)
   const window = await vim.fn.win_getid()
   expect(await context(vim)).toMatchObject({
     buffer: { name: expect.stringMatching(/\/b$/) },

@@ -39,7 +39,7 @@ const faults = (vim: VimClient) =>
 
 test.for(['lsp.mjs', 'mcp.mjs'])('%s is short, and has no Vim script', (name) => {
   const source = readFileSync(join(root, 'examples', name), 'utf8')
-  expect(source.trimEnd().split('\n').length).toBeLessThanOrEqual(210)
+  expect(source.trimEnd().split('\n').length).toBeLessThanOrEqual(200)
   expect(source).not.toMatch(/vim\.(command|eval|call|batch|type|send\w+|fn\.(execute|eval|win_execute))\(/)
 })
 
