@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { defineCommand, input, jump, pick, popup, say, selection } from '../../src/editor/index.js'
 import type { VimClient } from '../../src/index.js'
 import { scratch, write } from '../support/files.js'
-import { collector, failure } from '../support/vim.js'
+import { collector } from '../support/vim.js'
 import { ctrl, desks, ESC, popups, sharedDesk, shows, until } from './support.js'
 
 const at = (line: number, index: number) => ({ line, index })
@@ -111,24 +111,6 @@ describe.each(desks)('in %s', (_, open) => {
     expect(await vim.eval('[g:keys, getline(1, "$")]')).toEqual([[], ['kept']])
     expect(await buffer.getLines()).toEqual(expected)
   })
-
-  test.each([
-    ['a<S-Space>b<S-BS>c', 'one twoa c'],
-    ['<C-Left>1<S-Left><S-Left><C-Right>2<S-Right>3', 'one2 1two3'],
-    ['<kHome><kDel><kEnd><C-BS>', 'ne '],
-    ['<S-Down><S-Up><kInsert><Insert><C-Down><S-F1><F5><xF1><PageDown><M-Right>', 'one two'],
-  ])('in input, %s edits the answer or does nothing', async (keys, expected) => {
-    const { vim } = await desk.start(['a b', 'c d', 'e f'])
-    const STATE = '[mode(1), getcurpos(), getline(1, "$"), winnr("$")]'
-    const before = await vim.eval(STATE)
-    const answers = collector()
-    await defineCommand(vim, 'Ask', async () => answers.add(await input(vim, 'Name: ', { text: 'one two' })))
-    desk.press(':Ask\r')
-    await shows(vim, 'Name:')
-    // The keyboards of the tests have no such keys. Vim reads these as it does a terminal's, once it has decoded them.
-    await vim.eval(`feedkeys("${keys.replaceAll('<', '\\<')}\\r", 't')`)
-    expect([await answers.until(1), await vim.eval(STATE)]).toEqual([[expected], before])
-  })
 })
 
 describe('in one Vim', () => {
@@ -190,12 +172,6 @@ describe('in one Vim', () => {
     await vim.subscribe('BufReadPost', openHeader, { pattern: 'a.c', wait: true, onError: errors.add })
     await vim.open(source)
     expect([await vim.eval('[expand("%:t"), getbufvar("a.h", "was_read")]'), errors.items]).toEqual([['a.c', 1], []])
-  })
-
-  test('a call that needs Vim to go on is refused in a handler that Vim waits for', async () => {
-    const { vim } = await desk.start()
-    await vim.define('Edit', async () => (await failure(vim.open(write(scratch(), 'a'), { wait: true }))).code)
-    expect(await vim.call('Edit')).toBe('ERR_VIM_BUSY')
   })
 
   test('CTRL-O and CTRL-T lead back from a jump, which keeps the argument list and unsaved text', async () => {

@@ -1,12 +1,12 @@
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest'
 import type { Range } from '../../src/editor/index.js'
 import type { ClientOptions, VimClient } from '../../src/index.js'
-import { desks as allDesks, type Desk, ESC, until } from '../client/buffer/keyboard.js'
+import { desks as allDesks, type Desk, ESC, type SpecialKey, until } from '../client/buffer/keyboard.js'
 import { client } from '../support/vim.js'
 
 export { ctrl, ESC, until } from '../client/buffer/keyboard.js'
 
-type OpenDesk = () => Promise<Pick<Desk, 'vim' | 'press' | 'close'>>
+type OpenDesk = () => Promise<Pick<Desk, 'vim' | 'press' | 'pressSpecial' | 'close'>>
 
 /** The Vims to test, of which most tests take only the first. TEST_DESK=gvim puts gvim first. */
 export const desks: [string, OpenDesk][] = process.env.TEST_DESK === 'gvim' ? allDesks.toReversed() : allDesks
@@ -42,6 +42,7 @@ export function sharedDesk(open: OpenDesk = desks[0][1]) {
   })
   return {
     press: (keys: string) => desk.press(keys),
+    pressSpecial: (key: SpecialKey) => desk.pressSpecial(key),
     finish,
     /** A client of the test's own, and the current buffer with these lines, which cannot be undone. */
     async start(lines: readonly string[] = ['']) {

@@ -3,6 +3,7 @@
 " Only a request can tell a Vim that waits for a key from one that sleeps: eventhandler() is true in it. So a client keeps
 " calling Poll(), and each call that finds Vim waiting takes the first run one step further.
 
+let s:ask = g:vimbridge_imports.ask
 let s:calls = g:vimbridge_imports.run
 let s:core = g:vimbridge_imports.core
 let s:mapped = g:vimbridge_imports.mapped
@@ -108,8 +109,12 @@ function s:Withdraw(client, token) abort
   endfor
 endfunction
 
-" The more-prompt and a dialog read keys in a way of their own. A request that waits for a channel reads none.
+" The more-prompt and a dialog read keys in a way of their own. A request that waits for a channel reads none. A
+" handler's question sleeps between its looks for a key.
 def s:WaitsForKey(): bool
+  if s:ask.IsReadingKeys()
+    return true
+  endif
   return eventhandler() ? mode() != '!' && state('w') == '' : mode(1) == 'rm' || mode(1) == 'r?'
 enddef
 
@@ -117,7 +122,8 @@ enddef
 " them if it asks a question.
 function s:IsInsideCall() abort
   let frame = matchstr(get(s:calls.Evaluate, 'name'), '\d\+_')
-  return mode() !~# '[cr]' && (stridx(expand('<stack>'), '<SNR>' . frame) >= 0 || s:calls.OuterStack() !=# '')
+  return mode() !~# '[cr]' && !s:ask.IsReadingKeys()
+        \ && (stridx(expand('<stack>'), '<SNR>' . frame) >= 0 || s:calls.OuterStack() !=# '')
 endfunction
 
 def s:IsLeftAlone(run: dict<any>): bool

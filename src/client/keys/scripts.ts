@@ -1,4 +1,5 @@
 import { VimScript } from '../../rpc/script.js'
+import { askScript as ask } from '../functions/ask.js'
 import filtersVim from './filters.vim?raw'
 import keysVim from './keys.vim?raw'
 import mappedVim from './mapped.vim?raw'
@@ -13,4 +14,4 @@ const marker = new VimScript('marker', markerVim, { filters: filtersScript })
 const mapped = new VimScript('mapped', mappedVim, { marker, typeahead })
 const typed = new VimScript('typed', typedVim, { typeahead })
 
-export const keysScript: VimScript = new VimScript('keys', keysVim, { mapped, marker, typeahead, typed })
+export const keysScript: VimScript = new VimScript('keys', keysVim, { ask, mapped, marker, typeahead, typed })

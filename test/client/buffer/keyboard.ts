@@ -13,10 +13,14 @@ export const ESC = '\x1b'
 export const BACKSPACE = '\b'
 export const ctrl = (letter: string) => String.fromCharCode(letter.charCodeAt(0) & 0x1f)
 
+/** A key that is no character: what an xterm sends for it, and the X keys that are held down together. */
+export type SpecialKey = [sequence: string, ...keysyms: number[]]
+
 interface Keyboard {
   vim: VimClient
   /** Presses keys, and does not wait for Vim. */
   press(keys: string): void
+  pressSpecial(key: SpecialKey): void
   close(): Promise<void>
 }
 
@@ -58,6 +62,7 @@ export async function atTerminal(): Promise<Desk> {
   return deskOf({
     vim,
     press: terminal.write,
+    pressSpecial: ([sequence]) => terminal.write(sequence),
     async close() {
       // A Vim that has quit has saved its counts by itself.
       if (record) await vim.sendExpr('execute("profile stop")').catch(() => {})
@@ -88,14 +93,18 @@ async function atGvim(): Promise<Desk> {
     if (plain >= 0) return [lowest + plain]
     return [...codesOf(SHIFT), lowest + keymap.findIndex(([, symbol]) => symbol === keysym)]
   }
+  const strike = (keysyms: number[]): void => {
+    const codes = keysyms.flatMap(codesOf)
+    for (const code of codes) xtest.FakeInput(xtest.KeyPress, code, 0, screen[0].root, 0, 0)
+    for (const code of codes.toReversed()) xtest.FakeInput(xtest.KeyRelease, code, 0, screen[0].root, 0, 0)
+  }
   return deskOf({
     vim,
+    pressSpecial: ([, ...keysyms]) => strike(keysyms),
     press(keys) {
       for (const key of keys) {
         const keysym = KEYSYMS[key] ?? key.charCodeAt(0)
-        const codes = keysym < 0x20 ? [...codesOf(CONTROL), ...codesOf(keysym + 0x60)] : codesOf(keysym)
-        for (const code of codes) xtest.FakeInput(xtest.KeyPress, code, 0, screen[0].root, 0, 0)
-        for (const code of codes.toReversed()) xtest.FakeInput(xtest.KeyRelease, code, 0, screen[0].root, 0, 0)
+        strike(keysym < 0x20 ? [CONTROL, keysym + 0x60] : [keysym])
       }
     },
     async close() {
