@@ -1,5 +1,7 @@
 " vim-pasta, which re-indents what it pastes.
 
+let s:mappings = g:vimbridge_imports.mappings
+
 function s:IsOn() abort
   if !exists('g:loaded_pasta') || &filetype ==# '' || empty(get(g:, 'whitespaste_pasta_enabled', 1))
     return 0
@@ -41,7 +43,7 @@ endfunction
 function s:Update() abort
   for [mode, keys, mapping] in exists('b:vimbridge_pasta') ? remove(b:, 'vimbridge_pasta') : []
     if !get(s:Mapping(keys, mode), 'buffer')
-      call mapset(mode, 0, mapping)
+      call s:mappings.Restore(mode, keys, mapping)
     endif
   endfor
   for [mode, keys] in s:wanted

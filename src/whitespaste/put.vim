@@ -3,6 +3,7 @@
 " A `spec` says what to paste. It has `key` (p or P), `visual`, `register` (empty for the default) and `count`, and may
 " have `lines`, their register `type`, and `command`.
 
+let s:feed = g:vimbridge_imports.feed
 let s:pasta = g:vimbridge_imports.pasta
 
 let s:scratch_register = 'z'
@@ -124,7 +125,12 @@ function s:PutRegister(spec, register, plug) abort
     let range = s:RunPlug(a:spec, prefix, a:plug)
   else
     call s:Reselect(a:spec)
-    execute 'normal!' prefix . a:spec.key
+    if a:spec.visual
+      " Only :normal goes back to Insert mode after CTRL-O and a selection.
+      execute 'normal!' prefix . a:spec.key
+    else
+      call s:feed.Normal(prefix . a:spec.key)
+    endif
     let range = [line("'["), line("']")]
   endif
   return linewise ? range : []

@@ -1,4 +1,4 @@
-import { askScript, busyScript, changeScript, mappingsScript, VimScript } from '../client/internal.js'
+import { askScript, busyScript, changeScript, feedScript, mappingsScript, VimScript } from '../client/internal.js'
 import adjustVim from './adjust.vim?raw'
 import attachVim from './attach.vim?raw'
 import pastaVim from './pasta.vim?raw'
@@ -6,8 +6,8 @@ import pasteVim from './paste.vim?raw'
 import putVim from './put.vim?raw'
 import repeatVim from './repeat.vim?raw'
 
-const pasta = new VimScript('pasta', pastaVim)
-const put = new VimScript('put', putVim, { pasta })
+const pasta = new VimScript('pasta', pastaVim, { mappings: mappingsScript })
+const put = new VimScript('put', putVim, { feed: feedScript, pasta })
 const adjust = new VimScript('adjust', adjustVim, { ask: askScript })
 const repeat = new VimScript('repeat', repeatVim)
 

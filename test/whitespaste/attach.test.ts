@@ -3,6 +3,7 @@ import { VimClient } from '../../src/index.js'
 import { createTest, test as inGvim, type TestVim } from '../../src/vitest/index.js'
 import { type AttachOptions, attach } from '../../src/whitespaste/index.js'
 import { spawnScript } from '../support/node.js'
+import { needs } from '../support/patches.js'
 import { attached, linesOf, registersOf, stage, test } from './support.js'
 
 const otherVims = {
@@ -129,6 +130,7 @@ describe('the keys', () => {
   ])(
     "right after 'clipboard' goes from %j to %j, %s takes the register that Vim would",
     async ([from, to, keys, expected], { vim }) => {
+      needs('gui')
       await vim.type(`:set clipboard=${from}<CR>`)
       await attached(vim)
       await vim.call('setreg', ['+', ['', 'plus'], 'V'])
@@ -207,6 +209,7 @@ describe('the . command', () => {
   test.for([`set operatorfunc=Mine`, `let &operatorfunc = {type -> Mine(type)}`])(
     "leaves the user's operator working after :%s",
     async (command, { vim }) => {
+      if (command.startsWith('let')) needs('patch-8.2.3619')
       await attached(vim)
       await stage(vim, scene)
       await vim.command(['function Mine(type)', 'let g:called = a:type', 'endfunction', command])

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest'
 import { createTest, test } from '../../src/vitest/index.js'
 import { type PasteOptions, paste } from '../../src/whitespaste/index.js'
+import { hasGui } from '../support/patches.js'
 import { linesOf, registersOf, stage } from './support.js'
 
 const compatibleTest = createTest({ vimrc: ['set compatible ignorecase nomagic'] })
@@ -58,7 +59,8 @@ describe('what is pasted', () => {
     ['unnamed', '*'],
     ['unnamedplus', '+'],
     ['unnamed,unnamedplus', '+'],
-  ])('clipboard=%s makes %s the default register', async ([flags, register], { vim }) => {
+  ])('clipboard=%s makes %s the default register', async ([flags, register], { vim, skip }) => {
+    skip(!hasGui && !(await vim.fn.has('clipboard_working')), 'this Vim has no clipboard')
     await stage(vim, scene)
     await vim.command(`set clipboard=${flags}`)
     await vim.call('setreg', [register, ['', flags], 'V'])
