@@ -172,7 +172,7 @@ class BufferLayers {
 
   async #read(options: CallOptions): Promise<TextAtTick> {
     const snapshot = await this.#buffer.snapshot(options)
-    return { text: new BufferText(snapshot.lines), tick: snapshot.tick }
+    return { text: new BufferText(snapshot.lines, snapshot.finalNewline), tick: snapshot.tick }
   }
 
   /** Tries until the buffer stays the same for long enough, or a later layer has taken the place of this one. */

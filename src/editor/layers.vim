@@ -10,8 +10,8 @@ let s:repair = g:vimbridge_imports.repair
 let s:values = g:vimbridge_imports.values
 
 " By number. Each has its `number`, its `layers`, and its `attachments`, one for each client. Of its ticks, `seen` is the
-" latest that was noticed, and `settled` the latest that the clients were told of. While it `is_lifted` it has none of our
-" properties. `repaired` is its tick and size at the last Repair(), and `newest` the highest undo step so far.
+" latest that was noticed, and `settled` the latest that the clients were told of. `lifted` says which properties
+" Lift() has taken out. `repaired` is its tick and size at the last Repair(), and `newest` the highest undo step so far.
 "
 " A layer has its `attachment`, its `key` there, the `tick` at which it was placed, `styles` and `items`. A style is
 " {place, highlight, priority}. An item is [line, column, end line, end column, index of its style, text], and they are
@@ -31,11 +31,12 @@ let s:hooks = {
       \ 'CursorMoved *': 's:Repair() | call s:ShowMessages()',
       \ 'InsertEnter,CursorMovedI *': 's:Repair() | call s:CutAtCursor() | call s:diagnostics.HideMessages()',
       \ 'BufLeave,WinLeave *': 's:diagnostics.HideMessages()',
-      \ 'CmdlineLeave :': 's:LiftIf(s:repair.MaySubstitute(getcmdline()))'}
+      \ 'CmdlineLeave [:@]': 's:Lift(s:repair.InTheWayOf(getcmdtype(), getcmdline()))',
+      \ 'BufEnter *': 's:Lift(s:lifting)'}
 " Only for inline text, because any InsertCharPre slows typing down.
 let s:inline_hooks = {
       \ 'InsertCharPre *': 's:repair.BeforeTyping()',
-      \ 'ModeChanged *:no': 's:LiftIf(s:repair.MayFormat())'}
+      \ 'ModeChanged *:no': 's:Lift(s:repair.MayFormat() ? "all" : "")'}
 
 " A daemon that checks again after a change has this long to do so, which saves placing the old layer again.
 let s:settle_ms = 200
@@ -43,12 +44,14 @@ let s:timer = 0
 " A macro is not slowed by more repairs than this: the properties are lifted for the rest of it.
 let s:most_repair_seconds = 0.1
 let s:repair_seconds = 0.0
+" What was lifted since Vim last waited for the user. A command such as :cdo goes on in other buffers.
+let s:lifting = ''
 
 function s:Attach(client, token, name, number) abort
   if !bufexists(a:number)
     throw 'vimbridge(NO_BUFFER): There is no buffer ' . a:number
   elseif !has_key(s:buffers, a:number)
-    let s:buffers[a:number] = {'number': a:number, 'layers': {}, 'attachments': {}, 'seen': 0, 'is_lifted': 0,
+    let s:buffers[a:number] = {'number': a:number, 'layers': {}, 'attachments': {}, 'seen': 0, 'lifted': '',
           \ 'settled': getbufvar(a:number, 'changedtick'), 'repaired': [0, 0], 'newest': 0}
   endif
   let attachment = {'name': a:name, 'client': a:client, 'token': a:token, 'number': a:number}
@@ -113,14 +116,11 @@ function s:Set(name, layer, numbers, texts) abort
   call s:Erase(buffer, layer, 0)
   let buffer.layers[a:name . a:layer.key] = extend(layer, a:layer)
   let layer.items = s:Items(a:numbers, a:texts)
-  if !bufloaded(number) || buffer.is_lifted || mode(1) ==# 'r?'
+  if !bufloaded(number) || buffer.lifted !=# '' || mode(1) ==# 'r?'
     " At that prompt, :substitute is in the middle of a line.
     call s:Outdate(buffer, [layer])
   else
-    call s:props.Draw(number, layer)
-    if number == bufnr('%') && mode() =~# '[iR]'
-      call s:CutAtCursor()
-    endif
+    call s:Draw(buffer, layer)
   endif
   call s:props.Trim(number, 0)
   if has_key(layer, 'owner')
@@ -152,6 +152,13 @@ def s:Items(numbers: string, texts: any): any
   endfor
   return items
 enddef
+
+function s:Draw(buffer, layer) abort
+  call s:props.Draw(a:buffer.number, a:layer)
+  if a:buffer.number == bufnr('%') && mode() =~# '[iR]'
+    call s:CutAtCursor()
+  endif
+endfunction
 
 function s:Erase(buffer, layer, for_good) abort
   call s:props.Erase(a:buffer.number, a:layer)
@@ -187,10 +194,14 @@ endfunction
 
 " This runs after each request, so it looks only at the buffers on the screen. Another is looked at once it is shown.
 function s:NoteChanges() abort
-  let s:repair_seconds = 0.0
-  for number in mode() ==# 'r' ? [] : filter(tabpagebuflist(), 'has_key(s:buffers, v:val)')
+  if mode() ==# 'r'
+    return
+  endif
+  let [s:repair_seconds, s:lifting] = [0.0, '']
+  for number in filter(tabpagebuflist(), 'has_key(s:buffers, v:val)')
     let [buffer, tick] = [s:buffers[number], getbufvar(number, 'changedtick')]
-    if buffer.is_lifted
+    if buffer.lifted !=# ''
+      call s:PutBack(buffer)
       call s:Renew(buffer)
     elseif buffer.settled != tick && mode() !~# '[iR]' && (buffer.seen != tick || empty(timer_info(s:timer)))
       let buffer.seen = tick
@@ -201,7 +212,7 @@ function s:NoteChanges() abort
 endfunction
 
 function s:OnSettled(timer) abort
-  for buffer in filter(values(s:buffers), 'v:val.seen && !v:val.is_lifted && bufloaded(v:val.number)')
+  for buffer in filter(values(s:buffers), 'v:val.seen && v:val.lifted ==# "" && bufloaded(v:val.number)')
     call s:Renew(buffer)
   endfor
 endfunction
@@ -221,7 +232,7 @@ endfunction
 
 function s:Renew(buffer) abort
   let tick = getbufvar(a:buffer.number, 'changedtick')
-  call extend(a:buffer, {'settled': tick, 'seen': 0, 'is_lifted': 0})
+  call extend(a:buffer, {'settled': tick, 'seen': 0, 'lifted': ''})
   call s:props.Sweep(a:buffer.number)
   for layer in filter(values(a:buffer.layers), 'v:val.tick != tick')
     call s:core.Deliver(layer.attachment.client, layer.attachment.token, s:values.Encode(layer.key))
@@ -244,12 +255,12 @@ function s:Repair() abort
   let is_undone = changenr() < buffer.newest
   let is_in_line = buffer.repaired[1] == line('$') && (mode() =~# '[iR]' || line("'[") == line("']"))
   call extend(buffer, {'repaired': [b:changedtick, line('$')], 'newest': max([buffer.newest, changenr()]),
-        \ 'is_lifted': buffer.is_lifted && !is_undone})
-  if is_undone || !is_in_line && !buffer.is_lifted
+        \ 'lifted': is_undone ? '' : buffer.lifted})
+  if is_undone || !is_in_line && buffer.lifted ==# ''
     let start = reltime()
     call s:repair.RemoveHarmful()
     let s:repair_seconds += reltimefloat(reltime(start))
-    call s:LiftIf(s:repair_seconds > s:most_repair_seconds)
+    call s:Lift(s:repair_seconds > s:most_repair_seconds ? 'all' : '')
   endif
 endfunction
 
@@ -259,14 +270,25 @@ function s:CutAtCursor() abort
   endif
 endfunction
 
-" Takes all our properties out of the current buffer, until Vim waits for the user again.
-function s:LiftIf(is_needed) abort
+" Takes 'all' our properties out of the current buffer, or those for a 'range', until Vim waits for the user again.
+function s:Lift(which) abort
   let buffer = get(s:buffers, bufnr('%'), {})
-  if a:is_needed && !empty(buffer) && !buffer.is_lifted
-    let buffer.is_lifted = 1
-    call s:Outdate(buffer, values(buffer.layers))
-    call s:props.Remove(buffer.number, s:props.Types(buffer.number))
+  let s:lifting = a:which ==# '' ? s:lifting : a:which
+  if !empty(buffer) && index(['', buffer.lifted], a:which) < 0 && buffer.lifted !=# 'all'
+    let buffer.lifted = a:which
+    call s:props.Remove(buffer.number, s:props.Types(buffer.number, a:which ==# 'all' ? '' : a:which))
   endif
+endfunction
+
+" Where the text is as it was, that needs no client, and is done before Vim draws the screen.
+function s:PutBack(buffer) abort
+  for layer in filter(values(a:buffer.layers), {_, layer -> layer.tick == getbufvar(a:buffer.number, 'changedtick')})
+    if a:buffer.lifted ==# 'all' || count(mapnew(layer.styles, 'v:val.place'), 'range')
+      call s:props.Erase(a:buffer.number, layer)
+      call s:Draw(a:buffer, layer)
+    endif
+  endfor
+  call s:ShowMessages()
 endfunction
 
 defcompile

@@ -120,9 +120,9 @@ function s:Release(buffer, layer) abort
   endif
 endfunction
 
-" The names of all our types in a buffer, or of those for one place.
+" The names of all our types in a buffer, or of those for one place. An earlier client may have left some.
 function s:Types(buffer, place = '') abort
-  return filter(keys(get(s:buffers, a:buffer, {'types': {}}).types), 'a:place ==# "" || split(v:val, "_")[3] ==# a:place')
+  return filter(prop_type_list({'bufnr': a:buffer}), {_, name -> name =~# '^' . s:prefix . '\d\+_' . a:place})
 endfunction
 
 function s:SpareTypes(buffer) abort

@@ -53,10 +53,16 @@ function s:CutAtCursor() abort
   return !empty(around)
 endfunction
 
-" A :substitute can split and join lines in one go. And when it asks for confirmation, each change to a line with
-" properties is an undo step of its own.
-function s:MaySubstitute(command) abort
-  return a:command =~# '\v%(^|\A|''\a)%(s%[ubstitute]|sm%[agic]|sno%[magic]|s[cgiIr][cegiInlpr]?)%(\A|$)|^\A*[&~]'
+" Everyday commands that split no line, if they call no function and no other command follows.
+let s:harmless = '\v^%([ :0-9.,;$%<>+-]|''.)*%(w%[rite]|w[aq]|up%[date]|x|q%[uit]|e%[dit]|b%[uffer]|[blc]%(n%[ext]|p%[revious])|ls'
+      \ . '|se%[tlocal]|let|echo|noh%[lsearch]|h%[elp]|d%[elete]|y%[ank]|m%[ove]|t|j%[oin]|sort|u%[ndo]|red%[o])?%(\a@<=[ !0-9.$+-][^|(]*)?$'
+let s:substitute = '\v%(^|\A|''\a)%(s%[ubstitute]|sm%[agic]|sno%[magic]|s[cgiIr][cegiInlpr]?)%(\A|$)|^\A*[&~]'
+
+" Which of our properties must be out of the way of a command line: 'all', 'range' or ''. No event comes while it runs, and
+" it may split a range and then join or sort the lines. And when a :substitute asks for confirmation, each change to a
+" line with any property is an undo step of its own. `type` is "@" for an answer to input(), after which a command goes on.
+function s:InTheWayOf(type, line) abort
+  return a:type ==# '@' ? 'range' : a:line =~# s:substitute ? 'all' : a:line =~# s:harmless ? '' : 'range'
 endfunction
 
 " Vim counts inline text when it wraps lines at 'textwidth'. No event comes before an operator in Visual mode.
@@ -67,7 +73,9 @@ endfunction
 function s:BeforeTyping() abort
   if (&textwidth || &wrapmargin) && &formatoptions =~# '[tca]'
     let lines = &formatoptions =~# 'a' ? [] : [line('.')]
-    if empty(lines) || virtcol('.') + strwidth(v:char) > (&textwidth ? &textwidth : winwidth(0) / 2 - &wrapmargin)
+    " With 'list', virtcol() may count a tab as two cells, and wrapping does not.
+    let column = virtcol('.') + strdisplaywidth(v:char) + &list * &tabstop * count(getline('.'), "\t")
+    if empty(lines) || column > (&textwidth ? &textwidth : winwidth(0) / 2 - &wrapmargin)
       call call(s:props.Remove, [bufnr('%'), s:props.Types(bufnr('%'), 'inline')] + lines)
     endif
   endif

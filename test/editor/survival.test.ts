@@ -8,7 +8,7 @@ import type { VimBuffer, VimClient } from '../../src/index.js'
 import { scratch, write } from '../support/files.js'
 import { needs, vimHas } from '../support/patches.js'
 import { client } from '../support/vim.js'
-import { ctrl, desks, ESC, range, sharedDesk, underlined, until } from './support.js'
+import { ctrl, desks, ESC, range, sharedDesk, shows, underlined, until } from './support.js'
 
 const RUNS = Number(process.env.SURVIVAL_RUNS ?? 12)
 const SEED = Number(process.env.SURVIVAL_SEED ?? 1)
@@ -20,12 +20,14 @@ const inserts = ['cwnew', 'ccnew', 'Cx', 'onew', 'Onew', 'I\b', 'i\b\b\b', `A${c
 const breaks = ['i\r', 'ia\rb', 'A\rz', 'i\r\r\b\b', 'a\r\r\rx\b\b\b', 'R\r', '3i\r', 'a and a few more words']
 const commands = ['sort', 'sort!', 's/\\n//e', '%s/\\n//e', 's/.\\n./-/e', '%s/e/EE/ge', 's/.*//', 'm0', 't.', 'g/e/d']
 const splits = ['s/ /\\r/ge', '%s/n/\\r/ge|sort', '%s/\\n\\| /\\r/ge|%j', 'g/e/j', 'e!']
+const others = ['%!sort', 'retab! 2', '%center', '%left', '%normal fer\x16\rkJ', 'Split', 'call Split()', 'earlier 2']
 const EDITS = [
   ...['J', '3J', 'gJ', 'dd', '2dd', '3x', 'D', 'd3w', 'yyp', 'ddp', 'ywP', 'xp', '>>', '<<', '~', 'gUU', 'v$d', 'v3wd'],
   ...['r\r', 'r\r', 'gqq', 'gqG', 'gwip', '.', 'u', 'u', 'u', 'uu', 'uJ', ctrl('R'), 'g-'],
+  ...['==', '=G', ctrl('A'), 'g?j', '3~', 'v+J', 'v+p', 'Vjr-', `i${ctrl('T')}`, `i${ctrl('D')}`, `az${ctrl('N')}`, `a${ctrl('U')}`],
   ...inserts,
   ...breaks,
-  ...[...commands, ...splits].map((command) => `:${command}\r`),
+  ...[...commands, ...splits, ...others].map((command) => `:${command}\r`),
 ]
 
 // Each edit starts at a character of its own, for j, k and | count the cells of inline text, as the user sees them.
@@ -36,9 +38,17 @@ const position = fc.record({ line: fc.integer({ min: 1, max: 7 }), index: fc.nat
 const span = fc.tuple(position, fc.nat(2), fc.nat(12)).map(([start, lines, length]) => {
   return { start, end: { line: start.line + lines, index: start.index + length } }
 })
+/** How the user's window looks, which is where Vim draws our texts. */
+const look = fc.record({
+  width: fc.constantFrom(1, 9, 12, 20, 70, 70),
+  options: fc.subarray([
+    ...['nowrap', 'number', 'relativenumber', 'list', 'linebreak', 'breakindent', 'showbreak=>>', 'cursorline'],
+    ...['colorcolumn=5', 'foldcolumn=2', 'autoindent', 'expandtab', 'softtabstop=4', 'diff'],
+  ]),
+})
 /** Keys that come all at once, and what the daemon has done before them. */
 const turn = fc.record({
-  daemon: fc.constantFrom('sets', 'sets', 'sets', 'rests', 'rests', 'clears', 'ends'),
+  daemon: fc.constantFrom('sets', 'sets', 'sets', 'rests', 'rests', 'clears', 'restarts'),
   spans: fc.array(span, { minLength: 6, maxLength: 12 }),
   keys: fc.array(edit, { minLength: 1, maxLength: 6 }).map((edits) => edits.join('')),
 })
@@ -46,7 +56,9 @@ const turn = fc.record({
 async function decorate(buffer: VimBuffer, spans: ReturnType<typeof range>[]) {
   const snapshot = await buffer.snapshot()
   const places = ['inline', 'inline', 'after', 'below'] as const
-  const texts: Decoration[] = spans.map(({ start }, at) => ({ start, text: ': 日 text', place: places[at % 4] }))
+  const texts: Decoration[] = spans.map(({ start }, at) => {
+    return { start, text: ': 日 text'.repeat(at % 5 ? 1 : 12), place: places[at % 4] }
+  })
   const diagnostics = spans.slice(0, 4).map((each) => ({ ...each, message: 'wrong' }))
   const ranges = spans.slice(4).map((each) => ({ ...each, highlight: 'Search' }))
   await setDiagnostics(buffer, 'lint', diagnostics, snapshot)
@@ -61,10 +73,13 @@ const internalErrors = async (vim: VimClient) =>
 describe.each(desks)('in %s', (_, open) => {
   const desk = sharedDesk(open)
 
-  async function edit(file: string) {
+  async function edit(file: string, { width, options }: { width: number; options: string[] }) {
     const vim = desk.observer
     await vim.command(['silent %bwipeout!', 'set report=999 shortmess+=F cmdheight=4 textwidth=24 belloff=all'])
-    await vim.command(`edit ${file} | messages clear`)
+    await vim.command(['function! Split()', '%s/[ e]/\\r/ge | sort | 1,3join', 'endfunction', 'command! Split call Split()'])
+    await vim.command([`set winwidth=1 | ${width}vsplit ${file}`, `setlocal wrap signcolumn=yes ${options.join(' ')}`, 'messages clear'])
+    // Vim wraps keys that were typed ahead in another way than single ones, unless there is such an autocommand.
+    await vim.command('autocmd InsertCharPre <buffer> :')
     // The same for both users: the register, and what . repeats.
     await desk.finish('ywxu')
     return vim
@@ -72,30 +87,34 @@ describe.each(desks)('in %s', (_, open) => {
 
   test('a random user ends with the same text as alone', { timeout: 20_000 + RUNS * 2000 }, async () => {
     const file = write(scratch(), 'a.txt', `${TEXT.join('\n')}\n`)
-    for (const turns of fc.sample(fc.array(turn, { minLength: 4, maxLength: 6 }), { seed: SEED, numRuns: RUNS })) {
-      const story = JSON.stringify(turns.map(({ daemon, keys }) => [daemon, keys]))
+    const runs = fc.tuple(look, fc.array(turn, { minLength: 4, maxLength: 6 }))
+    for (const [window, random] of fc.sample(runs, { seed: SEED, numRuns: RUNS })) {
+      const turns = [...random, { ...random[0], daemon: 'ends', keys: 'uugg3Ju:sort\ruuuggdd:%j\r' }]
+      const story = JSON.stringify([window, ...turns.map(({ daemon, keys }) => [daemon, keys])])
+      if (process.env.ONLY && !story.includes(process.env.ONLY)) continue
       if (process.env.SURVIVAL_LOG) writeFileSync(process.env.SURVIVAL_LOG, story)
-      const vim = await edit(file)
+      const vim = await edit(file, window)
       const alone = []
       for (const { keys } of turns) alone.push(await desk.finish(keys).then(() => vim.eval('getline(1, "$")')))
 
-      await edit(file)
+      await edit(file, window)
       const mirror = await (await vim.buffer()).watch()
       let node = client(desk.address)
-      await decorate(await node.buffer(), turns.at(-1).spans)
+      await decorate(await node.buffer(), random.at(-1).spans)
       for (const [at, { daemon, spans, keys }] of turns.entries()) {
-        if (daemon === 'ends') {
+        if (daemon === 'restarts' || daemon === 'ends') {
           node.close()
           await until(vim, 'empty(prop_type_list())')
           node = client(desk.address)
-        } else if (daemon !== 'rests') {
-          await decorate(await node.buffer(), daemon === 'sets' ? spans : [])
         }
+        if (daemon !== 'rests' && daemon !== 'ends') await decorate(await node.buffer(), daemon === 'clears' ? [] : spans)
         await desk.finish(keys)
+        // Where a character does not fit into the window, Vim moves the cursor by what is on the screen.
+        if (window.width < 12) continue
         expect(await vim.eval('getline(1, "$")'), `turn ${at} of ${story}`).toEqual(alone[at])
       }
       expect(await internalErrors(vim), story).toEqual([])
-      await expect.poll(() => mirror.lines, { interval: 2 }).toEqual(alone.at(-1))
+      await expect.poll(() => mirror.lines, { interval: 2 }).toEqual(await vim.eval('getline(1, "$")'))
       await mirror.close()
       node.close()
     }
@@ -115,6 +134,7 @@ describe.each(desks)('in %s', (_, open) => {
     ['Insert mode', `4li\r\r\r\b${ESC}`],
     [':substitute', ':s/ /\\r/g | sort!\r'],
     [':normal', `:normal 4lr${ctrl('V')}\r\r`],
+    ['a function that also sorts', ':call execute(["s" . "/ /\\r/g", "sort"])\r'],
   ])('no property spans lines, not even after a line break by %s', async (_, keys) => {
     const { vim } = await underline(['one two three', 'four', 'five'], range(1, 0, 3, 2))
     expect([await underlined(vim), await spanning(vim)]).toEqual([['one two three', 'four', 'fi'], []])
@@ -138,8 +158,12 @@ describe.each(desks)('in %s', (_, open) => {
     [':s/one/1/gc\r', 'yyy'],
     [':%substitute #one#1#cg\r', 'yny'],
     [':s/one/1/gc\rq:&&\r', 'yya'],
+    [':Replace one\r', 'yyy'],
+    [":exe 'Replace' input('')\rone\r", 'yyy'],
+    [':new\r:wincmd w | Replace one\r', 'yyy'],
   ])('%j on an underlined line is one undo step', async (command, answers) => {
     const { vim, buffer, snapshot } = await underline(['one one one end'], range(1, 4, 1, 15))
+    await vim.command('command! -nargs=1 Replace s/<args>/1/gc')
     desk.press(`${command}${answers[0]}`)
     await until(vim, 'mode(1) ==# "r?" && getline(1) =~# "^1"')
     await setDiagnostics(buffer, 'late', [{ ...range(1, 12, 1, 15), message: 'wrong' }], snapshot)
@@ -148,6 +172,18 @@ describe.each(desks)('in %s', (_, open) => {
     await expect.poll(() => underlined(vim)).toEqual(['end'])
     await desk.finish('u')
     expect(await vim.eval('getline(1)')).toBe('one one one end')
+  })
+
+  test('after a command that changes nothing, all is back at once, and its message stays', async () => {
+    const { vim } = await underline(['one two'], range(1, 0, 1, 3))
+    await vim.command(`command! Look let g:seen = len(prop_list(1)) | echo 'Hello' | call timer_start(0, {-> add(g:after, len(prop_list(1)))})`)
+    await vim.command('let g:after = []')
+    await desk.finish('')
+    desk.press(':Look\r')
+    await until(vim, '!empty(g:after)')
+    expect(await vim.eval('[g:seen, g:after]')).toEqual([0, [1]])
+    await shows(vim, 'wrong [lint]')
+    await shows(vim, 'Hello')
   })
 
   test.each(['gqq', 'gwip', `A x y${ESC}`])("inline text does not count for 'textwidth' in %j", async (keys) => {
