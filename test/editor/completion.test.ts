@@ -247,6 +247,45 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
     await fc.assert(property, { seed: 34, numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true })
   })
 
+  // At each | the menu is open. At the > the user chooses padStart, where a user alone types the rest of it.
+  test.for([
+    ['setlocal textwidth=12', 'A a.|pa|d| b.|t|r c'],
+    ['iabbrev <buffer> pad PAD', 'A.|pad| x.|pad|\rx'],
+    ['setlocal cindent', 'oif (a) {\rb.|t|;\rc.|pa|>;\r}'],
+    ['inoremap ( ()<C-G>U<Left>', 'A.|pad|(x.|pa|>(y'],
+    ['inoremap jk <Esc>', 'A.|pad|jkax'],
+    ['set backspace=', `A.|pa|>${BACKSPACE.repeat(11)}x`],
+    ['', '3A.|pa|> '],
+    ['', `${ctrl('v')}jIa.|pa|>`],
+    ['', 'cwa.|pa|>'],
+    ['', `A b.|pa|${ctrl('u')}x`],
+    ['', `A b.|pa|${ctrl('r')}="d"\rx`],
+    ['', `A b.|pa|${ctrl('o')}0x`],
+    ['', `A b.|pa|>${ctrl('c')}ax`],
+  ])('the text, `.` and undo are as for a user alone: %s %j', async ([setup, keys]) => {
+    const results: string[][] = []
+    for (const isAlone of [true, false]) {
+      await desk.observer.command('enew!')
+      const { vim, buffer, handle } = await start(['top line', 'second', 'third'], MEMBERS)
+      await vim.command(setup)
+      if (isAlone) await handle.close()
+      const parts = isAlone ? [keys.replaceAll('|', '').replace('>', 'dStart')] : keys.replace('>', NEXT).split('|')
+      for (const part of parts.slice(0, -1)) {
+        const tick = await vim.eval('b:changedtick')
+        desk.press(part)
+        await until(
+          vim,
+          `b:changedtick > ${tick} && pumvisible() && strpart(getline('.'), 0, col('.') - 1) =~# '[${part.at(-1)}]$'`,
+        )
+      }
+      for (const next of [parts.at(-1) + ESC, 'Gk.', 'u', 'u']) {
+        await desk.finish(next)
+        results.push(await buffer.getLines())
+      }
+    }
+    expect(results.slice(4)).toEqual(results.slice(0, 4))
+  })
+
   test("closing it closes its menu, and brings back the user's options", async () => {
     const { vim, buffer, handle: first } = await start(['a'], MEMBERS)
     await first.close()
