@@ -43,6 +43,8 @@ export function editorEnv(settings: Settings, env: Environment, directory: strin
   mkdirSync(temporary)
   return {
     ...env,
+    // On a terminal a shell command would start a pager, and nobody is there to end it.
+    ...(!settings.gui && { PAGER: settings.env.PAGER ?? 'cat', GIT_PAGER: settings.env.GIT_PAGER ?? 'cat' }),
     ...(settings.privateHome && { ...privateHomeEnv(directory), ...chosenHomes(settings) }),
     ...(NO_SHELL.test(env.SHELL ?? '') && { SHELL: '/bin/sh' }),
     // What a killed Vim leaves of its temporary files goes with the directory.

@@ -101,6 +101,29 @@ describe('a terminal Vim', () => {
     expect(await vim.screen()).toEqual(['', ...Array(22).fill('~'), ''])
   })
 
+  test('a shell command leaves the screen blank only where a user would have to redraw it', async () => {
+    const vim = await launched({ x11: false, vimrc: ['set makeprg=true', 'nnoremap <silent> Q :silent !true<CR>'] })
+    await vim.call('setline', [1, 'text'])
+    for (const run of [
+      () => vim.command('!echo hi'),
+      () => vim.command('make'),
+      () => vim.call('execute', ['!true']),
+    ]) {
+      await vim.screen()
+      await run()
+      expect((await vim.screen()).slice(0, 2)).toEqual(['text', '~'])
+    }
+    await vim.type('Q')
+    expect((await vim.screen()).slice(0, 2)).toEqual(['', ''])
+  })
+
+  test('a shell command starts no pager', async () => {
+    vi.stubEnv('PAGER', 'less')
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const vim = await launched({ x11: false, env: { GIT_PAGER: 'chosen' } })
+    expect(await vim.eval('[$PAGER, $GIT_PAGER]')).toEqual(['cat', 'chosen'])
+  })
+
   test.for([
     [[], '日本 😀 🌡 ❤️ e\u0301 한 ─│ ｆ\u200b|'],
     [['set ambiwidth=double'], '○a ○ → é|'],
