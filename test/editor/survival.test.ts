@@ -24,7 +24,20 @@ const others = ['%!sort', 'retab! 2', '%center', '%left', '%normal fer\x16\rkJ',
 const EDITS = [
   ...['J', '3J', 'gJ', 'dd', '2dd', '3x', 'D', 'd3w', 'yyp', 'ddp', 'ywP', 'xp', '>>', '<<', '~', 'gUU', 'v$d', 'v3wd'],
   ...['r\r', 'r\r', 'gqq', 'gqG', 'gwip', '.', 'u', 'u', 'u', 'uu', 'uJ', ctrl('R'), 'g-'],
-  ...['==', '=G', ctrl('A'), 'g?j', '3~', 'v+J', 'v+p', 'Vjr-', `i${ctrl('T')}`, `i${ctrl('D')}`, `az${ctrl('N')}`, `a${ctrl('U')}`],
+  ...[
+    '==',
+    '=G',
+    ctrl('A'),
+    'g?j',
+    '3~',
+    'v+J',
+    'v+p',
+    'Vjr-',
+    `i${ctrl('T')}`,
+    `i${ctrl('D')}`,
+    `az${ctrl('N')}`,
+    `a${ctrl('U')}`,
+  ],
   ...inserts,
   ...breaks,
   ...[...commands, ...splits, ...others].map((command) => `:${command}\r`),
@@ -76,8 +89,17 @@ describe.each(desks)('in %s', (_, open) => {
   async function edit(file: string, { width, options }: { width: number; options: string[] }) {
     const vim = desk.observer
     await vim.command(['silent %bwipeout!', 'set report=999 shortmess+=F cmdheight=4 textwidth=24 belloff=all'])
-    await vim.command(['function! Split()', '%s/[ e]/\\r/ge | sort | 1,3join', 'endfunction', 'command! Split call Split()'])
-    await vim.command([`set winwidth=1 | ${width}vsplit ${file}`, `setlocal wrap signcolumn=yes ${options.join(' ')}`, 'messages clear'])
+    await vim.command([
+      'function! Split()',
+      '%s/[ e]/\\r/ge | sort | 1,3join',
+      'endfunction',
+      'command! Split call Split()',
+    ])
+    await vim.command([
+      `set winwidth=1 | ${width}vsplit ${file}`,
+      `setlocal wrap signcolumn=yes ${options.join(' ')}`,
+      'messages clear',
+    ])
     // Vim wraps keys that were typed ahead in another way than single ones, unless there is such an autocommand.
     await vim.command('autocmd InsertCharPre <buffer> :')
     // The same for both users: the register, and what . repeats.
@@ -107,7 +129,8 @@ describe.each(desks)('in %s', (_, open) => {
           await until(vim, 'empty(prop_type_list())')
           node = client(desk.address)
         }
-        if (daemon !== 'rests' && daemon !== 'ends') await decorate(await node.buffer(), daemon === 'clears' ? [] : spans)
+        if (daemon !== 'rests' && daemon !== 'ends')
+          await decorate(await node.buffer(), daemon === 'clears' ? [] : spans)
         await desk.finish(keys)
         // Where a character does not fit into the window, Vim moves the cursor by what is on the screen.
         if (window.width < 12) continue
@@ -176,7 +199,9 @@ describe.each(desks)('in %s', (_, open) => {
 
   test('after a command that changes nothing, all is back at once, and its message stays', async () => {
     const { vim } = await underline(['one two'], range(1, 0, 1, 3))
-    await vim.command(`command! Look let g:seen = len(prop_list(1)) | echo 'Hello' | call timer_start(0, {-> add(g:after, len(prop_list(1)))})`)
+    await vim.command(
+      `command! Look let g:seen = len(prop_list(1)) | echo 'Hello' | call timer_start(0, {-> add(g:after, len(prop_list(1)))})`,
+    )
     await vim.command('let g:after = []')
     await desk.finish('')
     desk.press(':Look\r')
