@@ -70,6 +70,7 @@ export function judge(results) {
     ...editing.targets.map((target) => atMost(...target)),
     ...results.editor.targets.map((target) => atMost(...target)),
     ...results.commands.targets.map((target) => atMost(...target)),
+    ...results.completion.targets.map((target) => atMost(...target)),
     ...each('getLines', 'setLines').flatMap((name) => [
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / (50 * MB), 6, '× its size'),
       atMost(`\`${name}\`, 50 MB: peak memory`, memory[name] / memory.overX11[name], LEVEL, '× over X11'),
@@ -86,6 +87,7 @@ export function judge(results) {
     atMost("the plugin, on Vim's start-up", withoutX11.plugin.median - withoutX11.own.median, 5, ' ms'),
     atMost("the kit's reset between tests", ratio(launch.reset), 10, ' ms'),
     atMost('200 isolated tests without X11', kit.isolated / kit.bare, 1.5, '× 200 bare starts'),
+    ...(results.neovimKit?.targets ?? []).map((target) => atMost(...target)),
     atMost('200 tests with coverage, in one Vim', coverage.reused.covered / coverage.reused.plain, 1.5, '× without'),
     atMost('200 tests with coverage, isolated', coverage.isolated.covered / coverage.isolated.plain, 1.5, '× without'),
   ]

@@ -9,10 +9,11 @@ import { measureCalls } from './calls.mjs'
 import { drawChart } from './chart.mjs'
 import { measureCitizen } from './citizen.mjs'
 import { commandsTargets, measureCommands } from './commands.mjs'
+import { completionTargets, measureCompletion } from './completion.mjs'
 import { editingTargets, measureEditing } from './editing.mjs'
 import { editorTargets, measureEditor } from './editor.mjs'
 import { keysTargets, measureKeys } from './keys.mjs'
-import { measureCoverage, measureIsolatedTests } from './kit.mjs'
+import { measureCoverage, measureIsolatedTests, measureNeovimTests, neovimTargets } from './kit.mjs'
 import { measureLaunch, measureLaunchWithoutX11 } from './launch.mjs'
 import { summarize } from './measure.mjs'
 import { bareChannel, floorClient, neovimClient, x11Client } from './peers.mjs'
@@ -29,6 +30,18 @@ import { measureWhitespaste } from './whitespaste.mjs'
 function step(name, work) {
   console.error(`measuring: ${name}`)
   return work()
+}
+
+/**
+ * A step that has targets of its own.
+ * @template T
+ * @param {string} name
+ * @param {() => Promise<T>} work
+ * @param {(times: T) => [work: string, value: number, bound: number, unit: string][]} targetsOf
+ */
+async function judged(name, work, targetsOf) {
+  const times = await step(name, work)
+  return { ...times, targets: targetsOf(times) }
 }
 
 /** @param {Record<string, number[]>} samples */
@@ -79,10 +92,7 @@ async function measure(stage) {
     machine: await describeMachine(stage),
     oneCall: await step('one call', () => scenarios.oneCall(stage)),
     keys: await step('keys', () => scenarios.keys(stage)),
-    typing: await step('typed keys and long text', () => measureKeys(stage)).then((times) => ({
-      ...times,
-      targets: keysTargets(times),
-    })),
+    typing: await judged('typed keys and long text', () => measureKeys(stage), keysTargets),
     calls: await step('calls of many kinds', () => measureCalls(stage)),
     citizen: await step('what watching for a reply costs others', measureCitizen),
     firstCalls: await step('the first calls', () => scenarios.firstCalls(stage)),
@@ -92,21 +102,14 @@ async function measure(stage) {
     launch: summarizeAll(await step('launch', measureLaunch)),
     withoutX11: await step('launch without X11', measureLaunchWithoutX11),
     kit: await step('isolated tests', measureIsolatedTests),
+    neovimKit: stage.neovim && (await judged('tests on Neovim', measureNeovimTests, neovimTargets)),
     coverage: await step('coverage', measureCoverage),
     whitespaste: summarizeAll(await step('whitespaste', () => measureWhitespaste(stage.second))),
     buffers: await step('buffers', () => scenarios.buffers(stage)),
-    editing: await step('editing', () => measureEditing(stage)).then((times) => ({
-      ...times,
-      targets: editingTargets(times),
-    })),
-    editor: await step('diagnostics', () => measureEditor(stage)).then((times) => ({
-      ...times,
-      targets: editorTargets(times),
-    })),
-    commands: await step('commands', () => measureCommands(stage)).then((times) => ({
-      ...times,
-      targets: commandsTargets(times),
-    })),
+    editing: await judged('editing', () => measureEditing(stage), editingTargets),
+    editor: await judged('diagnostics and decorations', () => measureEditor(stage), editorTargets),
+    commands: await judged('commands', () => measureCommands(stage), commandsTargets),
+    completion: await judged('completion', () => measureCompletion(stage), completionTargets),
     memory: await step('memory', () => scenarios.memory(stage)),
   }
 }
