@@ -3,7 +3,6 @@ import type { CallOptions, VimScript } from '../client/internal.js'
 import { ServerGoneError, ServerNotFoundError } from '../errors.js'
 import type { LaunchedVim } from '../launch/launched.js'
 import type { Terminal } from '../launch/terminal/terminal.js'
-import type { Fixture } from './fixture.js'
 
 /** One connection to an editor. Its calls take effect in order, and do not wait for those of another. */
 export interface Link extends Pick<LaunchedVim, 'eval' | 'call' | 'frame'> {
@@ -28,8 +27,6 @@ export interface Editor {
   /** Resolves when it has ended, with how: "exited with code 1". */
   readonly ended: Promise<string>
   connect(timeoutMs: number): Link
-  /** Makes the `vim` of a test. */
-  newFixture(dir: string, restartReason: string | undefined): Fixture
   /** From now on, notes for `errorTexts` what the editor shows as errors. */
   recordErrors(link: Link): Promise<void>
   /** The message history does not say which messages are errors. One that has such a text is. */

@@ -5,7 +5,7 @@ import { VimError } from '../errors.js'
 import { findCandidates } from '../launch/find.js'
 import type { Settings } from '../launch/options.js'
 import { startVim } from '../launch/start.js'
-import type { Editor } from './editor.js'
+import type { TestEditor } from './fixture.js'
 import { VimEditor } from './vim-editor.js'
 
 const VERSION_TIMEOUT_MS = 10_000
@@ -42,7 +42,7 @@ function pathOf(executable: string, settings: Settings, env: NodeJS.ProcessEnv):
   }
 }
 
-export async function startEditor(settings: Settings): Promise<Editor> {
+export async function startEditor(settings: Settings): Promise<TestEditor> {
   if (settings.executable !== undefined) {
     const env = { ...process.env, ...settings.env }
     const path = pathOf(settings.executable, settings, env)

@@ -37,6 +37,12 @@ export async function readText(vim: Pick<VimClient, 'eval'>, marker = '', option
   return lines.map((text, at) => (at + 1 === line ? before + marker + text.slice(before.length) : text)).join('\n')
 }
 
+/** An editor that can be lent to a test. */
+export interface TestEditor extends Editor {
+  /** Makes the `vim` of a test. */
+  newFixture(dir: string, restartReason: string | undefined): Fixture
+}
+
 /** The inside of a test's `vim`. `TestVim` says what each method does. */
 export class Fixture {
   /** What the test gets. */

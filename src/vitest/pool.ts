@@ -8,10 +8,10 @@ import { emptyHome } from '../launch/home.js'
 import type { Settings } from '../launch/options.js'
 import { debug, reportFailure } from '../util/debug.js'
 import { isRecorded, setCounting, stopCounting } from './coverage.js'
-import { type Editor, withLink } from './editor.js'
+import { withLink } from './editor.js'
 import { askForLastWords } from './errors.js'
 import { startEditor } from './executables.js'
-import type { Fixture } from './fixture.js'
+import type { Fixture, TestEditor } from './fixture.js'
 import { remember, reset } from './reset.js'
 import type { TestVim } from './vim.js'
 import { VimEditor } from './vim-editor.js'
@@ -29,7 +29,7 @@ export interface PoolOptions {
 
 /** A clean editor in an empty directory. */
 interface CleanEditor {
-  editor: Editor
+  editor: TestEditor
   dir: string
   /** Why it cannot be reset, if that is known from its start. */
   whyNoReset?: string | undefined
@@ -64,7 +64,7 @@ export class Pool {
   readonly #settings: Settings
   readonly #options: PoolOptions
   /** The editors that record coverage. */
-  readonly #recorded = new WeakSet<Editor>()
+  readonly #recorded = new WeakSet<TestEditor>()
   /** The editors that no test is using, some of which may still be starting. */
   readonly #idle: Promise<CleanEditor>[] = []
   #restartReason: string | undefined
@@ -113,7 +113,7 @@ export class Pool {
   }
 
   /** Saves an editor's coverage. What it runs from now on, such as what plugins do when it quits, does not count. */
-  async stopCounting(editor: Editor): Promise<void> {
+  async stopCounting(editor: TestEditor): Promise<void> {
     if (!this.#recorded.delete(editor) || !editor.running) return
     // One that does not answer still writes its counts when a signal ends it.
     await withLink(editor, HUNG_AFTER_MS, stopCounting).catch(reportFailure("save a test's coverage"))
@@ -127,7 +127,7 @@ export class Pool {
   }
 
   /** Only Vim has a reset. */
-  #isReused(editor: Editor): editor is VimEditor {
+  #isReused(editor: TestEditor): editor is VimEditor {
     return !this.#options.isolate && editor instanceof VimEditor
   }
 
@@ -155,7 +155,7 @@ export class Pool {
 
   /** Gets an editor ready for a test in a new directory with `step`, which may say why there is no reset. A failure ends it. */
   async #prepare(
-    editor: Editor,
+    editor: TestEditor,
     timeoutMs: number,
     step: (dir: string) => Promise<string | undefined>,
   ): Promise<CleanEditor> {
@@ -177,13 +177,13 @@ export class Pool {
     }
   }
 
-  #retire(editor: Editor, reason: string): Promise<void> {
+  #retire(editor: TestEditor, reason: string): Promise<void> {
     debug('The kit restarts Vim: %s', reason)
     this.#restartReason = reason
     return this.#stop(editor)
   }
 
-  async #stop(editor: Editor): Promise<void> {
+  async #stop(editor: TestEditor): Promise<void> {
     await this.stopCounting(editor)
     await editor.stop()
   }

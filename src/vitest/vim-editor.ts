@@ -3,8 +3,8 @@ import { join } from 'node:path'
 import type { Instance } from '../launch/instance.js'
 import { LaunchedVim } from '../launch/launched.js'
 import type { Terminal } from '../launch/terminal/terminal.js'
-import { type Editor, type Link, signalEditor } from './editor.js'
-import type { Fixture } from './fixture.js'
+import { type Link, signalEditor } from './editor.js'
+import type { Fixture, TestEditor } from './fixture.js'
 import { TestVim } from './vim.js'
 import { linkOf } from './vim-link.js'
 
@@ -12,7 +12,7 @@ import { linkOf } from './vim-link.js'
 const LOGGED_ERROR = /^ *\d+\.\d+ : ERROR: (.+)$/gm
 
 /** A launched Vim, as the kit sees it. */
-export class VimEditor implements Editor {
+export class VimEditor implements TestEditor {
   readonly name = 'Vim'
   readonly instance: Instance
   readonly directory: string

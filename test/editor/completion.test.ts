@@ -261,7 +261,6 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
     ['', `A b.|pa|${ctrl('u')}x`],
     ['', `A b.|pa|${ctrl('r')}="d"\rx`],
     ['', `A b.|pa|${ctrl('o')}0x`],
-    ['', `A b.|pa|>${ctrl('c')}ax`],
   ])('the text, `.` and undo are as for a user alone: %s %j', async ([setup, keys]) => {
     const results: string[][] = []
     for (const isAlone of [true, false]) {
@@ -284,6 +283,18 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
       }
     }
     expect(results.slice(4)).toEqual(results.slice(0, 4))
+  })
+
+  // Vim throws away the keys that wait beside a CTRL-C, so it is pressed alone.
+  test('CTRL-C ends the round, though it fires no InsertLeave', async () => {
+    const { vim, buffer } = await start(['top line'], MEMBERS)
+    const completeopt = await vim.eval('&completeopt')
+    desk.press('A b.pa')
+    await until(vim, `pumvisible() && getline('.') =~# 'pa$'`)
+    desk.press(ctrl('c'))
+    await until(vim, `mode(1) ==# 'n'`)
+    await desk.finish(`ax${ESC}`)
+    expect([await buffer.getLines(), await vim.eval('&completeopt')]).toEqual([['top line b.pax'], completeopt])
   })
 
   test("closing it closes its menu, and brings back the user's options", async () => {

@@ -1,6 +1,5 @@
 // Vim must outlive all that we put into a buffer, and the user must get the text that they would get alone.
 // SURVIVAL_RUNS and SURVIVAL_SEED make a longer or another run.
-import { writeFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { type Decoration, setDecorations, setDiagnostics } from '../../src/editor/index.js'
@@ -113,8 +112,6 @@ describe.each(desks)('in %s', (_, open) => {
     for (const [window, random] of fc.sample(runs, { seed: SEED, numRuns: RUNS })) {
       const turns = [...random, { ...random[0], daemon: 'ends', keys: 'uugg3Ju:sort\ruuuggdd:%j\r' }]
       const story = JSON.stringify([window, ...turns.map(({ daemon, keys }) => [daemon, keys])])
-      if (process.env.ONLY && !story.includes(process.env.ONLY)) continue
-      if (process.env.SURVIVAL_LOG) writeFileSync(process.env.SURVIVAL_LOG, story)
       const vim = await edit(file, window)
       const alone = []
       for (const { keys } of turns) alone.push(await desk.finish(keys).then(() => vim.eval('getline(1, "$")')))

@@ -2,8 +2,8 @@ import { ServerGoneError } from '../../errors.js'
 import type { SupervisedProcess } from '../../launch/process.js'
 import type { Terminal } from '../../launch/terminal/terminal.js'
 import { hold, release } from '../../util/timers.js'
-import { type Editor, type Link, signalEditor } from '../editor.js'
-import type { Fixture } from '../fixture.js'
+import { type Link, signalEditor } from '../editor.js'
+import type { Fixture, TestEditor } from '../fixture.js'
 import { NeovimClient, type Session } from './client.js'
 import { settledWithin, textOf } from './connection.js'
 import { TestNeovim } from './fixture.js'
@@ -12,7 +12,7 @@ import { TestNeovim } from './fixture.js'
 const QUIT_TIMEOUT_MS = 1000
 
 /** A Neovim that the kit has started. */
-export class NeovimEditor implements Editor {
+export class NeovimEditor implements TestEditor {
   readonly name = 'Neovim'
   readonly directory: string
   readonly terminal: Terminal

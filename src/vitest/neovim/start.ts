@@ -8,7 +8,7 @@ import { editorEnv } from '../../launch/command.js'
 import { Deadline } from '../../launch/deadline.js'
 import type { Settings } from '../../launch/options.js'
 import { type Command, SupervisedProcess, writeInto } from '../../launch/process.js'
-import type { Editor } from '../editor.js'
+import type { TestEditor } from '../fixture.js'
 import bridgeLua from './bridge.lua?raw'
 import callsVim from './calls.vim?raw'
 import { Connection, textOf } from './connection.js'
@@ -90,7 +90,7 @@ async function earlyEnd(executable: string, child: SupervisedProcess): Promise<n
 }
 
 /** If the start fails, nothing is left. `version` is what `--version` prints. */
-export async function startNeovim(executable: string, version: string, settings: Settings): Promise<Editor> {
+export async function startNeovim(executable: string, version: string, settings: Settings): Promise<TestEditor> {
   if (versionNumber(version) < LOWEST_VERSION) {
     throw new VimError(
       `${executable} is ${version.split('\n')[0]}, and the kit needs Neovim 0.7.2 or later`,
@@ -101,7 +101,7 @@ export async function startNeovim(executable: string, version: string, settings:
   const child = new SupervisedProcess((directory) => neovimCommand(executable, settings, directory))
   const deadline = new Deadline(settings.timeoutMs ?? DEFAULT_TIMEOUT_MS, settings.signal)
   const over = new AbortController()
-  const connect = async (): Promise<Editor> => {
+  const connect = async (): Promise<TestEditor> => {
     const { terminal, directory } = child
     if (!terminal)
       throw new VimError(
