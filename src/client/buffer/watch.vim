@@ -262,8 +262,9 @@ endfunction
 
 call s:unsent.SetSender(function('s:FlushAll'))
 
+" Not with Encode(). Outside a :try, a CTRL-C in a :def stops only its caller, which would return 0 as the header.
 function s:Header(tick, newline) abort
-  return s:values.Encode(a:tick) . s:values.Encode(a:newline)
+  return printf('n%d:t%d:', a:tick, a:newline ? 1 : 0)
 endfunction
 
 " Returns whether the changes were enough to bring the client up to date.
