@@ -15,10 +15,14 @@ function show(title, lines) {
 /** @param {import('vimbridge').VimClient} vim */
 async function showRoundTrip(vim) {
   const times = []
-  for (let count = 0; count < 1000; count++) times.push(await vim.ping())
+  for (let count = 0; count < 1000; count++) {
+    const start = performance.now()
+    await vim.eval('2 + 2')
+    times.push(performance.now() - start)
+  }
   const median = times.sort((a, b) => a - b)[500] ?? Number.NaN
   const way = vim.transport === 'x11' ? 'X11' : 'a channel'
-  console.log(`Round trip: ${Math.round(median * 1000)} µs over ${way}, the median of 1,000`)
+  console.log(`Round trip: ${Math.round(median * 1000)} µs over ${way}, the median of 1,000 calls of eval()`)
 }
 
 /**

@@ -3,6 +3,7 @@ import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { type ConnectOptions, connect, ServerNotFoundError, serve, TimeoutError, XIOError } from '../../src/index.js'
 import { scratch, write } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { needs } from '../support/patches.js'
 import { ownDisplay } from '../support/vim.js'
 import { ownVim } from './files/support.js'
 
@@ -98,6 +99,7 @@ describe('the choice', () => {
 
 describe('wait', () => {
   it('resolves when a server comes, of any name if none was given', async () => {
+    needs('x11')
     const { display } = await ownDisplay()
     const [named, any] = [chosen({ display, serverName: 'late', wait: true }), chosen({ display, wait: true })]
     await using _early = await serve('EARLY', {}, { display })

@@ -43,6 +43,7 @@ modern.for<[string, TestOptions, Body[]]>([
   ['a test that stops :profile', preloaded, thenEnds((vim) => vim.command('profile stop'))],
   ['a Vim that is killed in a later test', preloaded, [...TESTS, (vim) => process.kill(vim.pid, 'SIGKILL')]],
 ])('the figures are the same with %s', async ([, options, tests], context) => {
+  if (options.gui) needs('gui')
   const files = await record(context, KNOWN, tests, options)
   expect(reported(KNOWN, files, false)).toEqual(expected(KNOWN, false))
   const calls = files.flatMap(({ f }) => Object.values(f))

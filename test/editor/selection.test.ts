@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { selection } from '../../src/editor/index.js'
-import { vimHas } from '../support/patches.js'
+import { needs, vimHas } from '../support/patches.js'
 import { launched } from '../support/vim.js'
 import { ctrl, ESC, range, sharedDesk, until } from './support.js'
 
@@ -58,6 +58,7 @@ test('a user in Insert mode goes on where they were, after a block that ends wit
 })
 
 test("gvim's clipboard stays as it is, although 'guioptions' copies each selection there", async () => {
+  needs('gui')
   const vim = await launched()
   await vim.command(['set guioptions+=a', "call setline(1, ['long line', 'ab'])"])
   await vim.type('<C-V>j$<Esc>')

@@ -1,10 +1,11 @@
 import { expect } from 'vitest'
 import { test } from '../../src/vitest/index.js'
 import { spawnNode } from '../support/node.js'
-import { vimHas } from '../support/patches.js'
+import { needs, vimHas } from '../support/patches.js'
 import { keptToX11 } from '../support/vim.js'
 
 test('the demo runs without a display', async () => {
+  needs('gui')
   const { code, stdout } = await spawnNode(['examples/demo.mjs'], { DISPLAY: undefined }).ended
   expect(code).toBe(0)
   expect(stdout).toMatch(/→ 4\n.*\n.*→ 3\n/)

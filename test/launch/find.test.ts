@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { launch } from '../../src/index.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { needs } from '../support/patches.js'
 import { launched } from '../support/vim.js'
 
 /** Like a Vim that lacks what we need: it tells its version, and refuses --servername. */
@@ -12,6 +13,7 @@ const lesser = (version: string) => `#!/bin/sh\n[ "$1" = --version ] || exit 1\n
 const BASIC = lesser('VIM - Vi IMproved 9.0\nHuge version without GUI.\n-clientserver -xterm_clipboard')
 
 test('passes over unsuitable Vims on PATH', async () => {
+  needs('x11')
   const PATH = `${tree({ gvim: BASIC, vim: lesser('NVIM v0.10') })}:${process.env.PATH}`
   const vim = await launched({ env: { PATH } })
   expect(await vim.eval('has("clientserver")')).toBe(1)
@@ -41,6 +43,7 @@ test('a terminal Vim also needs +xterm_clipboard', async () => {
 })
 
 test('uses the given executable, even a wrapper, and no other', async () => {
+  needs('gui')
   const executable = join(tree({ 'my vim': '#!/bin/sh\nWRAPPED=yes gvim "$@"\n' }), 'my vim')
   const vim = await launched({ executable })
   expect(await vim.eval('[$WRAPPED, getpid()]')).toEqual(['yes', vim.pid])

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { launch, ServerGoneError, serverList, TimeoutError, VimClient, XIOError } from '../../src/index.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { hasGui, needs } from '../support/patches.js'
 import { launched } from '../support/vim.js'
 import { commandLine, descendants, launches } from './support.js'
 
@@ -174,10 +175,12 @@ test('a terminal Vim goes on after it was stopped and continued', async () => {
 })
 
 test('a terminal Vim that cannot register is an error, not a wait', async () => {
+  needs('x11')
   await expect(launch({ gui: false, args: ['-X'] })).rejects.toThrow(/could not register/)
 })
 
 test('gvim uses X11 in a Wayland session', async () => {
+  needs('gui')
   const vim = await launched({ env: { GDK_BACKEND: 'wayland', WAYLAND_DISPLAY: 'vimbridge-none' } })
   expect(await vim.eval('has("gui_running")')).toBe(1)
 })
@@ -195,6 +198,7 @@ test('lets args choose the encoding, and another vimrc', async () => {
 
 describe('the private display', () => {
   test('is started when there is no other', async () => {
+    needs('x11')
     const vim = await launched({ env: { DISPLAY: undefined, HOME: tree() } })
     expect(vim.display).not.toBe(process.env.DISPLAY)
     expect(await serverList({ display: vim.display })).toEqual([vim.serverName])
@@ -240,7 +244,7 @@ describe('giving up', () => {
     const reason = new Error('enough')
     await expect(launch({ signal: AbortSignal.abort(reason) })).rejects.toBe(reason)
     const signal = AbortSignal.timeout(100)
-    await expect(launch({ headless: true, vimrc: ['sleep 1000'], signal })).rejects.toHaveProperty(
+    await expect(launch({ headless: hasGui, vimrc: ['sleep 1000'], signal })).rejects.toHaveProperty(
       'name',
       'TimeoutError',
     )

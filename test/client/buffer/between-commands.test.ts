@@ -4,7 +4,7 @@ import { input, pick } from '../../../src/editor/index.js'
 import type { VimBuffer, VimClient } from '../../../src/index.js'
 import { paste } from '../../../src/whitespaste/index.js'
 import { scratch, write } from '../../support/files.js'
-import { needs } from '../../support/patches.js'
+import { needs, vimHas } from '../../support/patches.js'
 import { BACKSPACE, ctrl, type Desk, desks, ESC, until } from './keyboard.js'
 import { filled, numbered, timedOut } from './support.js'
 
@@ -110,7 +110,7 @@ describe.for(desks)('with real keys in %s', ([name, open]) => {
       ['one in Insert mode', 'inoremap <expr> Q execute("let g:waiting = 1") . getcharstr()', 'AQ', 'cx'],
       ['input()', 'nnoremap Q <Cmd>let g:waiting = 1<Bar>call setline(3, input(""))<CR>', 'Q', 'x', '\r'],
     ])('%s', async ([, mapping, keys, expected, enter = '']) => {
-      await vim.command(mapping)
+      await vim.command(vimHas('patch-8.2.2957') ? mapping : mapping.replace('getcharstr()', 'nr2char(getchar())'))
       await desk.pressUntil(`G${keys}`, 'g:waiting')
       await addTopAfter(/function Ask|middle of a command|mapping|question/, () => desk.press(`x${enter}`))
       expect(await buffer.getLines()).toEqual(['top', 'a', 'b', expected])
