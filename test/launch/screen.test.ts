@@ -42,3 +42,10 @@ test('there is a letter for each of many looks', async () => {
   expect(new Set(row).size).toBe(80)
   await expect(vim.screen({ attribute: true } as never)).rejects.toThrow('did you mean attributes?')
 })
+
+test('typing no keys leaves the cursor in sight', async () => {
+  const vim = await launched({ x11: false })
+  await vim.type('')
+  await Promise.all([vim.call('setline', [1, 'a']), vim.type('')])
+  expect((await vim.frame()).cursor).toEqual({ row: 0, column: 0 })
+})

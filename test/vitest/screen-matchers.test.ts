@@ -105,7 +105,7 @@ test('toMatchScreen writes a snapshot, waits for it, and fails when colours are 
 "`)
 
   const { stdout, stderr } = await runProject(tests('Green', 'Red', '0', 300), [], {}, { [file]: snapshot })
-  expect(stdout).toContain('2 failed | 1 passed')
+  expect(stdout, stderr).toContain('2 failed | 1 passed')
   expect(stderr).toMatch(/- {2}\^\^\^ red\n[\s\S]*\+ {2}\^\^\^ green\n[\s\S]*a\.test\.mjs:\d+/)
   expect(stderr).toMatch(/- {4}\^ cursor\n\+ {2}\^ cursor/)
 })

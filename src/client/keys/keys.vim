@@ -42,7 +42,10 @@ endtry
 
 " A run has `client`, `token`, `expr`, and the fields from notation.ts.
 function s:Add(run)
-  call s:calls.DrawBeforeKeys()
+  " A redraw hides a terminal's cursor until Vim has read a key.
+  if !empty(a:run.typed ? a:run.presses : a:run.parts + a:run.tail)
+    call s:calls.DrawBeforeKeys()
+  endif
   if a:run.typed && !s:is_restricted
     call s:core.OnDetach(a:run.client, a:run.token, function('s:Withdraw'))
   endif

@@ -56,6 +56,8 @@ export class Emulator {
         return false
       })
     }
+    // Vim 9.2 asks which modes there are. An answer would set options in the middle of a test.
+    parser.registerCsiHandler({ prefix: '?', intermediates: '$', final: 'p' }, () => true)
     parser.registerCsiHandler({ final: 't' }, ([action, rows, columns]) => {
       if (action === SET_SIZE && rows && columns) this.resize({ columns: Number(columns), rows: Number(rows) })
       return false
