@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { type LaunchedVim, launch } from '../../src/index.js'
 import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
+import { needs } from '../support/patches.js'
 import { launched } from '../support/vim.js'
 import { descendants, exists, launches } from './support.js'
 
@@ -128,6 +129,7 @@ test('closing a Vim that has ended spares the one that took its name', async () 
 })
 
 test('20 launches in parallel all work, and leave nothing behind', { timeout: 180_000 }, async () => {
+  needs('gui')
   const temporary = ownTemporary()
   const vims = await Promise.all(
     Array.from({ length: 20 }, (_, at) => launched({ gui: at % 2 === 0, headless: at % 4 < 2, timeoutMs: 150_000 })),
