@@ -8,7 +8,7 @@ import { spawnNode } from '../support/node.js'
 /** Says that it has read the text, and waits for leave to go on. Then it adds a header, and a blank after each comma. */
 const FORMATTER = `
   text=$(cat); touch "$0/started"
-  until test -e "$0/go"; do sleep 0.01; done
+  until test -e "$0/go"; do test -d "$0" || exit; sleep 0.01; done
   case $text in *'?'*) echo 'syntax error' >&2; exit 1; esac
   echo '# header'; echo "$text" | sed '/^# header/d; s/, */, /g'`
 
