@@ -1,6 +1,6 @@
 // A server with Node and Debian's plain `vim`: no display, no X programs, no compiler, and so no addon.
 import assert from 'node:assert/strict'
-import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { examplesIn } from '../doc-examples.mjs'
 import { PLAIN_VIM } from '../system.mjs'
@@ -70,6 +70,12 @@ export async function checkPlainVim({ tarball }) {
   assert.match(await runKitTests(project, tool('vitest'), env), /Tests +4 passed/)
   const examples = examplesIn('docs/testing.md').filter(({ code }) => code.includes('vimbridge/vitest'))
   for (const { line, code } of examples) writeFileSync(join(project, `manual-${line}.test.ts`), code)
-  await output(project, ['node', 'node_modules/vitest/vitest.mjs', 'run', 'manual-'], env)
+  // The examples are about this plugin. A machine with a plain Vim has no Neovim.
+  cpSync(join(project, 'node_modules/vimbridge/examples/plugin'), project, {
+    recursive: true,
+    filter: (path) => !path.endsWith('.ts'),
+  })
+  const onVim = ['--testNamePattern', String.raw`^(?!.*\[nvim\])`]
+  await output(project, ['node', 'node_modules/vitest/vitest.mjs', 'run', 'manual-', ...onVim], env)
   await commitThroughVim(project, env)
 }

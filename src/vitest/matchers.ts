@@ -7,7 +7,7 @@ import { callSite } from './call-site.js'
 import { untraced } from './errors.js'
 import { type Fixture, markerOf, readText, type TextOptions } from './fixture.js'
 import { quoteScreen } from './report.js'
-import { type ScreenMatchers, screenMatchers } from './screen-matchers.js'
+import { screenMatchers } from './screen-matchers.js'
 import { expectedText } from './text.js'
 import { linkOf } from './vim-link.js'
 import { type Condition, checkVim, type MatcherState, waitFor } from './wait-for.js'
@@ -16,7 +16,7 @@ import { type Condition, checkVim, type MatcherState, waitFor } from './wait-for
  * The assertions that `expect(vim)` has. Each tries until it holds, for `timeoutMs`: by default vitest's
  * `expect.poll.timeout` if the config sets that, and otherwise 3,000.
  */
-export interface VimMatchers extends ScreenMatchers {
+export interface VimMatchers {
   /** Waits until the current buffer has this text, or matches this pattern. */
   toHaveText(text: string | readonly string[] | RegExp, options?: TextOptions): Promise<void>
   /** Waits until this text, or a match for this pattern, is anywhere on the screen. */
@@ -25,6 +25,10 @@ export interface VimMatchers extends ScreenMatchers {
   toBeInMode(mode: string, options?: CallOptions): Promise<void>
   /** Waits until Vim is between commands: not in `getchar()`, at a prompt, or in half a command. */
   toBeIdle(options?: CallOptions): Promise<void>
+  /** Waits until the screen's text, colours and cursor are those of a vitest snapshot. A `hint` joins its name. */
+  toMatchScreen(options?: CallOptions & { hint?: string | undefined }): Promise<void>
+  /** Waits until this text, or a match for this pattern, is in a row of the screen and looks as a highlight group does. */
+  toHaveHighlight(text: string | RegExp, group: string, options?: CallOptions): Promise<void>
 }
 
 const MODE = /^(?:n(?:o[vV]?|o<C-V>|i[IRV]?|t)?|(?:[vV]|<C-V>)s?|[sS]|<C-S>|i[cx]?|Rv?[cx]?|c[tve]?r?|r[m?]?|!|t)$/

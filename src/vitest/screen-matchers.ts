@@ -12,14 +12,6 @@ import { quoteScreen } from './report.js'
 import { screenSnapshot } from './screen-snapshot.js'
 import { type Condition, checkVim, type MatcherState, pause, waitFor } from './wait-for.js'
 
-/** The assertions about the screen's colours. */
-export interface ScreenMatchers {
-  /** Waits until the screen's text, colours and cursor are those of a vitest snapshot. A `hint` joins its name. */
-  toMatchScreen(options?: CallOptions & { hint?: string | undefined }): Promise<void>
-  /** Waits until this text, or a match for this pattern, is in a row of the screen and looks as a highlight group does. */
-  toHaveHighlight(text: string | RegExp, group: string, options?: CallOptions): Promise<void>
-}
-
 /** A screen is written to a snapshot once it has stayed the same for this long. */
 const AT_REST_MS = 50
 
