@@ -5,6 +5,7 @@ import { AsyncResource } from 'node:async_hooks'
 import { realImmediate } from '../util/real-timers.js'
 import { now } from '../util/timers.js'
 import { optionalAddon } from './addon.js'
+import { type CoreSharing, hasSecondCore } from './cores.js'
 import { readOne } from './sources.js'
 
 /** A request that follows a reply within this time belongs to a run. */
@@ -35,15 +36,17 @@ export const spin = (): boolean => expected?.watch() ?? false
 /** Judges from one lane's last replies whether its next is worth watching for. */
 export class Spinner {
   readonly #limitMs: number
+  readonly #sharing: CoreSharing | undefined
   #sentAt = 0
   #heardAt = -Infinity
   #wasQuick = false
   #restsUntil = 0
   #penalty = 1
 
-  /** A reply that takes longer than `limitMs` is slow. */
-  constructor(limitMs: number) {
+  /** A reply that takes longer than `limitMs` is slow. X11 has no `sharing`, for it gains also on the X server's core. */
+  constructor(limitMs: number, sharing?: CoreSharing) {
     this.#limitMs = limitMs
+    this.#sharing = sharing
   }
 
   /** A request has gone out. */
@@ -51,7 +54,8 @@ export class Spinner {
     const time = now()
     this.#sentAt = time
     if (!this.#wasQuick || time - this.#heardAt > RUN_GAP_MS || time < this.#restsUntil) return
-    if (++requests < FIRST_REQUESTS || !realImmediate || !optionalAddon()?.spin) return
+    if (this.#sharing && time < this.#sharing.restsUntil) return
+    if (++requests < FIRST_REQUESTS || !realImmediate || !hasSecondCore() || !optionalAddon()?.spin) return
     expected = this
     if (!isScheduled) realImmediate(onImmediate)
     isScheduled = true
@@ -69,6 +73,7 @@ export class Spinner {
     const wait = optionalAddon()?.spin as (fds: Int32Array, ms: number) => number
     const [before, start] = [heard, now()]
     expected = undefined
+    this.#sharing?.onWatch()
     // Over X11 a reply takes two reads.
     for (let left = this.#limitMs; left > 0; left = start + this.#limitMs - now()) {
       if (readOne(wait, left) < 0) break

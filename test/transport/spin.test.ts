@@ -7,8 +7,11 @@ import { spawnScript } from '../support/node.js'
 
 /** Our clock runs so many times slower, so that most replies count as quick on a busy machine too. */
 const SLOWER = 30
-/** Counts the watches. */
+/** Counts the watches, on what looks like an idle machine. */
 const COUNT = `
+  const os = (await import('node:os')).default
+  os.availableParallelism = () => 2
+  process.resourceUsage = () => ({ involuntaryContextSwitches: 0 })
   let spins = 0
   const { dlopen } = process
   process.dlopen = (module, path) => {
@@ -93,6 +96,11 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
     expect(result).toBe(0)
   })
 
+  test('nobody watches on one core', async () => {
+    const body = `for (let call = 0; call < 400; call++) await vim.eval('1'); return spins`
+    expect((await run(transport, body, { before: `${SLOW_CLOCK}; os.availableParallelism = () => 1` })).result).toBe(0)
+  })
+
   test('a handler does not see the AsyncLocalStorage of a call that was under way', async () => {
     const { result } = await run(
       transport,
@@ -124,6 +132,21 @@ test.runIf(TRANSPORTS.includes('channel'))(
     expect(receipts?.length).toBeLessThan(50)
   },
 )
+
+test.runIf(TRANSPORTS.includes('channel'))('the watch rests while each one loses the core', async () => {
+  const { result } = await run(
+    'channel',
+    `process.resourceUsage = () => ({ involuntaryContextSwitches: spins })
+     while (spins < 32) await vim.eval('1')
+     for (let call = 0; call < 400; call++) await vim.eval('1')
+     return spins`,
+    // The clock stops, so that the first rest never ends.
+    {
+      before: `let time; const { uptime } = process; process.uptime = () => spins < 31 ? (time = uptime() / ${SLOWER}) : time`,
+    },
+  )
+  expect(result).toBe(32)
+})
 
 test('without the addon, a long run of calls works', async () => {
   const source = `${SLOW_CLOCK}

@@ -1,6 +1,7 @@
 import { VimError } from '../../errors.js'
 import { reportFailure } from '../../util/debug.js'
 import { now } from '../../util/timers.js'
+import { CoreSharing } from '../cores.js'
 import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { SOCKET_BUFFER_BYTES } from '../sockets.js'
 import { Spinner } from '../spin.js'
@@ -100,7 +101,7 @@ export class Channel implements Lane, WireListener {
   readonly #listener: ChannelListener
   readonly #invitation: Invitation
   readonly #parser = new Parser()
-  readonly #spinner = new Spinner(QUICK_REPLY_MS)
+  readonly #spinner = new Spinner(QUICK_REPLY_MS, new CoreSharing())
   readonly #unsent = new Set<ChannelMessage>()
   readonly #awaited = new Map<number, ChannelMessage>()
   #wire: Wire | undefined
