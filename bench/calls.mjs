@@ -78,15 +78,23 @@ export async function measureCalls({ vim, overX11, neovim }) {
     ['one', 40, 200],
     ['many', 12, 1],
   ])) {
-    for (const [work, target, call] of WORK[group]) {
-      const ours = metered(vim.pid, () => call(vim))
-      const theirs = metered(neovim?.pid, () => call(neovim?.client))
-      const times = await interleave(rounds, {
-        ours: [perRound, ours.sampler],
-        overX11: [Math.ceil(perRound / 10), timed(() => call(overX11))],
-        neovim: [neovim ? perRound : 0, theirs.sampler],
-      })
-      results.push({ group, work, target, ...times, cpu: { ours: ours.cpu(), neovim: theirs.cpu() } })
+    const rows = WORK[group].map(([work, target, call]) => {
+      const [ours, theirs] = [metered(vim.pid, () => call(vim)), metered(neovim?.pid, () => call(neovim?.client))]
+      return { work, target, ours, theirs, overX11: timed(() => call(overX11)) }
+    })
+    // The kernel moves an editor to Node's core and back for seconds at a time. So each round has a turn for every row.
+    /** @type {Record<string, [number, import('./measure.mjs').Sampler]>} */
+    const contenders = {}
+    for (const row of rows) {
+      contenders[`ours ${row.work}`] = [perRound, row.ours.sampler]
+      contenders[`x11 ${row.work}`] = [Math.ceil(perRound / 10), row.overX11]
+      contenders[`neovim ${row.work}`] = [neovim ? perRound : 0, row.theirs.sampler]
+    }
+    const times = await interleave(rounds, contenders)
+    for (const { work, target, ours, theirs } of rows) {
+      const of = (/** @type {string} */ who) => times[`${who} ${work}`] ?? summarize([])
+      const cpu = { ours: ours.cpu(), neovim: theirs.cpu() }
+      results.push({ group, work, target, ours: of('ours'), overX11: of('x11'), neovim: of('neovim'), cpu })
     }
   }
   return results
