@@ -96,7 +96,7 @@ tool(
   async (vim, args, signal) => {
     const buffer = await vim.buffer(resolve(args.file), { add: true })
     const snapshot = await buffer.snapshot()
-    const parts = args.oldText ? textOf(snapshot.lines).split(args.oldText) : ['', '']
+    const parts = args.oldText ? textOf(snapshot.lines).split(args.oldText.replaceAll('\r\n', '\n')) : ['', '']
     if (parts.length !== 2) throw new Error(`oldText occurs ${parts.length - 1} times in the text that Vim has`)
     const proposal = parts
       .join(args.newText)

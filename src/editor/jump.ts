@@ -18,7 +18,7 @@ import { type BufferText, type Position, type Snapshot, textOf } from './positio
 
 /** A place in a file. */
 export interface JumpTarget {
-  /** A path, relative to Node's working directory, or a `file:` URL. */
+  /** A path, relative to Node's working directory, or a `file:` URL as a string. */
   file: string
   /** Where the cursor goes. */
   position: Position

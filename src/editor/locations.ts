@@ -22,7 +22,7 @@ const locationsScript = new VimScript('locations', locationsVim, { busy: busyScr
 
 /** A place in a file, for `showLocations`. */
 export interface FileLocation {
-  /** The file's path, or its `file:` URL. */
+  /** The file's path, or its `file:` URL as a string. */
   file: string
   /** Where the cursor goes. */
   start: Position

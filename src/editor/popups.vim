@@ -17,7 +17,13 @@ endfunction
 function s:Close(popup) abort
   if has_key(s:listeners, a:popup)
     call s:Forget(a:popup)
-    call popup_close(a:popup)
+    " Vim 9.2 closes a popup only from its own tab page.
+    let tabpage = get(popup_getoptions(a:popup), 'tabpage', 0)
+    if tabpage > 0
+      call win_execute(win_getid(1, tabpage), 'call popup_close(' . a:popup . ')')
+    else
+      call popup_close(a:popup)
+    endif
     call s:Redraw()
   endif
 endfunction

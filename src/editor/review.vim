@@ -82,7 +82,11 @@ function s:Show(review, how) abort
       for buffer in [a:review.left, a:review.right]
         execute printf('autocmd BufWriteCmd <buffer=%d> ++nested call s:Accept(s:reviews[0])', buffer)
         execute printf('autocmd QuitPre <buffer=%d> call s:Quit(s:reviews[0])', buffer)
+        execute printf('autocmd BufReadCmd <buffer=%d> ++nested call s:Refill(s:reviews[0])', buffer)
       endfor
+      " :qall is no :q, and may yet fail. Nor is `:w | qall!` a :wqall.
+      autocmd ExitPre * call extend(s:reviews[0], {'has_quit': 0, 'was_just_accepted': 0})
+      autocmd VimLeavePre * ++nested call s:BeforeExit(s:reviews[0])
       execute printf('autocmd BufWinLeave <buffer=%d> call s:Decide(s:reviews[0], v:false)', a:review.right)
       " :tabclose closes this window first, and the last one only after it has gone to another tab page.
       execute printf('autocmd BufWinLeave <buffer=%d> let s:reviews[0].was_closing = s:IsHere(s:reviews[0])', a:review.left)
@@ -105,6 +109,13 @@ function s:NewBuffer(review, name, lines, label) abort
   noautocmd call map({'&undolevels': &g:undolevels, '&modified': 0}, 'setbufvar(buffer, v:key, v:val)')
   call map(copy(s:copied_options), 'setbufvar(buffer, v:val, getbufvar(a:review.buffer, v:val))')
   return buffer
+endfunction
+
+" :edit! takes a side back to the text that it was given.
+function s:Refill(review) abort
+  setlocal modifiable
+  call setline(1, bufnr() == a:review.left ? a:review.base : a:review.proposal)
+  let [&l:modifiable, &l:modified, &l:syntax] = [bufnr() == a:review.right, 0, &l:syntax]
 endfunction
 
 function s:Dress() abort
@@ -145,8 +156,10 @@ function s:Accept(review) abort
   endtry
   if conflicting is v:null
     setlocal nomodified
+    let a:review.was_just_accepted = 1
     return s:Decide(a:review, v:true)
   endif
+  let a:review.base = conflicting
   call setbufvar(a:review.left, '&modifiable', 1)
   silent call deletebufline(a:review.left, 1, '$')
   call setbufline(a:review.left, 1, conflicting)
@@ -154,6 +167,14 @@ function s:Accept(review) abort
   setlocal modified
   diffupdate
   call s:Warn('The file has changed: see the left side. :w again replaces that')
+endfunction
+
+" :wqall has passed the user's buffer by the time that it accepts the proposal.
+function s:BeforeExit(review) abort
+  if get(a:review, 'was_just_accepted')
+    call s:core.Deliver(a:review.client, a:review.token, s:values.Encode(a:review.result))
+    wall
+  endif
 endfunction
 
 " To close one of two windows on the same side is no answer.

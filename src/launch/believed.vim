@@ -2,10 +2,19 @@
 
 let s:run = g:vimbridge_imports.run
 
-" The text of each cell of these rows, which count from 0. That of a wide character's second cell is empty.
+" The text of each cell of these rows, which count from 0.
 function s:Cells(rows) abort
   call s:run.KeepScreen()
-  return map(a:rows, {_, row -> map(range(1, &columns), 'screenstring(row + 1, v:val)')})
+  return map(a:rows, 's:Row(v:val + 1)')
+endfunction
+
+" A wide character's second cell is empty. gvim may still report what was there before.
+function s:Row(row) abort
+  let cells = map(range(1, &columns), 'screenstring(a:row, v:val)')
+  if join(cells, '') =~# '[^ -~]'
+    call map(cells, 'v:key > 0 && strwidth(cells[v:key - 1]) == 2 ? "" : v:val')
+  endif
+  return cells
 endfunction
 
 function s:Lines() abort

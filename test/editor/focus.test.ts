@@ -134,6 +134,20 @@ describe('in one Vim', () => {
     expect(await buffer.getLines()).toEqual(['text goes on and on'])
   })
 
+  test('a jump and a popup are dropped once Vim has stopped waiting for their handler', async () => {
+    const { vim } = await desk.start(['text'])
+    const file = write(scratch(), 'other')
+    const results = collector()
+    const slow = async () => {
+      await until(vim, 'getline(1) ==# "ext"')
+      await popup(vim, ['late'])
+      results.add([(await popups(vim)).flat().includes('late'), await jump(vim, { file, position: at(1, 0) })])
+    }
+    await defineCommand(vim, 'Slow', slow, { wait: true, vimTimeoutMs: 50 })
+    desk.press(':Slow\r0x')
+    expect(await results.until(1)).toEqual([[false, false]])
+  })
+
   test("a handler's own write and search do not count as moving on, and the search stays", async () => {
     const { vim, buffer } = await desk.start(['text'])
     const file = write(scratch(), 'other')
@@ -232,6 +246,15 @@ describe('in one Vim', () => {
     await popup(vim, ['left'])
     await desk.finish(':enew\r')
     await until(vim, 'empty(popup_list())')
+  })
+
+  test('a popup goes when it is closed from another tab page', async () => {
+    const { vim } = await desk.start(['one'])
+    const handle = await popup(vim, ['here'])
+    await vim.eval('execute("tabnew")')
+    await handle.close()
+    await vim.command('tabfirst')
+    expect(await popups(vim)).toEqual([])
   })
 
   test('wrong arguments are named', async () => {

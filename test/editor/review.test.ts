@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { loadDiff } from '../../src/client/internal.js'
 import { mergeLines } from '../../src/editor/merge.js'
 import { review } from '../../src/editor/review.js'
+import { scratch, write } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
-import { failure } from '../support/vim.js'
+import { failure, launched } from '../support/vim.js'
 import { ctrl, desks, ESC, sharedDesk, shows, until } from './support.js'
 
 /** All that a review could leave behind. */
@@ -60,6 +62,17 @@ describe.for(desks)('%s', ([title, open]) => {
     expect(await buffer.getLines()).toEqual(['één', '😀 2 edited', 'three', 'four and we add more'])
     await desk.finish('u')
     expect(await buffer.getLines()).toEqual(BASE.with(3, 'four and we add more'))
+  })
+
+  inFirst(':edit! takes either side back to the text that it was given', async () => {
+    const { vim, buffer, isAsBefore } = await start()
+    const reviewing = review(buffer, PROPOSAL)
+    await until(vim, SHOWN)
+    await desk.finish(`A mine${ESC}:e!\r${ctrl('w')}h:e!\r`)
+    expect(await vim.eval('[getline(1, "$"), &modifiable]')).toEqual([BASE, 0])
+    desk.press(`${ctrl('w')}l:w\r`)
+    expect([await reviewing, await buffer.getLines()]).toEqual([{ accepted: true, lines: PROPOSAL }, PROPOSAL])
+    await isAsBefore()
   })
 
   inFirst('a change to the same line is shown, and only a second :w replaces it', async () => {
@@ -179,4 +192,33 @@ test('a merge has the changes of both sides, unless they are to one line', async
     }),
     { seed: 1 },
   )
+})
+
+describe('with an edited proposal', () => {
+  async function start() {
+    const file = write(scratch(), 'a.txt', 'one\n')
+    const vim = await launched({ x11: false, args: [file] })
+    const reviewing = review(await vim.buffer(), ['ONE']).catch(() => {})
+    await until(vim, SHOWN)
+    await vim.type('A mine<Esc>')
+    return { vim, file, reviewing }
+  }
+
+  test.for([
+    [':wqall', 'ONE mine\n'],
+    [':xall', 'ONE mine\n'],
+    [':w | qall!', 'one\n'],
+  ])('%s leaves the file as %j', async ([command, text]) => {
+    const { vim, file } = await start()
+    await vim.sendKeys(`${command}<CR>`)
+    await vim.closed
+    expect(readFileSync(file, 'utf8')).toBe(text)
+  })
+
+  test('a :qall that fails discards nothing', async () => {
+    const { vim, reviewing } = await start()
+    await vim.sendKeys(':qall<CR><CR>')
+    await reviewing
+    expect(await vim.eval(`map(getbufinfo(), 'getbufline(v:val.bufnr, 1)[0]')`)).toEqual(['one', 'ONE mine'])
+  })
 })

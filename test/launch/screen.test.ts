@@ -4,6 +4,14 @@ import { launched } from '../support/vim.js'
 const highlight = (name: string, color: string) => `highlight ${name} ctermfg=${color} guifg=${color}`
 
 describe.for([{ gui: true }, { gui: false }, { x11: false }])('with %j', (options) => {
+  test('wide characters that have moved leave nothing behind', async () => {
+    const vim = await launched(options)
+    await vim.call('setline', [1, 'é😀 日本 x'])
+    await vim.screen()
+    await vim.type('I😀<Esc>', { typed: true })
+    expect((await vim.screen())[0]).toBe('😀é😀 日本 x')
+  })
+
   test('the screen is the same in every version, and cells that look alike have one letter', async () => {
     const vim = await launched(options)
     expect(await vim.screen()).toEqual(['', ...Array(22).fill('~'), ''])

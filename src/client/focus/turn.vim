@@ -97,7 +97,7 @@ endfunction
 
 " Whether the user ran a command for this, but has moved on since.
 function s:IsLate(asking) abort
-  return a:asking.run && a:asking.run != s:ended_in_time
+  return s:ask.IsGivenUp(a:asking.question) || a:asking.run && a:asking.run != s:ended_in_time
         \ && [get(s:command, 'run'), get(s:command, 'acts')] != [a:asking.run, s:activity.Acts()]
 endfunction
 

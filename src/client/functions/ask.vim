@@ -12,6 +12,7 @@ let s:values = g:vimbridge_imports.values
 " By the question's number: [] while it waits, then [succeeded, value].
 let s:answers = {}
 let s:last_number = 0
+let s:last_unanswered = 0
 let s:seconds_between_checks = 0.05
 " How many questions of handlers the user is answering, and when they last ended one. That time is not the handler's.
 let s:readers = 0
@@ -38,8 +39,8 @@ def s:Ask(asker: any, text: string): any
     return s:Result(asker.name, s:answers[number])
   finally
     # If a CTRL-C hits a compiled :finally, Vim starts it again.
-    if has_key(s:answers, number)
-      remove(s:answers, number)
+    if has_key(s:answers, number) && empty(remove(s:answers, number))
+      s:last_unanswered = number
     endif
   endtry
   return 0
@@ -109,6 +110,11 @@ endfunction
 " Whether Vim still waits for the answer to that question.
 function s:IsOpen(number) abort
   return empty(get(s:answers, a:number, [0]))
+endfunction
+
+" Whether Vim has gone on without the answer to that question, or to a later one.
+function s:IsGivenUp(number) abort
+  return a:number > 0 && a:number <= s:last_unanswered && !s:IsOpen(a:number)
 endfunction
 
 " For a function that a request has called: whether Vim is waiting for that very question, with nothing in between, such
