@@ -173,7 +173,9 @@ endfunction
 function s:BeforeExit(review) abort
   if get(a:review, 'was_just_accepted')
     call s:core.Deliver(a:review.client, a:review.token, s:values.Encode(a:review.result))
-    wall
+    " :wall would start to quit once more.
+    execute 'silent buffer' a:review.buffer
+    update
   endif
 endfunction
 

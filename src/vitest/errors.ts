@@ -33,6 +33,9 @@ export interface LastWords {
   errors: ReportedError[]
 }
 
+/** Vim keeps at least 200 messages, with the headings. From about there, an error may have been pushed out. */
+const FULL_HISTORY = 150
+
 /** Picks the errors from what `WithSources()` gives, which is four strings for each message. */
 function errorsIn(fields: readonly string[], editor: Editor): ReportedError[] {
   const texts = new Set(editor.errorTexts())
@@ -40,6 +43,11 @@ function errorsIn(fields: readonly string[], editor: Editor): ReportedError[] {
   for (let at = 0; at + 4 <= fields.length; at += 4) {
     const [message = '', heading = '', source = '', isError] = fields.slice(at, at + 4)
     if (isError || texts.has(message)) errors.push({ message, heading, source })
+  }
+  if (fields.length / 4 >= FULL_HISTORY) {
+    // The log has the headings too.
+    const lost = [...texts].filter((text) => !text.endsWith(':') && !errors.some(({ message }) => message === text))
+    errors.unshift(...lost.map((message) => ({ message, heading: '', source: '' })))
   }
   return errors
 }

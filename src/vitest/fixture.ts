@@ -109,7 +109,9 @@ export class Fixture {
     const { value, held, timeoutMs } = await poll(read, (work) => work.length === 0, options)
     if (held) return
     const list = value.map((each) => `\n  ${each}`).join('')
-    throw new TimeoutError(`${this.#editor.name} did not settle within ${timeoutMs} ms. It still has:${list}`)
+    const busy = await this.link.whyBusy({ signal: options?.signal })
+    const state = `It ${busy && `${busy}, and `}still has:${list}`
+    throw new TimeoutError(`${this.#editor.name} did not settle within ${timeoutMs} ms. ${state}`)
   }
 
   async close(): Promise<void> {

@@ -3,13 +3,32 @@
 let s:busy = g:vimbridge_imports.busy
 let s:run = g:vimbridge_imports.run
 
-function s:PendingWork() abort
+" By process: what to call its job, or '' for one of ours.
+let s:job_names = {}
+
+" job_status() and job_info(job) run the exit callback of a job that has just ended, and this call would catch its error.
+" So a timer names the jobs, and this gives v:null until it has, unless told `now`.
+function s:PendingWork(now) abort
   call s:run.KeepScreen()
-  " Jobs come first: job_status() runs the exit callback of one that has ended, and that may start a timer.
-  let jobs = filter(job_info(), '(job_status(v:val) ==# "run" || ch_status(v:val) ==# "open") && !s:IsOurs(v:val)')
-  call map(jobs, {_, job -> printf('the job `%s`', join(job_info(job).cmd))})
+  let jobs = filter(job_info(), 'string(v:val) =~# " run$" || ch_status(v:val) ==# "open"')
+  let unnamed = filter(copy(jobs), '!has_key(s:job_names, s:Process(v:val))')
+  if !empty(unnamed) && !a:now && !s:run.IsPluginWaiting()
+    call timer_start(0, function('s:NameJobs', [unnamed]))
+    return v:null
+  endif
+  call s:NameJobs(unnamed, 0)
   let timers = filter(timer_info(), {_, timer -> index([0, 1], timer.repeat) >= 0 && !timer.paused})
-  return jobs + filter(map(timers, 's:DescribeTimer(v:val)'), 'v:val !=# ""')
+  return filter(map(jobs, 's:job_names[s:Process(v:val)]') + map(timers, 's:DescribeTimer(v:val)'), 'v:val !=# ""')
+endfunction
+
+function s:Process(job) abort
+  return matchstr(string(a:job), '\d\+')
+endfunction
+
+function s:NameJobs(jobs, timer)
+  for job in a:jobs
+    let s:job_names[s:Process(job)] = s:IsOurs(job) ? '' : printf('the job `%s`', join(job_info(job).cmd))
+  endfor
 endfunction
 
 " The plugin's job is a shell script that goes by our name. Before 8.2.4684 there is also a relay to our socket.

@@ -56,12 +56,12 @@ type Content = { keys: Keys } | { expr: Expr } | { callback: string }
 
 const WRITTEN: Content = { callback: '' }
 
-/** `relayPath` is given for a Vim that skips errors: see old-vim.ts. */
-function linesOf(content: Content, serial: number, relayPath?: string): string {
+/** `oldVimId` is given for a Vim that skips errors: see old-vim.ts. */
+function linesOf(content: Content, serial: number, oldVimId?: number): string {
   if ('expr' in content) {
     const { body, command, call } = content.expr
     let line: string
-    if (relayPath) line = asExCommand(body as string, serial, relayPath)
+    if (oldVimId !== undefined) line = asExCommand(body as string, serial, oldVimId)
     else line = call ? `["call",${call},${serial}]\n` : `["expr",${JSON.stringify(body)},${serial}]\n`
     return command === undefined ? line : `["ex",${JSON.stringify(`execute ${command}`)}]\n${line}`
   }
@@ -106,8 +106,8 @@ export class Channel implements Lane, WireListener {
   readonly #awaited = new Map<number, ChannelMessage>()
   #wire: Wire | undefined
   #closed = false
-  /** See old-vim.ts. */
-  #skipsErrors = false
+  /** Vim's id for the channel, if its requests must be written by `asExCommand`. */
+  #oldVimId: number | undefined
   #received: Received[] = []
   #next = 0
   #serial = FIRST_SERIAL
@@ -132,9 +132,9 @@ export class Channel implements Lane, WireListener {
   constructor(address: string, listener: ChannelListener) {
     this.#address = address
     this.#listener = listener
-    this.#invitation = new Invitation((wire, pid, rest, version) => {
+    this.#invitation = new Invitation((wire, pid, rest, version, id) => {
       this.#wire = wire
-      this.#skipsErrors = skipsErrors(version)
+      if (skipsErrors(version)) this.#oldVimId = id
       wire.listener = this
       this.onData(rest)
       if (!this.#closed) listener.onConnect(pid, version)
@@ -265,7 +265,7 @@ export class Channel implements Lane, WireListener {
     if (!this.started || this.#closed) return false
     const { content } = message
     const serial = this.#nextSerial()
-    const line = linesOf(content, serial, this.#skipsErrors ? this.#invitation.path : undefined)
+    const line = linesOf(content, serial, this.#oldVimId)
     const size = Buffer.byteLength(line)
     const unread = this.#written - this.#readByVim
     if (unread > 0 && unread + size > UNREAD_LIMIT) {

@@ -49,8 +49,8 @@ function closeAll(): void {
   for (const invitation of openInvitations) invitation.close()
 }
 
-/** Takes the connection of the Vim that was invited, its process id, what it has sent since, and its `v:versionlong`. */
-export type OnConnect = (wire: Wire, pid: number, rest: Buffer, version: number) => void
+/** Takes the connection of the Vim that was invited, its process id, what it has sent since, its `v:versionlong`, and its id for the channel. */
+export type OnConnect = (wire: Wire, pid: number, rest: Buffer, version: number, id: number) => void
 
 /** A socket for one Vim to connect to. It accepts only a peer that knows the secret, and is then removed from the disk. */
 export class Invitation implements Source {
@@ -100,10 +100,10 @@ export class Invitation implements Source {
       const end = received.indexOf('\n')
       if (end < 0 && received.length < LONGEST_GREETING) return
       onEnd()
-      const [secret, pid, version] = received.toString('latin1', 0, end).split(' ')
+      const [secret, pid, version, id] = received.toString('latin1', 0, end).split(' ')
       if (secret === this.secret) {
         this.close()
-        this.#onConnect(wire, Number(pid), received.subarray(end + 1), Number(version))
+        this.#onConnect(wire, Number(pid), received.subarray(end + 1), Number(version), Number(id))
       } else {
         debug('Turned away a connection that did not know the secret')
         wire.close()

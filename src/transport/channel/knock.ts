@@ -38,7 +38,7 @@ export interface Knock {
   relay: boolean
 }
 
-/** Has Vim connect to our socket, and say the secret, its process id and its version. It gives 1 if Vim did, or 0. */
+/** Has Vim connect to our socket, and say the secret, its process id, its version and the channel's id. It gives 1 if Vim did, or 0. */
 export function knockExpr({ link, path, secret, relay }: Knock): string {
   // An exiting Vim would stop the relay before that has passed on its last words, such as the end of a wait.
   const jobOptions = `extend({"stoponexit": ""}, ${CHANNEL})`
@@ -54,7 +54,7 @@ export function knockExpr({ link, path, secret, relay }: Knock): string {
     'else',
     relay ? `legacy let ${CHANNEL} = ${job}` : 'throw "old"',
     'endif',
-    `call ch_sendraw(${CHANNEL}, "${secret} " .. getpid() .. " " .. v:versionlong .. "\\n")`,
+    `call ch_sendraw(${CHANNEL}, "${secret} " .. getpid() .. " " .. v:versionlong .. " " .. ch_info(${CHANNEL}).id .. "\\n")`,
     // Whatever the cause, such as E902 for a socket that Vim cannot reach, the value tells us and the user sees nothing.
     'catch',
     `unlet! ${CHANNEL}`,

@@ -13,6 +13,23 @@ async function inTimer(vim: TestVim, command: string) {
 }
 
 describe('an error that no call returns', () => {
+  const onVim = createTest({ executables: EDITORS.slice(0, 1), strict: true, vimrc: ['set cmdheight=8'] })
+
+  onVim('is found after later messages have pushed it out of the history', async ({ vim }) => {
+    await inTimer(vim, 'call Nope()')
+    await vim.type(':for i in range(600) | echomsg i | redraw | endfor<CR>')
+    expect(await vim.takeErrors()).toEqual([expect.stringMatching(/^E117: .*Nope/)])
+  })
+
+  onVim("in a job's exit callback is not taken by settle()", async ({ vim }) => {
+    await vim.command(['function Fail(...)', 'call Nope()', 'endfunction'])
+    for (let round = 0; round < 10; round++) {
+      await vim.command(['redraw', 'call job_start(["true"], {"exit_cb": "Fail"})'])
+      await vim.settle()
+      expect(await vim.takeErrors()).toEqual([expect.stringMatching(/^E117: .*Nope/)])
+    }
+  })
+
   test.for<[string, (vim: TestVim) => Promise<unknown>, RegExp]>([
     ['in a timer', (vim) => inTimer(vim, 'call Nope()'), /^E117: .*Nope/],
     ['from :echoerr', (vim) => inTimer(vim, 'echoerr "oh no" | let v:errmsg = ""'), /^oh no$/],
