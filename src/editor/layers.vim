@@ -46,6 +46,8 @@ let s:most_repair_seconds = 0.1
 let s:repair_seconds = 0.0
 " What was lifted since Vim last waited for the user. A command such as :cdo goes on in other buffers.
 let s:lifting = ''
+" The message at the cursor is for Normal mode. One that comes in another mode waits for it.
+let s:owes_message = 0
 
 function s:Attach(client, token, name, number) abort
   if !bufexists(a:number)
@@ -182,6 +184,7 @@ function s:Publish(buffer) abort
 endfunction
 
 function s:ShowMessages() abort
+  let s:owes_message = mode() !=# 'n'
   call s:diagnostics.ShowMessages(s:DiagnosticsOf(bufnr('%')))
 endfunction
 
@@ -209,6 +212,9 @@ function s:NoteChanges() abort
       let s:timer = timer_start(s:settle_ms, function('s:OnSettled'))
     endif
   endfor
+  if s:owes_message && mode() ==# 'n'
+    call s:ShowMessages()
+  endif
 endfunction
 
 function s:OnSettled(timer) abort

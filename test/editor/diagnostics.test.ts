@@ -199,6 +199,22 @@ test(':lnext goes on from where the user was, also from an open list', async () 
   expect(await vim.eval('[getline("."), v:errmsg]')).toEqual(['five', ''])
 })
 
+test.each([
+  ['on the command line', ':', 'c'],
+  ['in Visual mode', 'v', 'v'],
+])('a message that comes while the user is %s is shown once they leave it', async (_, keys, mode) => {
+  const { vim, buffer, snapshot } = await desk.start(SOURCE)
+  // Vim has then reported the cursor's place, and does not do so again when the mode ends.
+  await setDiagnostics(buffer, 'lint', [FOUR], snapshot)
+  await desk.finish('l')
+  desk.press(keys)
+  await until(vim, `mode() ==# '${mode}'`)
+  await setDiagnostics(buffer, 'lint', [{ ...range(1, 0, 1, 3), message: 'about one' }], snapshot)
+  expect(await popups(vim)).toEqual([])
+  desk.press(ESC)
+  await shows(vim, 'about one [lint]')
+})
+
 test('a buffer that is wiped out takes its diagnostics along', async () => {
   const { vim, buffer, snapshot } = await desk.start(SOURCE)
   await setDiagnostics(buffer, 'lint', [TWO], snapshot)
