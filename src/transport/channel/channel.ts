@@ -1,6 +1,6 @@
 import { VimError } from '../../errors.js'
 import { reportFailure } from '../../util/debug.js'
-import { now } from '../../util/timers.js'
+import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { CoreSharing } from '../cores.js'
 import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server.js'
 import { SOCKET_BUFFER_BYTES } from '../sockets.js'
@@ -27,6 +27,10 @@ const RECEIPT_AFTER_MESSAGES = 64
 
 /** After 100 ms of work gvim leaves the messages that it has read, and sleeps until the next event. */
 const MAY_SLEEP_AFTER_MS = 50
+
+// gvim also sleeps on a message that it has read during a SafeStateAgain autocommand. So a Vim that has not shown by now
+// that it has our newest message gets a receipt, and another each time that its silence has doubled.
+const FIRST_NUDGE_MS = 50
 
 /** A small call takes a fraction of this. */
 const QUICK_REPLY_MS = 0.2
@@ -114,6 +118,10 @@ export class Channel implements Lane, WireListener {
   #written = 0
   /** How many of the written bytes Vim is known to have read. */
   #readByVim = 0
+  /** The `end` of the newest message, and when it was written. Receipts do not count. */
+  #lastEnd = 0
+  #lastSentAt = 0
+  readonly #nudge: Timer = { due: Infinity, fire: () => this.#nudgeIfSilent(), node: undefined }
   /** The `end` of the newest message that gets a reply. */
   #lastRequestEnd = 0
   /** Only the newest receipt is remembered: the reply to any proves that the earlier ones were read. */
@@ -147,7 +155,7 @@ export class Channel implements Lane, WireListener {
 
   /** Whether Vim is known to be done with all that it was sent. */
   get idle(): boolean {
-    return this.#awaited.size === 0 && this.#unsent.size === 0 && this.#readByVim === this.#written
+    return this.#awaited.size === 0 && this.#unsent.size === 0 && this.#readByVim >= this.#lastEnd
   }
 
   /** The expression that has Vim connect. */
@@ -220,6 +228,7 @@ export class Channel implements Lane, WireListener {
 
   close(): void {
     this.#closed = true
+    stopTimer(this.#nudge)
     this.#invitation.close()
     this.#wire?.close()
   }
@@ -278,13 +287,23 @@ export class Channel implements Lane, WireListener {
     // V8 can keep what a Map has held until its next full collection, and the content may be large.
     message.content = WRITTEN
     message.serial = serial
-    message.end = this.#written
+    message.end = this.#lastEnd = this.#written
+    this.#lastSentAt = now()
+    this.#nudge.due = this.#lastSentAt + FIRST_NUDGE_MS
+    startTimer(this.#nudge)
     if ('expr' in content) {
       this.#spinner.onRequest()
       this.#awaited.set(serial, message)
       this.#lastRequestEnd = message.end
     } else message.done?.(undefined)
     return true
+  }
+
+  #nudgeIfSilent(): void {
+    if (this.#readByVim >= this.#lastEnd) return
+    this.#nudge.due = 2 * now() - this.#lastSentAt
+    startTimer(this.#nudge)
+    this.#sendReceipt()
   }
 
   #nextSerial(): number {
