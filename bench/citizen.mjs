@@ -41,7 +41,9 @@ async function compare(callers, cost, expr = '1+1', count = 500) {
     const costs = await Promise.all(callers.map((caller) => caller.run({ watches, expr, count, cost })))
     return [Math.max(...costs)]
   }
-  const { on, off } = await interleave(20, { on: [1, sampler(true)], off: [1, sampler(false)] })
+  // For the first thousands of calls V8's optimizer takes more CPU than the calls do.
+  await Promise.all(callers.map((caller) => caller.run({ watches: true, expr, count: 6000, cost })))
+  const { on, off } = await interleave(40, { on: [1, sampler(true)], off: [1, sampler(false)] })
   await Promise.all(callers.map((caller) => caller.close()))
   return { watching: on.median, share: on.median / off.median }
 }
