@@ -1,6 +1,9 @@
 // What only Neovim has. both/ has all that it shares with Vim.
+import { Server } from 'node:net'
 import { fileURLToPath } from 'node:url'
-import { describe, expect, test as plainTest } from 'vitest'
+import { describe, expect, onTestFinished, test as plainTest, vi } from 'vitest'
+import { checkLaunchOptions } from '../../src/launch/options.js'
+import { startEditor } from '../../src/vitest/executables.js'
 import { createTest } from '../../src/vitest/index.js'
 import { exists } from '../launch/support.js'
 import { tree } from '../support/files.js'
@@ -88,4 +91,17 @@ plainTest('one that hangs in Lua does not outlive a Node that is killed, and Vim
   )
   const [, pid] = /msgpack false\n[\s\S]*msgpack true, pid (\d+)/.exec(stderr) ?? expect.fail(stderr)
   await expect.poll(() => exists(Number(pid))).toBe(false)
+})
+
+plainTest('a Neovim that is quicker to connect than Node is to listen starts', async () => {
+  const { listen } = Server.prototype
+  // As when the kernel gives our core to others for a while.
+  const slow = vi.spyOn(Server.prototype, 'listen').mockImplementation(function (...args) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300)
+    return listen.apply(this, args)
+  })
+  onTestFinished(() => slow.mockRestore())
+  const editor = await startEditor(checkLaunchOptions({ executable: NEOVIM, x11: false, timeoutMs: 20_000 }))
+  onTestFinished(() => editor.stop())
+  expect([slow.mock.calls.length, editor.running]).toEqual([1, true])
 })

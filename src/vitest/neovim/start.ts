@@ -8,6 +8,7 @@ import { editorEnv } from '../../launch/command.js'
 import { Deadline } from '../../launch/deadline.js'
 import type { Settings } from '../../launch/options.js'
 import { type Command, SupervisedProcess, writeInto } from '../../launch/process.js'
+import { reportFailure } from '../../util/debug.js'
 import type { TestEditor } from '../fixture.js'
 import bridgeLua from './bridge.lua?raw'
 import callsVim from './calls.vim?raw'
@@ -97,8 +98,18 @@ export async function startNeovim(executable: string, version: string, settings:
       'ERR_VIM_EXECUTABLE',
     )
   }
-  const server = createServer()
-  const child = new SupervisedProcess((directory) => neovimCommand(executable, settings, directory))
+  const server = createServer().on('error', reportFailure('listen for Neovim'))
+  let child: SupervisedProcess
+  try {
+    child = new SupervisedProcess((directory) => {
+      // This binds at once. It must come before the start, for Neovim tries to connect only once.
+      server.listen({ path: join(directory, 'socket'), exclusive: true })
+      return neovimCommand(executable, settings, directory)
+    })
+  } catch (error) {
+    server.close()
+    throw error
+  }
   const deadline = new Deadline(settings.timeoutMs ?? DEFAULT_TIMEOUT_MS, settings.signal)
   const over = new AbortController()
   const connect = async (): Promise<TestEditor> => {
@@ -108,8 +119,6 @@ export async function startNeovim(executable: string, version: string, settings:
         'Neovim needs a pseudo-terminal, and @lydell/node-pty does not load here',
         'ERR_VIM_UNSUPPORTED',
       )
-    // This binds at once, long before Neovim gets to its first script.
-    server.listen({ path: join(directory, 'socket'), exclusive: true })
     const [socket] = (await once(server, 'connection')) as [Socket]
     const connection = new Connection(socket)
     const keyboard = new Keyboard(connection)
