@@ -12,7 +12,7 @@ const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`
 export function asExCommand(expr: string, serial: number, id: number): string {
   // So old a Vim is always connected through a relay, and finding that job again takes no variable.
   // Not by job_info(job), which would run the exit callbacks of the user's jobs inside our :try.
-  const channel = `filter(map(job_info(), 'job_getchannel(v:val)'), 'stridx(string(v:val), "channel ${id} ") == 0')[0]`
+  const channel = `filter(mapnew(job_info(), 'job_getchannel(v:val)'), 'stridx(string(v:val), "channel ${id} ") == 0')[0]`
   const reply = (value: string): string => `call ch_sendraw(${channel}, json_encode([${serial}, ${value}]) .. "\\n")`
   // An error half way through an expression drops the rest of its line, so :execute gives that a line of its own.
   const run = `execute ${quoted(reply(`eval(${quoted(expr)})`))}`
