@@ -5,11 +5,15 @@ import { RECOVER } from '../server.js'
 
 /** Vim can open a Unix socket itself from this patch. */
 const UNIX_PATCH = 'has("patch-8.2.4684")'
-/** An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. */
+/**
+ * An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. It removes the socket
+ * in case we are ended before we can.
+ */
 const RELAY =
-  'import("node:net").then(({ connect }) => { const socket = connect(process.argv.at(-1));' +
-  'process.stdin.pipe(socket).pipe(process.stdout);' +
-  'socket.on("error", () => {}).on("close", () => process.stdout.write("", () => process.exit())) })'
+  'Promise.all([import("node:net"), import("node:fs")]).then(([{ connect }, fs]) => { const path = process.argv.at(-1);' +
+  'const remove = () => { try { fs.rmSync(path, { force: true }); fs.rmdirSync(path.slice(0, path.lastIndexOf("/"))) } catch {} };' +
+  'const socket = connect(path, remove); process.stdin.pipe(socket).pipe(process.stdout);' +
+  'socket.on("error", remove).on("close", () => process.stdout.write("", () => process.exit())) })'
 
 const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`
 
