@@ -23,6 +23,17 @@ test('and with addPlugin()', async ({ vim }) => {
   expect(await vim.eval('g:a')).toBe(7)
 })
 
+test('settle() does not wait for what Neovim asks its terminal', async ({ vim, skip }) => {
+  const [module] = await vim.eval(
+    `filter(['tty', 'termcap'], 'filereadable($VIMRUNTIME . "/lua/vim/" . v:val . ".lua")')`,
+  )
+  skip(!module, 'needs Neovim 0.10')
+  await vim.command(`lua require('vim.${module}').query('Ms', function() end)`)
+  await vim.command('call timer_start(90000, "len")')
+  const { message } = await failure(vim.settle({ timeoutMs: 5 }))
+  expect(message).toMatch(/still has:\n {2}a timer of 90000 ms for len$/)
+})
+
 test('a Lua error rejects the call that it came from', async ({ vim }) => {
   const message = expect.stringContaining('hello.lua:8: broken')
   await expect(vim.command('lua require("hello").fail()')).rejects.toMatchObject({ name: 'ExprError', message })

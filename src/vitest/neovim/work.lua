@@ -24,8 +24,11 @@ local new_timer, spawn = uv.new_timer, uv.spawn
 
 function uv.new_timer()
   local timer, place = new_timer(), caller()
-  -- As it starts, Neovim gives the terminal a second to answer its questions. No test waits for that.
-  if work.has_started or place ~= '' then
+  -- As it starts, Neovim gives the terminal a second to answer its questions. No test waits for that. One question follows
+  -- the answer to another, and so may come after the start.
+  local source = debug.getinfo(2, 'S').source
+  local asks_terminal = source:find('vim/tty%.lua$') or source:find('vim/termcap%.lua$')
+  if place ~= '' or work.has_started and not asks_terminal then
     handles[timer] = 'a Lua timer' .. place
   end
   return timer
