@@ -114,8 +114,9 @@ test('CTRL-C ends the wait, and the text is saved as it is', async () => {
   desk.press(`A new${ESC}:write\r`)
   await calls.until(1)
   desk.press(ctrl('C'))
+  // Not by asking Vim, for the CTRL-C could then hit that call.
+  await expect.poll(saved, { interval: 2 }).toBe('old new\n')
   await until(desk.observer, '!&modified')
-  expect(saved()).toBe('old new\n')
 })
 
 test.each([

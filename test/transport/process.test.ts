@@ -7,13 +7,13 @@ import { needs, vimHas } from '../support/patches.js'
 import { keptToX11, suited } from '../support/vim.js'
 
 const test = createTest(suited())
-const run = (vim, body) =>
+const run = (vim, body, env = {}) =>
   spawnScript(
     `import { VimClient } from 'vimbridge'
      const serverName = '${vim.serverName}'
      const vim = new VimClient({ serverName })
      ${body}`,
-    vim.env,
+    { ...vim.env, ...env },
   )
 
 describe('SIGINT during a sync call', () => {
@@ -141,6 +141,8 @@ describe('worker threads', () => {
          await worker.terminate()
        }
        console.log(await vim.eval('"alive"'))`,
+      // A thread that is ended half way through opening a channel cannot remove the socket's directory.
+      { TMPDIR: scratch() },
     )
     expect(await ended).toMatchObject({ code: 0, stdout: 'alive\n', stderr: '' })
   })

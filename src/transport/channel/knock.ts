@@ -7,10 +7,10 @@ import { RECOVER } from '../server.js'
 const UNIX_PATCH = 'has("patch-8.2.4684")'
 /**
  * An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. It removes the socket
- * in case we are ended before we can.
+ * in case we are ended before we can. vitest/work.vim knows it by its text.
  */
 const RELAY =
-  'Promise.all([import("node:net"), import("node:fs")]).then(([{ connect }, fs]) => { const path = process.argv.at(-1);' +
+  'import("node:net").then(async ({ connect }) => { const fs = await import("node:fs"); const path = process.argv.at(-1);' +
   'const remove = () => { try { fs.rmSync(path, { force: true }); fs.rmdirSync(path.slice(0, path.lastIndexOf("/"))) } catch {} };' +
   'const socket = connect(path, remove); process.stdin.pipe(socket).pipe(process.stdout);' +
   'socket.on("error", remove).on("close", () => process.stdout.write("", () => process.exit())) })'
