@@ -5,6 +5,8 @@ import { RECOVER } from '../server.js'
 
 /** Vim can open a Unix socket itself from this patch. */
 const UNIX_PATCH = 'has("patch-8.2.4684")'
+/** Whether a Vim of this `v:versionlong` is from before that patch. */
+export const usesRelay = (version: number): boolean => version < 8_02_4684
 /**
  * An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. It removes the socket
  * in case we are ended before we can. vitest/work.vim knows it by its text.

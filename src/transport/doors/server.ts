@@ -3,12 +3,15 @@ import { debug } from '../../util/debug.js'
 import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
 import { Channel, closedError, MAX_REQUEST_BYTES } from '../channel/channel.js'
 import { randomWord } from '../channel/invitation.js'
+import { usesRelay } from '../channel/knock.js'
 import type { CreateListener, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
 import { LOWEST_VERSION, tooOldError } from '../version.js'
 import { type Door, isRunning } from './door.js'
 
 /** A process that Vim has started holds Vim's end of the channel too, and can outlive it. So we also look, this often. */
 const SLOWEST_CHECK_MS = 1000
+/** The relay of an old Vim has this long to pass on Vim's last words, once Vim has ended. It then closes the channel. */
+const LAST_WORDS_MS = 2000
 /** After this long without a look at the channel, Vim may have ended unnoticed. */
 const STALE_AFTER_MS = 2
 
@@ -33,6 +36,7 @@ export class DoorServer implements Server {
   readonly #closed: Channel[] = []
   #knocked = false
   #pid: number | undefined
+  #waitsForRelay = false
   #checkMs = 1
   #lookedAt = now()
   #users = 0
@@ -99,6 +103,7 @@ export class DoorServer implements Server {
         debug('%s: opened a channel', this.name)
         // A Vim in a container has an id that means nothing here.
         this.#pid = pid > 0 && isRunning(pid) ? pid : undefined
+        this.#waitsForRelay = usesRelay(version)
         this.#checkMs = SLOWEST_CHECK_MS
         this.#channel.start()
         for (const channel of this.#closed.splice(0)) channel.failPending(closedError(this.name))
@@ -112,14 +117,21 @@ export class DoorServer implements Server {
   #knock(): void {
     this.#knocked ||= this.#door.knock(this.#channel.knock(true))
     this.#checkMs = Math.min(this.#checkMs * 2, SLOWEST_CHECK_MS)
-    this.#check.due = now() + this.#checkMs
+    this.#lookIn(this.#checkMs)
+  }
+
+  #lookIn(ms: number): void {
+    this.#check.due = now() + ms
     startTimer(this.#check)
   }
 
   #look(): void {
     const running = this.#pid === undefined || isRunning(this.#pid)
     if (running && (this.#channel.connected || this.#door.isAlive())) this.#knock()
-    else this.#end(this.#hasEnded())
+    else if (this.#waitsForRelay && this.#channel.connected) {
+      this.#waitsForRelay = false
+      this.#lookIn(LAST_WORDS_MS)
+    } else this.#end(this.#hasEnded())
   }
 
   #onEnd(): void {

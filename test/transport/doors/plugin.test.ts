@@ -6,8 +6,9 @@ import { pluginSource } from '../../../src/transport/finder.js'
 import { commandLine, descendants } from '../../launch/support.js'
 import { scratch, tree } from '../../support/files.js'
 import { spawnScript } from '../../support/node.js'
+import { vimHas } from '../../support/patches.js'
 import { emptyMachine, found, userVim, withPlugin } from '../../support/plain.js'
-import { client, failure, HIGH_DISPLAY, ownDisplay } from '../../support/vim.js'
+import { client, collector, failure, HIGH_DISPLAY, ownDisplay } from '../../support/vim.js'
 import { TRACES } from '../channel/support.js'
 
 const plainVim = (name?: string, ...args: string[]) => userVim(['-X', ...withPlugin(name), ...args])
@@ -76,6 +77,27 @@ test.for(['quits', 'is killed'])(
     expect(await vim.call('getpid')).toBe(second.child.pid)
   },
 )
+
+test.runIf(!vimHas('patch-8.2.4684'))('the last event of a Vim arrives, though its relay is late', async () => {
+  emptyMachine()
+  const { child, press } = plainVim()
+  const [vim, events] = [await found(), collector()]
+  await vim.subscribe('VimLeavePre', events.add)
+  const relay = descendants(child.pid).find((pid) => commandLine(pid)[0] === process.execPath)
+  process.kill(relay, 'SIGSTOP')
+  const kill = vi.spyOn(process, 'kill')
+  try {
+    press(':qall!\r')
+    const isMissed = () =>
+      kill.mock.calls.some(([pid], at) => pid === child.pid && kill.mock.results[at].type === 'throw')
+    await expect.poll(isMissed).toBe(true)
+  } finally {
+    kill.mockRestore()
+    process.kill(relay, 'SIGCONT')
+  }
+  await vim.closed
+  expect(events.items).toMatchObject([{ event: 'VimLeavePre' }])
+})
 
 test('a stopped Vim is listed, times out, and works again', async () => {
   emptyMachine()
