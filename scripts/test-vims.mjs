@@ -26,12 +26,12 @@ const oldest = await find('TEST_OLDEST_VIM', OLDEST_VIM)
 const newest = await find('TEST_NEWEST_VIM', 'vim')
 const neovim = await find('VIMBRIDGE_TEST_NVIM', 'nvim')
 
-const results = [oldest, newest].map((vim) => {
+for (const vim of [oldest, newest]) {
   const title = `${vim.version}, beside ${neovim.version}`
   console.log(`\n== ${title}`)
   const env = { ...process.env, TEST_VIM: vim.path, VIMBRIDGE_TEST_NVIM: neovim.path }
   const { status } = spawnSync('vitest', ['run', ...process.argv.slice(2)], { env, stdio: 'inherit' })
-  if (status !== 0) process.exitCode = 1
-  return `${status === 0 ? 'passed' : 'FAILED'}: ${title}`
-})
-console.log(results.join('\n'))
+  console.log(`${status === 0 ? 'passed' : 'FAILED'}: ${title}`)
+  // What failed is then the end of the log.
+  if (status !== 0) process.exit(1)
+}
