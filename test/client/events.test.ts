@@ -127,11 +127,9 @@ test('the autocommands of a killed Node remove themselves in silence', async () 
   const messages = await vim.command('messages')
   await vim.type('ia<Esc>ib<Esc>')
   await events.until(2)
-  expect([(await leftovers(vim)).length, await vim.eval('v:errmsg'), await vim.command('messages')]).toEqual([
-    1,
-    '',
-    messages,
-  ])
+  // An old Vim hears of the end from its relay, a moment later.
+  await expect.poll(() => leftovers(vim)).toHaveLength(1)
+  expect([await vim.eval('v:errmsg'), await vim.command('messages')]).toEqual(['', messages])
 })
 
 test('a subscription keeps Node alive until its Vim ends, and gets the last event', async () => {

@@ -85,7 +85,7 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
   })
 
   test('neither loses a character while both go on at once', async () => {
-    const { vim, buffer, snapshot } = await desk.start(['top', '', 'end'])
+    const { vim, buffer, snapshot } = await desk.start(['top', 'gap', '', 'end'])
     desk.press('A')
     await until(vim, 'mode() ==# "i"')
     const [keys, words] = ['ab c\rde'.repeat(8), Array.from({ length: 56 }, (_, n) => (n % 5 ? `W${n} ` : `É${n}\n`))]
@@ -96,9 +96,9 @@ describe.for(desks)('with real keys in %s', ([, open]) => {
         yield word
       }
     }
-    await insertStream(buffer, { line: 2, index: 0 }, chunks(), snapshot)
+    await insertStream(buffer, { line: 3, index: 0 }, chunks(), snapshot)
     await desk.finish(ESC)
-    expect(await textOf(buffer)).toBe(`top${keys}/${words.join('')}/end`.replace(/[\r\n]/g, '/'))
+    expect(await textOf(buffer)).toBe(`top${keys}/gap/${words.join('')}/end`.replace(/[\r\n]/g, '/'))
   })
 
   test.for(['u', 'jdd'])('%s ends it, and its source', async (keys) => {

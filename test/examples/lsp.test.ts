@@ -115,13 +115,15 @@ test("the language client serves two typists with TypeScript's server, and leave
 
   press('Gotext.')
   await until(vim, 'pumvisible()')
+  // From here on a server may complain of its lost connection.
+  expect(daemon.output.stderr).toBe('')
   daemon.child.kill('SIGKILL')
   press(`length // on${ESC}`)
   await line(6).toBe('text.length // on')
   await expect.poll(() => vim.eval(TRACES)).toEqual(before)
   await faults(second.vim).toEqual([])
   // The servers share its stderr, so this also waits for them to end.
-  expect((await daemon.ended).stderr).toBe('')
+  await daemon.ended
 })
 
 test('the language client says that its server has ended, and leaves that Vim as it was', async () => {

@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest'
 
 export const root = fileURLToPath(new URL('../..', import.meta.url))
 
-/** Starts a program that is killed with the test. `ended` has all that it printed. */
+/** Starts a program that is killed with the test. `output` has what it has printed so far, and `ended` all of it. */
 export function spawnProgram(
   program: string,
   args: readonly string[],
@@ -23,7 +23,7 @@ export function spawnProgram(
       output[name] += text
     })
   }
-  return { child, ended: once(child, 'close').then(([code, signal]) => ({ code, signal, ...output })) }
+  return { child, output, ended: once(child, 'close').then(([code, signal]) => ({ code, signal, ...output })) }
 }
 
 /** Runs Node in the package's directory, where `import 'vimbridge'` gives the build. */

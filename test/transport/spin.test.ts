@@ -5,8 +5,8 @@ import { optionsFor, over, TRANSPORTS, type Transport } from '../rpc/support.js'
 import { scratch } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
 
-/** Our clock runs so many times slower, so that most replies count as quick on a busy machine too. */
-const SLOWER = 30
+/** A watch lasts so many times as long, so that it sees most replies on a busy machine too. */
+const LONGER = 30
 /** Counts the watches, on what looks like an idle machine. */
 const COUNT = `
   const os = (await import('node:os')).default
@@ -17,11 +17,12 @@ const COUNT = `
   process.dlopen = (module, path) => {
     dlopen(module, path)
     const { spin } = module.exports
-    module.exports.spin = (fds, ms) => (spins++, spin(fds, ms * ${SLOWER}))
+    module.exports.spin = (fds, ms) => (spins++, spin(fds, ms * ${LONGER}))
   }`
-const SLOW_CLOCK = `const { uptime } = process; process.uptime = () => uptime() / ${SLOWER}`
+/** Between its steps no time passes. So most replies count as quick, and a lost watch as brief, whatever the machine's load. */
+const COARSE_CLOCK = `let [time, step] = [1, 0.05]; process.uptime = () => time; setInterval(() => (time += step), 50).unref()`
 
-async function run(transport: Transport, body: string, { before = SLOW_CLOCK, vims = 1, env = {} } = {}) {
+async function run(transport: Transport, body: string, { before = COARSE_CLOCK, vims = 1, env = {} } = {}) {
   const names = (await Promise.all(Array.from({ length: vims }, () => over(transport)))).map(({ name }) => name)
   const source = `${COUNT}; ${before}
     const { connect } = await import('vimbridge')
@@ -98,7 +99,9 @@ describe.for(TRANSPORTS)('over %s', (transport) => {
 
   test('nobody watches on one core', async () => {
     const body = `for (let call = 0; call < 400; call++) await vim.eval('1'); return spins`
-    expect((await run(transport, body, { before: `${SLOW_CLOCK}; os.availableParallelism = () => 1` })).result).toBe(0)
+    expect((await run(transport, body, { before: `${COARSE_CLOCK}; os.availableParallelism = () => 1` })).result).toBe(
+      0,
+    )
   })
 
   test('a handler does not see the AsyncLocalStorage of a call that was under way', async () => {
@@ -137,19 +140,17 @@ test.runIf(TRANSPORTS.includes('channel'))('the watch rests while each one loses
   const { result } = await run(
     'channel',
     `process.resourceUsage = () => ({ involuntaryContextSwitches: spins })
-     while (spins < 32) await vim.eval('1')
+     while (spins < 30) await vim.eval('1')
+     // The clock stops, so that the first rest never ends.
+     step = 0
      for (let call = 0; call < 400; call++) await vim.eval('1')
      return spins`,
-    // The clock stops, so that the first rest never ends.
-    {
-      before: `let time; const { uptime } = process; process.uptime = () => spins < 31 ? (time = uptime() / ${SLOWER}) : time`,
-    },
   )
   expect(result).toBe(32)
 })
 
 test('without the addon, a long run of calls works', async () => {
-  const source = `${SLOW_CLOCK}
+  const source = `${COARSE_CLOCK}
     const vim = await (await import('vimbridge')).launch({ x11: false })
     let sum = 0
     for (let call = 1; call <= 500; call++) sum += await vim.call('abs', [-call])
