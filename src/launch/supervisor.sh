@@ -26,6 +26,7 @@ exec <>/dev/null >&0 2>&0 4<&- 5<&-
 trap '' HUP INT QUIT PIPE TERM
 
 # These two outlast the command, whose last words Node may want. The traps make each wait for its child.
+# A child that is just starting can miss the signal. It then ends with its input, as Node closes keyboard and terminal.
 if [ -n "$supervisor_terminal" ]; then
   (
     trap exit USR2

@@ -6,6 +6,7 @@ import { SupervisedProcess } from '../../src/launch/process.js'
 import { textOf } from '../../src/launch/terminal/frame.js'
 import { scratch } from '../support/files.js'
 import { launched } from '../support/vim.js'
+import { descendants } from './support.js'
 
 function onTerminal(script: string, ...args: string[]) {
   const argv = ['sh', '-c', script, 'sh', ...args]
@@ -57,6 +58,16 @@ describe('a terminal', () => {
     const before = readdirSync('/proc/self/fd').length
     await onTerminal('sleep 100').stop()
     await expect.poll(() => readdirSync('/proc/self/fd').length).toBeLessThanOrEqual(before)
+  })
+
+  test('what copies its keys and its output needs no signal to end, as it can miss one while it starts', async () => {
+    const { terminal, ended } = onTerminal('echo $PPID')
+    await ended
+    const supervisor = Number(await terminal.text())
+    const running = () => descendants(supervisor).filter((pid) => existsSync(`/proc/${pid}/exe`))
+    await expect.poll(running).not.toEqual([])
+    terminal.close()
+    await expect.poll(running).toEqual([])
   })
 
   test('a process that has left the group ends too, if it gave its id', async () => {

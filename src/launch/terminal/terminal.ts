@@ -76,6 +76,7 @@ export class Terminal {
     if (this.#isClosed) return
     this.#isClosed = true
     this.#output.close()
+    this.#keyboard?.destroy()
     closeSync(this.#slave)
   }
 
