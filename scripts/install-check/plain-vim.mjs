@@ -76,6 +76,7 @@ export async function checkPlainVim({ tarball }) {
     filter: (path) => !path.endsWith('.ts'),
   })
   const onVim = ['--testNamePattern', String.raw`^(?!.*\[nvim\])`]
-  await output(project, ['node', 'node_modules/vitest/vitest.mjs', 'run', 'manual-', ...onVim], env)
+  // Where $CI is set, vitest writes no first snapshot unless it is told to.
+  await output(project, ['node', 'node_modules/vitest/vitest.mjs', 'run', 'manual-', ...onVim, '--update'], env)
   await commitThroughVim(project, env)
 }
