@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { type LaunchedVim, launch } from '../../src/index.js'
@@ -6,7 +6,7 @@ import { tree } from '../support/files.js'
 import { spawnScript } from '../support/node.js'
 import { needs } from '../support/patches.js'
 import { launched } from '../support/vim.js'
-import { descendants, exists, launches } from './support.js'
+import { descendants, exists, isRunning, launches } from './support.js'
 
 /** Gives launches a temporary directory of their own, to see what is left in it. */
 function ownTemporary(): string {
@@ -21,15 +21,6 @@ function isStale(display: string): boolean {
   const name = `X${display.slice(1)}`
   const listed = () => readdirSync('/tmp/.X11-unix').includes(name)
   return listed() && !readFileSync('/proc/net/unix', 'utf8').includes(`/tmp/.X11-unix/${name}\n`) && listed()
-}
-
-/** A child of a Node that has died is for process 1 to reap, which in a container it may never do. */
-function isRunning(pid: number): boolean {
-  try {
-    return Boolean(readlinkSync(`/proc/${pid}/exe`))
-  } catch {
-    return false
-  }
 }
 
 describe.for(launches)('$kind', ({ gui, x11 }) => {

@@ -1,8 +1,17 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, readlinkSync } from 'node:fs'
 import { hasGui, hasX11 } from '../support/patches.js'
 
 /** True of a zombie too. */
 export const exists = (pid: number): boolean => existsSync(`/proc/${pid}`)
+
+/** False of a zombie. A child of a Node that has died is for process 1 to reap, which in a container it may never do. */
+export function isRunning(pid: number): boolean {
+  try {
+    return Boolean(readlinkSync(`/proc/${pid}/exe`))
+  } catch {
+    return false
+  }
+}
 
 /** All the processes below one. */
 export function descendants(pid: number): number[] {

@@ -6,7 +6,7 @@ import { SupervisedProcess } from '../../src/launch/process.js'
 import { textOf } from '../../src/launch/terminal/frame.js'
 import { scratch } from '../support/files.js'
 import { launched } from '../support/vim.js'
-import { descendants } from './support.js'
+import { descendants, isRunning } from './support.js'
 
 function onTerminal(script: string, ...args: string[]) {
   const argv = ['sh', '-c', script, 'sh', ...args]
@@ -64,7 +64,7 @@ describe('a terminal', () => {
     const { terminal, ended } = onTerminal('echo $PPID')
     await ended
     const supervisor = Number(await terminal.text())
-    const running = () => descendants(supervisor).filter((pid) => existsSync(`/proc/${pid}/exe`))
+    const running = () => descendants(supervisor).filter(isRunning)
     await expect.poll(running).not.toEqual([])
     terminal.close()
     await expect.poll(running).toEqual([])
@@ -79,7 +79,7 @@ describe('a terminal', () => {
     await expect.poll(() => child.read('pid')).not.toBe('')
     const pid = child.read('pid')
     await child.stop()
-    expect(existsSync(`/proc/${pid}/exe`)).toBe(false)
+    expect(isRunning(Number(pid))).toBe(false)
   })
 })
 
