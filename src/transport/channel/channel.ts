@@ -6,7 +6,7 @@ import type { Done, Expr, Keys, Lane, Outgoing, Payload, Reply } from '../server
 import { SOCKET_BUFFER_BYTES } from '../sockets.js'
 import { Spinner } from '../spin.js'
 import { Invitation } from './invitation.js'
-import { knockExpr } from './knock.js'
+import { knockExpr, usesRelay } from './knock.js'
 import { asExCommand, skipsErrors } from './old-vim.js'
 import { CUT_SHORT, NOTIFICATION, Parser, type Received } from './parser.js'
 import type { Wire, WireListener } from './wire.js'
@@ -19,6 +19,10 @@ export const MAX_REQUEST_BYTES: number = Math.min(45_000, SOCKET_BUFFER_BYTES / 
 // need room too.
 const UNREAD_LIMIT = SOCKET_BUFFER_BYTES * 0.6
 const MESSAGE_OVERHEAD = 1024
+
+// The same holds for the pipe from a relay to Vim. That has 64 KiB, in pages which may be left half empty.
+const RELAYED_UNREAD_LIMIT = Math.min(UNREAD_LIMIT, 32 * 1024)
+export const MAX_RELAYED_BYTES: number = Math.min(MAX_REQUEST_BYTES, 14_000)
 
 // What Vim could not write at once waits until it next writes. So after as much as may have filled the socket we send
 // a receipt, and its reply pushes the rest along.
@@ -112,6 +116,7 @@ export class Channel implements Lane, WireListener {
   #closed = false
   /** Vim's id for the channel, if its requests must be written by `asExCommand`. */
   #oldVimId: number | undefined
+  #unreadLimit = UNREAD_LIMIT
   #received: Received[] = []
   #next = 0
   #serial = FIRST_SERIAL
@@ -143,6 +148,7 @@ export class Channel implements Lane, WireListener {
     this.#invitation = new Invitation((wire, pid, rest, version, id) => {
       this.#wire = wire
       if (skipsErrors(version)) this.#oldVimId = id
+      if (usesRelay(version)) this.#unreadLimit = RELAYED_UNREAD_LIMIT
       wire.listener = this
       this.onData(rest)
       if (!this.#closed) listener.onConnect(pid, version)
@@ -277,7 +283,7 @@ export class Channel implements Lane, WireListener {
     const line = linesOf(content, serial, this.#oldVimId)
     const size = Buffer.byteLength(line)
     const unread = this.#written - this.#readByVim
-    if (unread > 0 && unread + size > UNREAD_LIMIT) {
+    if (unread > 0 && unread + size > this.#unreadLimit) {
       // Keys have no reply, and a request that sleeps has none yet. A receipt's reply shows that Vim has read them.
       if (this.#receipt.end <= this.#readByVim) this.#sendReceipt()
       return false

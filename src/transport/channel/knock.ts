@@ -8,13 +8,16 @@ const UNIX_PATCH = 'has("patch-8.2.4684")'
 /** Whether a Vim of this `v:versionlong` is from before that patch. */
 export const usesRelay = (version: number): boolean => version < 8_02_4684
 /**
- * An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. It removes the socket
- * in case we are ended before we can. vitest/work.vim knows it by its text.
+ * An older Vim runs this JavaScript as a job, which copies between the job's channel and our socket. It gives Vim only whole
+ * lines, for Vim drops a message whose end is late. It removes the socket in case we are ended before we can.
+ * vitest/work.vim knows it by its text.
  */
 const RELAY =
   'import("node:net").then(async ({ connect }) => { const fs = await import("node:fs"); const path = process.argv.at(-1);' +
   'const remove = () => { try { fs.rmSync(path, { force: true }); fs.rmdirSync(path.slice(0, path.lastIndexOf("/"))) } catch {} };' +
-  'const socket = connect(path, remove); process.stdin.pipe(socket).pipe(process.stdout);' +
+  'const socket = connect(path, remove); process.stdin.pipe(socket); let held = "";' +
+  'socket.setEncoding("latin1").on("data", (text) => { held += text; const end = held.lastIndexOf("\\n") + 1;' +
+  'process.stdout.write(held.slice(0, end), "latin1"); held = held.slice(end) });' +
   'socket.on("error", remove).on("close", () => process.stdout.write("", () => process.exit())) })'
 
 const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`

@@ -1,7 +1,7 @@
 import { ServerGoneError, VimError } from '../../errors.js'
 import { debug } from '../../util/debug.js'
 import { now, startTimer, stopTimer, type Timer } from '../../util/timers.js'
-import { Channel, closedError, MAX_REQUEST_BYTES } from '../channel/channel.js'
+import { Channel, closedError, MAX_RELAYED_BYTES, MAX_REQUEST_BYTES } from '../channel/channel.js'
 import { randomWord } from '../channel/invitation.js'
 import { usesRelay } from '../channel/knock.js'
 import type { CreateListener, Done, Expr, Keys, Outgoing, Reply, Server, SessionListener } from '../server.js'
@@ -26,7 +26,8 @@ export class DoorServer implements Server {
   readonly isVim = true
   readonly transport = 'channel'
   readonly address: string = `c${randomWord(6)}`
-  readonly maxMessageBytes: number = MAX_REQUEST_BYTES
+  /** Until Vim has connected, we cannot tell whether it needs a relay. */
+  maxMessageBytes: number = MAX_RELAYED_BYTES
   gone: VimError | undefined
   listener: SessionListener | undefined
   readonly #door: Door
@@ -104,6 +105,7 @@ export class DoorServer implements Server {
         // A Vim in a container has an id that means nothing here.
         this.#pid = pid > 0 && isRunning(pid) ? pid : undefined
         this.#waitsForRelay = usesRelay(version)
+        if (!usesRelay(version)) this.maxMessageBytes = MAX_REQUEST_BYTES
         this.#checkMs = SLOWEST_CHECK_MS
         this.#channel.start()
         for (const channel of this.#closed.splice(0)) channel.failPending(closedError(this.name))

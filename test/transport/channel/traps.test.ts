@@ -3,9 +3,10 @@
 import { readFileSync } from 'node:fs'
 import { expect } from 'vitest'
 import { callerOf } from '../../../src/client/client.js'
-import { ExprError } from '../../../src/index.js'
+import { ExprError, type VimClient } from '../../../src/index.js'
 import { createTest } from '../../../src/vitest/index.js'
 import { scratch } from '../../support/files.js'
+import { vimHas } from '../../support/patches.js'
 import { collector, failure } from '../../support/vim.js'
 import { CLOSE_CHANNELS } from './support.js'
 
@@ -121,4 +122,23 @@ test('calls and events go on after the user removes all global variables', async
   await vim.subscribe('User', ({ match }) => events.add(match))
   await vim.command('doautocmd User Still')
   expect(await events.until(1)).toEqual(['Still'])
+})
+
+// Vim drops a message whose end is 100 ms late, as the end of any may be on a busy machine.
+test.runIf(!vimHas('patch-8.2.4684')).for([
+  ['one large request', (vim: VimClient) => vim.call('strlen', ['"\\'.repeat(500_000)])],
+  [
+    'many requests',
+    (vim: VimClient) => Promise.all(Array.from({ length: 200 }, () => vim.sendExpr(`'${'é"'.repeat(999)}'[1 : 0]`))),
+  ],
+  ['short lines', async (vim: VimClient) => (await vim.buffer()).setLines(Array(100_000).fill("'"))],
+  ['a long command', (vim: VimClient) => vim.command(`let g:text = '${'"'.repeat(100_000)}'`)],
+] as const)('a relay never gives Vim half of a message: %s', async ([, send], { vim }) => {
+  const log = `${scratch()}/log`
+  await vim.call('ch_logfile', [log])
+  await send(vim)
+  await vim.call('ch_logfile', [''])
+  const lines = readFileSync(log, 'latin1').split('\n')
+  expect(lines.filter((line) => /^[\d. ]+RECV on /.test(line)).length).toBeGreaterThan(20)
+  expect(lines.filter((line) => /^[\d. ]+on \d+: Incomplete message/.test(line))).toEqual([])
 })
