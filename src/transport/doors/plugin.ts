@@ -7,6 +7,11 @@ const SUFFIX = '.door'
 /** The format, the FIFO's name, Vim's process id, `v:servername` and `$DISPLAY`. A later format may add lines. */
 const ENTRY = /^1\n([\w.-]+)\n([1-9]\d{0,8})\n(.*)\n(.*)\n/
 const LONGEST_ENTRY = 4096
+/**
+ * Each knock is padded to a page. The plugin's `cat` passes on many at once, and a full pipe cuts that at the end of a
+ * page. Vim would drop half a knock if the rest came late.
+ */
+const KNOCK_BYTES = 4096
 
 /** Where the plugin puts its doors. After `su`, `$XDG_RUNTIME_DIR` may be another user's directory, or none at all. */
 export function pluginDirectory({ VIMBRIDGE_DOORS, XDG_RUNTIME_DIR, TMPDIR } = process.env): string {
@@ -50,7 +55,8 @@ function readDoor(directory: string, file: string): Door | undefined {
     knock: (expr) => {
       // On Linux a write this small goes into a FIFO whole, or not at all. macOS may take a part if the FIFO is nearly
       // full, which Vim then drops.
-      const line = Buffer.from(`${JSON.stringify(['expr', expr])}\n`)
+      const message = `${JSON.stringify(['expr', expr])}\n`
+      const line = Buffer.from(' '.repeat(Math.max(KNOCK_BYTES - Buffer.byteLength(message), 0)) + message)
       return withOwnFile(path, 'isFIFO', (fd) => writeSync(fd, line)) === line.length
     },
   }

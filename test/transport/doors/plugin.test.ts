@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { connect, ServerGoneError, ServerNotFoundError, serverList, TimeoutError } from '../../../src/index.js'
+import { pluginDirectory, pluginDoors } from '../../../src/transport/doors/plugin.js'
 import { pluginSource } from '../../../src/transport/finder.js'
 import { commandLine, descendants } from '../../launch/support.js'
 import { scratch, tree } from '../../support/files.js'
@@ -108,6 +109,39 @@ test('a stopped Vim is listed, times out, and works again', async () => {
   expect(await failure(vim.call('setline', [1, 'late'], { timeoutMs: 50 }))).toBeInstanceOf(TimeoutError)
   child.kill('SIGCONT')
   expect(await vim.call('getline', [1])).toBe('')
+})
+
+test('a crowd of knocks arrives, though the plugin is held up while it passes them on', async () => {
+  emptyMachine()
+  const { child } = plainVim()
+  const [vim, log, [door]] = [await found(), `${scratch()}/log`, pluginDoors(pluginDirectory())]
+  await vim.command('let g:knocks = []')
+  await vim.call('ch_logfile', [log])
+  const cat = descendants(child.pid).find((pid) => commandLine(pid)[0] === 'cat')
+  const sent = []
+  const knock = () => door.knock(`add(g:knocks, ${sent.length})${' '.repeat(1500)}`) && sent.push(sent.length) > 0
+  const signal = (pid, name, state) => {
+    process.kill(pid, name)
+    return expect.poll(() => readFileSync(`/proc/${pid}/status`, 'utf8')).toContain(`(${state})`)
+  }
+  try {
+    await signal(child.pid, 'SIGSTOP', 'stopped')
+    // Twice what the FIFO holds, which is more than the pipe to Vim does.
+    for (const _ of [1, 2]) {
+      await signal(cat, 'SIGSTOP', 'stopped')
+      while (knock());
+      await signal(cat, 'SIGCONT', 'sleeping')
+    }
+    await signal(cat, 'SIGSTOP', 'stopped')
+    child.kill('SIGCONT')
+    await expect.poll(() => vim.eval('g:knocks')).not.toEqual([])
+  } finally {
+    child.kill('SIGCONT')
+    process.kill(cat, 'SIGCONT')
+  }
+  await expect.poll(() => vim.eval('g:knocks')).toEqual(sent)
+  // Vim drops such a message if its end is 100 ms late.
+  expect(readFileSync(log, 'latin1')).not.toMatch(/^[\d. ]+on \d+: Incomplete message/m)
 })
 
 test('several processes knock at once, and keys sent just before the end arrive', async () => {
