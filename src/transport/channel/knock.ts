@@ -14,10 +14,11 @@ export const usesRelay = (version: number): boolean => version < 8_02_4684
  */
 const RELAY =
   'import("node:net").then(async ({ connect }) => { const fs = await import("node:fs"); const path = process.argv.at(-1);' +
+  'const { Buffer } = await import("node:buffer");' +
   'const remove = () => { try { fs.rmSync(path, { force: true }); fs.rmdirSync(path.slice(0, path.lastIndexOf("/"))) } catch {} };' +
-  'const socket = connect(path, remove); process.stdin.pipe(socket); let held = "";' +
-  'socket.setEncoding("latin1").on("data", (text) => { held += text; const end = held.lastIndexOf("\\n") + 1;' +
-  'process.stdout.write(held.slice(0, end), "latin1"); held = held.slice(end) });' +
+  'const socket = connect(path, remove); process.stdin.pipe(socket); let held = Buffer.alloc(0);' +
+  'socket.on("data", (chunk) => { held = Buffer.concat([held, chunk]); const end = held.lastIndexOf(10) + 1;' +
+  'process.stdout.write(held.subarray(0, end)); held = held.subarray(end) });' +
   'socket.on("error", remove).on("close", () => process.stdout.write("", () => process.exit())) })'
 
 const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`
