@@ -151,9 +151,11 @@ test("results and state are those that Vim's own client gets, alone and in crowd
   const { name } = await untouched(undefined, args)
   // remote_expr() is what `vim --remote-expr` runs. From another Vim it needs no process for each call.
   const sender = await launched({ gui: false })
+  // A terminal Vim can sleep through a message, and Vim's client would then wait for ever. No keys at all wake it.
   await sender.command([
     'function Remote(name, expr)',
-    `  try | return remote_expr(a:name, a:expr) | catch | return '"failed"' | endtry`,
+    `  let nudge = timer_start(1000, {-> remote_send(a:name, '')}, {'repeat': -1})`,
+    `  try | return remote_expr(a:name, a:expr) | catch | return '"failed"' | finally | call timer_stop(nudge) | endtry`,
     'endfunction',
   ])
   const compare = async (steps: Step[]) => {
