@@ -29,12 +29,15 @@ const format = async (lines) => {
 
 const vim = await connect({ serverName, wait: true, timeoutMs: Infinity })
 
-/** @param {import('vimbridge').VimEvent} event */
-async function formatBuffer({ buffer: number, file }) {
+/**
+ * @param {import('vimbridge').VimEvent} event
+ * @param {(lines: string[]) => Promise<string[]>} transform
+ */
+async function formatBuffer({ buffer: number, file }, transform) {
   try {
     const buffer = await vim.buffer(number)
-    // If you type while `format` runs, its result is dropped, and it is called again with the new text.
-    const { changed } = await buffer.update(format)
+    // If you type while `transform` runs, its result is dropped, and it is called again with the new text.
+    const { changed } = await buffer.update(transform)
     if (changed) console.log(`${file}: formatted`)
   } catch (error) {
     // Mostly the formatter's complaint about half-written code. The buffer stays as it is.
@@ -43,7 +46,7 @@ async function formatBuffer({ buffer: number, file }) {
 }
 
 /** @param {import('vimbridge').VimEvent} event */
-async function formatIfChanged(event) {
+async function wantsFormat(event) {
   const [current, modified, modifiable, undo] = await Promise.all([
     vim.fn.bufnr(),
     vim.fn.getbufvar(event.buffer, '&modified'),
@@ -51,7 +54,14 @@ async function formatIfChanged(event) {
     vim.fn.undotree(),
   ])
   // Not after an undo: that would take away the redo, and bring back a format that you have just undone.
-  if (current === event.buffer && modified && modifiable && undo.seq_cur === undo.seq_last) await formatBuffer(event)
+  return current === event.buffer && modified && modifiable && undo.seq_cur === undo.seq_last
+}
+
+/** @param {import('vimbridge').VimEvent} event */
+async function formatIfChanged(event) {
+  if (!(await wantsFormat(event))) return
+  // It asks again for each new text, for you may undo while the formatter runs.
+  await formatBuffer(event, async (lines) => ((await wantsFormat(event)) ? format(lines) : lines))
 }
 
 // One pause at a time, so that a slow formatter is not started twice for the same text.
@@ -71,6 +81,6 @@ async function formatRange({ buffer, first, last }) {
 
 // Each of these keeps Node alive until Vim exits.
 await vim.subscribe('CursorHold', onIdle, { pattern })
-await vim.subscribe('BufWritePre', formatBuffer, { pattern, wait: true })
+await vim.subscribe('BufWritePre', (event) => formatBuffer(event, format), { pattern, wait: true })
 await defineCommand(vim, 'Format', formatRange, { range: 'buffer' })
 console.log(`Formatting ${pattern} in ${vim.serverName}`)

@@ -49,6 +49,19 @@ test('the format daemon keeps what is typed while it works, and leaves an undo a
   expect(await buffer.getLines()).toEqual(['# header', 'a, b, cd,e?'])
 })
 
+test('an undo while the formatter runs is left alone', async () => {
+  const { vim, press, dir, buffer, daemon } = await start(100_000)
+  press(`ia,b${ESC}A,c${ESC}:doautocmd CursorHold\r`)
+  await until(vim, `filereadable('${dir}/started')`)
+  press('u')
+  await until(vim, 'getline(1) ==# "a,b"')
+  write(dir, 'go', '')
+  // The daemon takes one pause at a time, so it has finished with the first when it complains of this one.
+  press(`:split ${dir}/b.txt\ri?${ESC}:doautocmd CursorHold\r`)
+  expect(await daemon.line()).toMatch(/b\.txt: .*syntax error/)
+  expect(await buffer.getLines()).toEqual(['a,b'])
+})
+
 test('it formats a range and a save, and ends with its Vim', async () => {
   const { vim, press, dir, file, buffer, daemon } = await start(100_000)
   write(dir, 'go', '')
