@@ -1,5 +1,5 @@
 // What the Vim under test can do. That is the gvim on PATH, unless $TEST_VIM names another.
-import { execFileSync } from 'node:child_process'
+import { spawnSync } from 'node:child_process'
 import { TestRunner } from 'vitest'
 
 const { TEST_VIM } = process.env
@@ -10,7 +10,11 @@ export const vimProgram = TEST_VIM ? 'vim' : 'gvim'
 /** Whether the Vim under test has something, such as `patch-8.2.4684`. */
 export function vimHas(feature: string): boolean {
   const args = ['-v', '--clean', '-es', '-c', `call setline(1, has('${feature}'))`, '-c', 'print', '-c', 'qall!']
-  return execFileSync(vimProgram, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] }).trim() === '1'
+  // Not by its status: on a busy machine, 8.2.2632 now and then gives 1 after the right answer.
+  const { stdout, error } = spawnSync(vimProgram, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] })
+  const answer = stdout?.trim()
+  if (answer !== '0' && answer !== '1') throw error ?? new Error(`${vimProgram} did not say whether it has ${feature}`)
+  return answer === '1'
 }
 
 // Only a Vim that was asked for by name may lack these, so that a missing gvim fails the suite.

@@ -13,6 +13,7 @@ import { startXvfb } from '../support/xvfb.js'
 
 export interface VimWithKeyboard {
   vim: VimClient
+  pid: number
   /** Presses one key, given in Vim's notation. Resolves when it has reached Vim. */
   press(key: string): Promise<void>
   close(): Promise<void>
@@ -80,18 +81,19 @@ async function start(run: typeof onPty | typeof onDisplay, flag: string, { args,
     await child.end()
     await xvfb.stop()
   }
-  return { vim, child, display: xvfb.display, close }
+  return { vim, pid: Number(await vim.sendExpr('getpid()')), child, display: xvfb.display, close }
 }
 
 let logs = 0
 
 export async function inTerminal(setup: Setup): Promise<VimWithKeyboard> {
-  const { vim, child, close } = await start(onPty, '-v', setup)
+  const { vim, pid, child, close } = await start(onPty, '-v', setup)
   // Vim's log tells when it has read from the terminal.
   let log: number | undefined
   const chunk = Buffer.alloc(1 << 20)
   return {
     vim,
+    pid,
     async press(key) {
       if (log === undefined) {
         const path = join(setup.directory, `.log-${logs++}`)
@@ -112,7 +114,7 @@ export async function inTerminal(setup: Setup): Promise<VimWithKeyboard> {
 }
 
 export async function inGvim(setup: Setup): Promise<VimWithKeyboard> {
-  const { vim, display, close } = await start(onDisplay, '-f', setup)
+  const { vim, pid, display, close } = await start(onDisplay, '-f', setup)
   const connection = await promisify(x11.createClient)({ display })
   const X = connection.client
   const xtest = await promisify(X.require).call(X, 'xtest')
@@ -129,6 +131,7 @@ export async function inGvim(setup: Setup): Promise<VimWithKeyboard> {
   }
   return {
     vim,
+    pid,
     async press(key) {
       const { modifier, name } = parse(key)
       const keysym = NAMED[name]?.[1] ?? (modifier ? name.toLowerCase() : name).charCodeAt(0)

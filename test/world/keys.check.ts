@@ -1,8 +1,9 @@
 // One Vim gets real key presses, and its twin the same keys through `type`. With real plugins loaded, nothing may differ.
 import { execFileSync, spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
 import fc from 'fast-check'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { KeysError, type Transport } from '../../src/index.js'
@@ -91,11 +92,12 @@ const PHRASES = [
 const keysOf = (sequence: string): string[] => sequence.match(/<[\w-]{2,}>|./g) ?? []
 const snapshot = async ({ vim }: VimWithKeyboard) => JSON.parse(await vim.sendExpr('Snapshot()'))
 
-async function pressAll({ vim, press }: VimWithKeyboard, keys: string[]): Promise<void> {
+async function pressAll({ vim, pid, press }: VimWithKeyboard, keys: string[]): Promise<void> {
   for (const key of keys) {
     await press(key)
-    // Vim may answer once before it looks at the key.
+    // Vim may answer before it looks at the key, and goes on answering for as long as requests follow without a pause.
     for (let settled = 0; settled < 2; ) {
+      while (readFileSync(`/proc/${pid}/status`, 'utf8').includes('(running)')) await setTimeout(1)
       settled = (await vim.sendExpr(`IsSettled(${+(key === '<Esc>')})`)) === '1' ? settled + 1 : 0
     }
   }
