@@ -67,6 +67,8 @@ test('a dead X server fails every waiting call, and a new one is found', async (
   const { vim, name } = await startVim({ display: xvfb.display })
   const { closed } = vim
   const pending = [vim.command('sleep 100'), vim.eval('1'), vim.read(), vim.sendKeys2(':sleep 100<CR>')].map(failure)
+  // An X server that ends in good order may first tell us that Vim's window is gone.
+  process.kill(xvfb.pid, 'SIGKILL')
   await xvfb.stop()
   for (const error of await Promise.all(pending)) expect(error).toBeInstanceOf(XIOError)
   await closed
